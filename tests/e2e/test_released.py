@@ -17,7 +17,7 @@ def stored(request, tmp_path):
     return shutil.copytree(request.param, tmp_path / "stored")
 
 
-@pytest.mark.parametrize("name", ["competition", "sweep"])
+@pytest.mark.parametrize("name", ["competition", "sweep", "long", "untranscribed"])
 def test_a_ledger_verifies_and_exports_what_it_did(stored, name):
     expected = [json.loads(line) for line in (stored / f"{name}.jsonl").read_text().splitlines()]
     assert f"verified {len(expected)} matches" in run(OXO, "verify", "--ledger",
@@ -34,6 +34,7 @@ def test_a_competition_goes_on(stored, serve):
         {"described", "opaque", "cheat"}, {"learner"}]
 
 
-def test_a_sweep_has_nothing_left_to_play(stored):
-    done = run(OXO, "sweep", stored / "sweep.toml", "--ledger", stored / "sweep.db")
-    assert "0 of 8 runs" in done.stderr
+@pytest.mark.parametrize("name, runs", [("sweep", 8), ("long", 16), ("untranscribed", 54)])
+def test_a_sweep_has_nothing_left_to_play(stored, name, runs):
+    done = run(OXO, "sweep", stored / f"{name}.toml", "--ledger", stored / f"{name}.db")
+    assert done.stderr.startswith(f"0 of {runs} runs")
