@@ -11,7 +11,7 @@ include(deploy/cmake/dependencies.cmake)
 include(deploy/cmake/targets.cmake)
 
 add_subdirectory(proto)
-oxo_add_folders(common server client)
+oxo_add_folders(common server server/engine server/record server/study server/host client)
 if(OXO_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)

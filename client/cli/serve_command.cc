@@ -1,7 +1,7 @@
 // oxo-adversary serve
 #include "client/cli/adversary_choice.h"
 #include "client/cpp/oxo.h"
-#include "common/transport/stop_signals.h"
+#include "common/system/stop_signals.h"
 
 namespace oxo {
 namespace {

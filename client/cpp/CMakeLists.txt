@@ -7,7 +7,8 @@ set_target_properties(oxo_client PROPERTIES EXPORT_NAME client)
 include(CMakePackageConfigHelpers)
 set(headers ${CMAKE_INSTALL_INCLUDEDIR}/oxo)
 set(package ${CMAKE_INSTALL_LIBDIR}/cmake/oxo)
-install(TARGETS oxo_client oxo_transport oxo_wire oxo_proto oxo_game oxo_loss oxo_geometry oxo_base
+install(TARGETS oxo_client oxo_transport oxo_system oxo_wire oxo_proto oxo_game oxo_loss
+                oxo_geometry oxo_base
         EXPORT oxo-targets
         ARCHIVE DESTINATION ${CMAKE_INSTALL_LIBDIR}/oxo COMPONENT sdk
         INCLUDES DESTINATION ${headers})

@@ -5,9 +5,9 @@
 #include "client/cpp/session.h"
 #include "common/base/hash.h"
 #include "common/transport/listener.h"
-#include "common/transport/lobby.h"
+#include "common/transport/pending_streams.h"
 #include "common/transport/redial.h"
-#include "common/transport/seats.h"
+#include "common/transport/resume_registry.h"
 #include "common/wire/convert.h"
 #include "oxo/v1/match.pb.h"
 
@@ -20,7 +20,7 @@ constexpr size_t kOpeningBytes = 17 * kMebibyte;
 constexpr size_t kInviteBytes = 16 << 10;
 
 // Players choose their own match ids, and two may choose the same.
-Ticket TicketOf(const std::string& match_id, const std::string& resume_token) {
+ResumeCredentials CredentialsOf(const std::string& match_id, const std::string& resume_token) {
   return {Sha256(resume_token) + match_id, resume_token};
 }
 
@@ -70,10 +70,10 @@ class ListeningServer final : public Server {
     const v1::Invite& invite = first.invite();
     OXO_RETURN_IF_ERROR(CheckHello(invite.protocol_version(), ""));
     if (invite.has_resume()) {
-      const auto seat =
-          seats_.Find(TicketOf(invite.resume().match_id(), invite.resume().resume_token()));
-      if (!seat) return Error(StatusCode::kNotFound, "no match has this id and resume token");
-      seat->Resume(std::move(stream));
+      const auto resumable = resume_registry_.Find(
+          CredentialsOf(invite.resume().match_id(), invite.resume().resume_token()));
+      if (!resumable) return Error(StatusCode::kNotFound, "no match has this id and resume token");
+      resumable->Resume(std::move(stream));
       return OkStatus();
     }
     const absl::Cleanup leave = [this] { --running_; };
@@ -105,23 +105,24 @@ class ListeningServer final : public Server {
     v1::AdversaryMessage greeting;
     greeting.mutable_resume()->set_match_id(accepted.match_id());
     greeting.mutable_resume()->set_resume_token(accepted.resume_token());
-    const auto seat = std::make_shared<Seat>(TicketOf(accepted.match_id(), accepted.resume_token()),
-                                             greeting.SerializeAsString(), stop_);
-    seats_.Add(seat);
+    const auto resumable = std::make_shared<ResumableMatch>(
+        CredentialsOf(accepted.match_id(), accepted.resume_token()), greeting.SerializeAsString(),
+        stop_);
+    resume_registry_.Add(resumable);
     const absl::Cleanup retire = [&] {
-      seats_.Retire(*seat, 0, seat->greeting().size());
-      seat->End("");
+      resume_registry_.Retire(*resumable, 0, resumable->greeting().size());
+      resumable->End("");
     };
     const StatusOr<MatchResult> result =
-        RunSession(adversary, std::move(stream), accepted, *seat, &stop_);
+        RunSession(adversary, std::move(stream), accepted, *resumable, &stop_);
     if (options_.report) options_.report(result);
   }
 
   const ServeOptions options_;
   const InvitationFactory make_;
-  Lobby invites_;
-  Lobby acceptances_;
-  Seats seats_;
+  PendingStreams invites_;
+  PendingStreams acceptances_;
+  ResumeRegistry resume_registry_;
   std::atomic<int64_t> running_ = 0;
   std::atomic<bool> stop_ = false;
   // Last, so that its threads have ended before the rest is destroyed.

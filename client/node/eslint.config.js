@@ -3,7 +3,7 @@
 import js from "@eslint/js";
 import globals from "globals";
 
-const browserScripts = "server/web/assets/**";
+const browserScripts = "server/pages/assets/**";
 
 export default [
   { ignores: ["**/node_modules/", "build*/", "client/node/types/", "client/python/"] },

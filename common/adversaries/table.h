@@ -1,4 +1,7 @@
-// The built-in adversaries, by name.
+// The built-in adversaries, by name. Each is one file that defines an AdversaryInfo: its options,
+// and a function that makes its game and its losses for a size and a seed. The table of those rows
+// drives parsing, help and the generic tests. Some adversaries play a data file, one row a round
+// (from_file.h).
 #pragma once
 
 #include <memory>

@@ -1,9 +1,8 @@
 #include "common/base/hash.h"
 
-// The one-call SHA256() first starts OpenSSL's providers, which takes longer than a short match.
-#define OPENSSL_SUPPRESS_DEPRECATED
 #include <fmt/core.h>
 #include <openssl/crypto.h>
+#include <openssl/evp.h>
 #include <openssl/sha.h>
 #include <sys/random.h>
 
@@ -25,17 +24,21 @@ std::string ToHex(std::string_view bytes) {
 
 }  // namespace
 
-Hasher::Hasher() : state_(std::make_unique<SHA256_CTX>()) { SHA256_Init(state_.get()); }
+Hasher::Hasher() : state_(EVP_MD_CTX_new(), EVP_MD_CTX_free) {
+  if (state_ && EVP_DigestInit_ex(state_.get(), EVP_sha256(), nullptr) == 1) return;
+  std::fputs("oxo: OpenSSL offers no SHA-256; check its configuration\n", stderr);
+  std::abort();
+}
 
 Hasher::~Hasher() = default;
 
 void Hasher::Add(std::string_view bytes) {
-  SHA256_Update(state_.get(), bytes.data(), bytes.size());
+  EVP_DigestUpdate(state_.get(), bytes.data(), bytes.size());
 }
 
 std::string Hasher::Bytes() {
   std::string digest(SHA256_DIGEST_LENGTH, '\0');
-  SHA256_Final(reinterpret_cast<unsigned char*>(digest.data()), state_.get());
+  EVP_DigestFinal_ex(state_.get(), reinterpret_cast<unsigned char*>(digest.data()), nullptr);
   return digest;
 }
 

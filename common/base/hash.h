@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-struct SHA256state_st;
+struct evp_md_ctx_st;
 
 namespace oxo {
 
@@ -17,22 +17,22 @@ class Hasher {
   ~Hasher();
 
   void Add(std::string_view bytes);
-  // Call one of these, once.
+  // The digest, as raw bytes or in hex. Either call ends the hash, so make only one.
   std::string Bytes();
   std::string Hex();
 
  private:
-  std::unique_ptr<SHA256state_st> state_;
+  std::unique_ptr<evp_md_ctx_st, void (*)(evp_md_ctx_st*)> state_;
 };
 
-// The 32 raw bytes.
+// The digest as 32 raw bytes, and in hex.
 std::string Sha256(std::string_view bytes);
 std::string Sha256Hex(std::string_view bytes);
 
 // Up to 256 unpredictable bytes, in hex.
 std::string SecretHex(int bytes);
 
-// Takes a time that does not depend on where the two differ.
+// Compares in a time that does not depend on where `a` and `b` differ.
 bool SecretsEqual(std::string_view a, std::string_view b);
 
 // What the server publishes before a match. The salt stops a search over small seeds.

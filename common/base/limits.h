@@ -22,7 +22,7 @@ struct Limits {
   double compute_seconds = 3600;    // --max-compute-seconds: processor time of one match
 };
 
-// Refuses a size past the limits. 0, for "not chosen yet", passes.
+// Refuses a dimension or a horizon past the limits. A size of 0 is not chosen yet, and passes.
 Status CheckSize(int64_t dim, int64_t rounds, const Limits& limits);
 
 // A peer's clock: see Clock in match.proto.
@@ -44,8 +44,8 @@ class MemoryAccount {
   MemoryAccount(const MemoryAccount&) = delete;
   MemoryAccount& operator=(const MemoryAccount&) = delete;
 
-  // Fails with kResourceExhausted past this account's limit, and with kUnavailable past the
-  // server's, which is no fault of this match. `what` names the need in the message.
+  // Fails with kResourceExhausted past this account's limit. Past the server's limit, which is no
+  // fault of this match, it fails with kUnavailable. `what` names the need in the message.
   Status Charge(int64_t bytes, std::string_view what);
   void Release(int64_t bytes);
   int64_t used() const { return used_; }

@@ -4,27 +4,21 @@
 #include <cmath>
 
 namespace oxo {
-namespace {
-
-// Two of these make the eight lanes that a sum runs in, whatever the processor's own width.
-// Its alignment is lost through `auto`, and in Clang through `using`.
-typedef double Lanes __attribute__((vector_size(32), aligned(8), may_alias));
-
-}  // namespace
 
 OXO_VECTORIZED double Dot(View a, View b) {
   const size_t n = a.size();
-  Lanes low = {};
-  Lanes high = {};
+  FourDoubles low = {};
+  FourDoubles high = {};
   size_t i = 0;
   for (; i + 8 <= n; i += 8) {
-    const Lanes* x = reinterpret_cast<const Lanes*>(&a[i]);
-    const Lanes* y = reinterpret_cast<const Lanes*>(&b[i]);
+    const FourDoubles* x = reinterpret_cast<const FourDoubles*>(&a[i]);
+    const FourDoubles* y = reinterpret_cast<const FourDoubles*>(&b[i]);
     low += x[0] * y[0];
     high += x[1] * y[1];
   }
   if (i + 4 <= n) {
-    low += *reinterpret_cast<const Lanes*>(&a[i]) * *reinterpret_cast<const Lanes*>(&b[i]);
+    low +=
+        *reinterpret_cast<const FourDoubles*>(&a[i]) * *reinterpret_cast<const FourDoubles*>(&b[i]);
     i += 4;
   }
   low += high;
@@ -37,7 +31,7 @@ OXO_VECTORIZED void AddScaled(double scale, View x, MutableView y) {
   const size_t n = x.size();
   size_t i = 0;
   for (; i + 4 <= n; i += 4) {
-    *reinterpret_cast<Lanes*>(&y[i]) += scale * *reinterpret_cast<const Lanes*>(&x[i]);
+    *reinterpret_cast<FourDoubles*>(&y[i]) += scale * *reinterpret_cast<const FourDoubles*>(&x[i]);
   }
   for (; i < n; ++i) y[i] += scale * x[i];
 }

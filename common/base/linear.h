@@ -20,6 +20,10 @@ using Vector = std::vector<double>;
 using View = std::span<const double>;
 using MutableView = std::span<double>;
 
+// Four doubles that are loaded, multiplied and added as one, from any address of a double. Name the
+// type in full: its alignment is lost through `auto`, and in Clang through `using`.
+typedef double FourDoubles __attribute__((vector_size(32), aligned(8), may_alias));
+
 struct Interval {
   double low = 0;
   double high = 0;
@@ -59,7 +63,7 @@ class Matrix {
   Vector data_;
 };
 
-// These sum in a fixed order, so they give the same bits on every processor.
+// Dot, the norms and Distance sum in a fixed order, so they give the same bits on every processor.
 double Dot(View a, View b);
 double Norm(View a);
 double Norm1(View a);

@@ -27,13 +27,13 @@ class Random {
     state_[3] = std::rotl(state_[3], 45);
     return result;
   }
-  // In [0, 1).
+  // Uniform in [0, 1).
   double Uniform() { return static_cast<double>(Bits() >> 11) * 0x1p-53; }
   double Uniform(double low, double high) { return low + (high - low) * Uniform(); }
-  // In [0, count), for count > 0.
+  // Uniform in [0, count), for count > 0.
   uint64_t Below(uint64_t count);
   double Normal();
-  // Uniform on the unit sphere.
+  // Writes a point that is uniform on the unit sphere.
   void Direction(MutableView out);
 
  private:
@@ -49,7 +49,7 @@ uint64_t DeriveSeed(uint64_t seed, std::string_view purpose);
 // The adversary's seed in a match with this --seed. A remote adversary may be told it.
 inline uint64_t AdversarySeed(uint64_t seed) { return DeriveSeed(seed, "adversary"); }
 
-// From the operating system's entropy.
+// A seed from the operating system's entropy.
 uint64_t SecretSeed();
 
 }  // namespace oxo

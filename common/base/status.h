@@ -1,4 +1,8 @@
-// Errors are values: absl::Status, with formatted messages and early-return macros.
+// What every other folder builds on. Errors are values: a function returns a Status, or a StatusOr
+// with its result, and the macros below pass a failure up. A message says what was wrong, where,
+// and what would be right. Beside this file are vectors and matrices (linear.h), seeded random
+// streams (random.h), the specs that name players (spec.h), limits on a request (limits.h) and
+// hashes (hash.h).
 #pragma once
 
 #include <absl/status/status.h>

@@ -1,4 +1,6 @@
-// Subcommands and their flags, as data. Only command.cc includes CLI11, which is slow to compile.
+// The command line of both programs. A Command lists its flags as data and has a Run method. Each
+// command's file registers it, and RunProgram parses the arguments and runs the one that they name.
+// Only command.cc includes CLI11, which is slow to compile.
 #pragma once
 
 #include <cstdint>

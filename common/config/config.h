@@ -1,4 +1,6 @@
-// Hand-written TOML files: sweeps and competitions. Every error names the file and the line.
+// Hand-written TOML files: sweeps and competitions. A Config is one value of such a file, and knows
+// where it stands. A reader asks it for the type and the range that it needs, so every error names
+// the file and the line.
 #pragma once
 
 #include <cstdint>

@@ -1,1 +1,1 @@
-oxo_library(oxo_data PUBLIC oxo_base PRIVATE absl::strings absl::time)
+oxo_library(oxo_data PUBLIC oxo_base PRIVATE oxo_system absl::strings absl::time)

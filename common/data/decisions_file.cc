@@ -3,32 +3,19 @@
 #include <array>
 #include <cerrno>
 #include <charconv>
-#include <filesystem>
 #include <system_error>
 
 #include "common/data/csv_cell.h"
 #include "common/data/text_file.h"
+#include "common/system/files.h"
 
 namespace oxo {
-namespace {
-
-// Through links, and also where neither exists yet.
-bool SameFile(const std::string& a, const std::string& b) {
-  namespace fs = std::filesystem;
-  std::error_code ignored;
-  const auto resolved = [&](const std::string& path) {
-    return fs::weakly_canonical(fs::absolute(path, ignored), ignored);
-  };
-  return fs::equivalent(a, b, ignored) || (!resolved(a).empty() && resolved(a) == resolved(b));
-}
-
-}  // namespace
 
 StatusOr<std::unique_ptr<DecisionsFile>> DecisionsFile::Open(
     const std::string& path, std::shared_ptr<const DataLabels> labels, size_t dim,
     const std::vector<std::string>& inputs) {
   for (const std::string& input : inputs) {
-    if (input.empty() || !SameFile(path, input)) continue;
+    if (!WouldOverwrite(path, input)) continue;
     return Invalid("--decisions would overwrite {}; name another file", ShownPath(input));
   }
   std::unique_ptr<DecisionsFile> out(new DecisionsFile);

@@ -21,7 +21,8 @@ struct OpaqueHandle {
 
 using Handle = std::variant<Loss, OpaqueHandle>;
 
-// For the first handle at every point, then for the second, and so on.
+// What opaque handles answered: the first handle's value at every point, then the second's, and so
+// on.
 struct Evaluation {
   Vector values;
   // If asked for, `dim` entries for each value.
@@ -40,15 +41,15 @@ class Adversary {
   // x_round if fully adaptive, x_{round-1} if adaptive (empty in round 1), empty if oblivious.
   virtual StatusOr<Handle> Choose(int64_t round, View decision) = 0;
 
-  // Each of these opaque handles at each row of `points`. An oblivious adversary is asked only once
-  // it has chosen every round's loss.
+  // Evaluates each of the handles `ids` at each row of `points`. An oblivious adversary is asked
+  // only once it has chosen every round's loss.
   virtual StatusOr<Evaluation> Evaluate(std::span<const uint64_t> /*ids*/, const Matrix& /*points*/,
                                         bool /*gradients*/) {
     return Forfeit(Party::kAdversary, rule::kMalformed,
                    "the adversary sent an opaque handle but does not evaluate any");
   }
 
-  // Tells the result. Whoever ran the match calls this, once the result is stored.
+  // Tells the adversary the result. Whoever ran the match calls this, once the result is stored.
   virtual void Finish(const MatchResult& /*result*/) {}
 
  private:

@@ -1,4 +1,7 @@
-// A game is a value: the rules of a match, apart from any one play of them. See game.proto.
+// The terms that both sides of a match share. A Game is a value: the decision set, the horizon,
+// what the adversary may know and the constants that it promises (see game.proto). A match is one
+// play of a game. An Adversary (adversary.h) supplies its losses, a MatchResult (result.h) says how
+// it ended, and a Verdict (verdict.h) says who broke which rule if it did not finish.
 #pragma once
 
 #include <cstdint>

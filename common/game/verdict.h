@@ -19,7 +19,7 @@ std::string_view NameOf(Party party);
 
 // The names in Verdict::rule. Programs match on them, so they never change.
 namespace rule {
-// Messages.
+// Broken by a message.
 inline constexpr std::string_view kMalformed = "malformed";
 inline constexpr std::string_view kNotFinite = "not_finite";
 inline constexpr std::string_view kDimension = "dimension";
@@ -28,7 +28,7 @@ inline constexpr std::string_view kMessageSize = "message_size";
 inline constexpr std::string_view kTimeout = "timeout";
 inline constexpr std::string_view kDisconnected = "disconnected";
 inline constexpr std::string_view kResigned = "resigned";
-// Losses.
+// Broken by a loss.
 inline constexpr std::string_view kDomain = "domain";
 inline constexpr std::string_view kLipschitz = "lipschitz";
 inline constexpr std::string_view kExpConcavity = "exp_concavity";
@@ -39,13 +39,13 @@ inline constexpr std::string_view kCurvatureRatio = "curvature_ratio";
 inline constexpr std::string_view kConvexity = "convexity";
 inline constexpr std::string_view kConsistency = "consistency";
 inline constexpr std::string_view kOpaqueForbidden = "opaque_forbidden";
-// Learners.
+// Broken by a learner.
 inline constexpr std::string_view kOutsideSet = "outside_set";
 inline constexpr std::string_view kFeedback = "feedback";
 inline constexpr std::string_view kQueryBudget = "query_budget";
-// A match's terms, memory or compute time.
+// The match passed its limit on terms, memory or processor time.
 inline constexpr std::string_view kLimit = "limit";
-// The server's own trouble.
+// The server could not go on, and neither side is at fault.
 inline constexpr std::string_view kAborted = "aborted";
 }  // namespace rule
 

@@ -15,17 +15,17 @@ constexpr double kLeastPivot = 1e-15;
 OXO_VECTORIZED void ForwardKernel(const TiledTriangle& lower, const double* inverse_diagonal,
                                   MutableView w) {
   const size_t panels = w.size() / kTileSide;
-  Quad* const quads = Quads(w.data());
+  FourDoubles* const quads = AsFours(w.data());
   for (size_t p = 0; p < panels; ++p) {
     const double* d = lower.panel(p);
-    const Quad inverse = Quads(inverse_diagonal)[p];
-    const Quad b = quads[p];
+    const FourDoubles inverse = AsFours(inverse_diagonal)[p];
+    const FourDoubles b = quads[p];
     const double y0 = b[0] * inverse[0];
     const double y1 = (b[1] - d[1] * y0) * inverse[1];
     const double y2 = (b[2] - d[2] * y0 - d[6] * y1) * inverse[2];
     const double y3 = (b[3] - d[3] * y0 - d[7] * y1 - d[11] * y2) * inverse[3];
-    quads[p] = Quad{y0, y1, y2, y3};
-    const Quad* tile = Quads(d) + kTileSide;
+    quads[p] = FourDoubles{y0, y1, y2, y3};
+    const FourDoubles* tile = AsFours(d) + kTileSide;
     for (size_t i = p + 1; i < panels; ++i, tile += kTileSide) {
       quads[i] -= (tile[0] * y0 + tile[1] * y1) + (tile[2] * y2 + tile[3] * y3);
     }
@@ -36,32 +36,32 @@ OXO_VECTORIZED void ForwardKernel(const TiledTriangle& lower, const double* inve
 OXO_VECTORIZED void BackwardKernel(const TiledTriangle& lower, const double* inverse_diagonal,
                                    MutableView w) {
   const size_t panels = w.size() / kTileSide;
-  Quad* const quads = Quads(w.data());
+  FourDoubles* const quads = AsFours(w.data());
   for (size_t p = panels; p-- > 0;) {
     const double* d = lower.panel(p);
-    Quad sum0 = {};
-    Quad sum1 = {};
-    Quad sum2 = {};
-    Quad sum3 = {};
-    const Quad* tile = Quads(d) + (panels - 1 - p) * kTileSide;
+    FourDoubles sum0 = {};
+    FourDoubles sum1 = {};
+    FourDoubles sum2 = {};
+    FourDoubles sum3 = {};
+    const FourDoubles* tile = AsFours(d) + (panels - 1 - p) * kTileSide;
     for (size_t i = panels - 1; i > p; --i, tile -= kTileSide) {
       sum0 += tile[0] * quads[i];
       sum1 += tile[1] * quads[i];
       sum2 += tile[2] * quads[i];
       sum3 += tile[3] * quads[i];
     }
-    const Quad inverse = Quads(inverse_diagonal)[p];
-    const Quad b = quads[p];
+    const FourDoubles inverse = AsFours(inverse_diagonal)[p];
+    const FourDoubles b = quads[p];
     const double x3 = (b[3] - SumOf(sum3)) * inverse[3];
     const double x2 = (b[2] - SumOf(sum2) - d[11] * x3) * inverse[2];
     const double x1 = (b[1] - SumOf(sum1) - d[7] * x3 - d[6] * x2) * inverse[1];
     const double x0 = (b[0] - SumOf(sum0) - d[3] * x3 - d[2] * x2 - d[1] * x1) * inverse[0];
-    quads[p] = Quad{x0, x1, x2, x3};
+    quads[p] = FourDoubles{x0, x1, x2, x3};
   }
 }
 
-inline void Rotate(double cosine, double sine, Quad& column, Quad& rest) {
-  const Quad old = column;
+inline void Rotate(double cosine, double sine, FourDoubles& column, FourDoubles& rest) {
+  const FourDoubles old = column;
   column = cosine * old + sine * rest;
   rest = cosine * rest - sine * old;
 }
@@ -89,12 +89,12 @@ OXO_VECTORIZED void UpdateKernel(TiledTriangle& lower, double* inverse_diagonal,
         head[r] = cosine[c] * head[r] - sine[c] * old;
       }
     }
-    const Quad c = {cosine[0], cosine[1], cosine[2], cosine[3]};
-    const Quad s = {sine[0], sine[1], sine[2], sine[3]};
-    Quad* const quads = Quads(w.data());
-    Quad* tile = Quads(d) + kTileSide;
+    const FourDoubles c = {cosine[0], cosine[1], cosine[2], cosine[3]};
+    const FourDoubles s = {sine[0], sine[1], sine[2], sine[3]};
+    FourDoubles* const quads = AsFours(w.data());
+    FourDoubles* tile = AsFours(d) + kTileSide;
     for (size_t i = p + 1; i < panels; ++i, tile += kTileSide) {
-      Quad rest = quads[i];
+      FourDoubles rest = quads[i];
       Rotate(c[0], s[0], tile[0], rest);
       Rotate(c[1], s[1], tile[1], rest);
       Rotate(c[2], s[2], tile[2], rest);

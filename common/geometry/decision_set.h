@@ -1,4 +1,7 @@
-// The convex set K that the learner picks from.
+// The convex set K that the learner picks from: a simplex, a ball or a box. DecisionSet gives its
+// closed forms, such as the range of a linear function and the Euclidean projection. The
+// Newton-type learners project in the norm of a matrix that grows each round: projection.h does
+// that, with one method for the ball and one for the two polytopes.
 #pragma once
 
 #include <string>
@@ -12,12 +15,14 @@ namespace oxo {
 // A value. Every vector passed to it has dim() entries.
 class DecisionSet {
  public:
+  // Code that depends on the shape switches on it without a default, so that the compiler lists
+  // every place that a new shape must change.
   enum Shape { kSimplex, kBall, kBox };
 
   // The simplex of one point.
   DecisionSet() : centre_{1.0} {}
 
-  // These three need dim >= 1.
+  // Simplex, UnitBall and Cube need dim >= 1.
   static DecisionSet Simplex(size_t dim);
   static DecisionSet UnitBall(size_t dim);
   // [-1, 1]^dim
@@ -28,9 +33,9 @@ class DecisionSet {
   Shape shape() const { return shape_; }
   size_t dim() const { return centre_.size(); }
   const Vector& centre() const { return centre_; }
-  // Of a ball.
+  // Only for a ball.
   double radius() const { return radius_; }
-  // Of a box.
+  // Only for a box.
   const Vector& lower() const { return lower_; }
   const Vector& upper() const { return upper_; }
   // "simplex", "ball" or "box".

@@ -8,10 +8,10 @@ namespace {
 OXO_VECTORIZED void AddOuterKernel(const double* v, TiledTriangle& a) {
   const size_t panels = a.panels();
   for (size_t p = 0; p < panels; ++p) {
-    const Quad scale = Quads(v)[p];
-    Quad* tile = Quads(a.panel(p));
+    const FourDoubles scale = AsFours(v)[p];
+    FourDoubles* tile = AsFours(a.panel(p));
     for (size_t i = p; i < panels; ++i, tile += kTileSide) {
-      const Quad rows = Quads(v)[i];
+      const FourDoubles rows = AsFours(v)[i];
       tile[0] += scale[0] * rows;
       tile[1] += scale[1] * rows;
       tile[2] += scale[2] * rows;
@@ -24,23 +24,23 @@ OXO_VECTORIZED void AddOuterKernel(const double* v, TiledTriangle& a) {
 OXO_VECTORIZED void MultiplyKernel(const TiledTriangle& a, const double* x, double* y) {
   const size_t panels = a.panels();
   for (size_t p = 0; p < panels; ++p) {
-    const Quad scale = Quads(x)[p];
-    const Quad* tile = Quads(a.panel(p));
-    Quad sum0 = tile[0] * scale;
-    Quad sum1 = tile[1] * scale;
-    Quad sum2 = tile[2] * scale;
-    Quad sum3 = tile[3] * scale;
+    const FourDoubles scale = AsFours(x)[p];
+    const FourDoubles* tile = AsFours(a.panel(p));
+    FourDoubles sum0 = tile[0] * scale;
+    FourDoubles sum1 = tile[1] * scale;
+    FourDoubles sum2 = tile[2] * scale;
+    FourDoubles sum3 = tile[3] * scale;
     for (size_t i = p + 1; i < panels; ++i) {
       tile += kTileSide;
-      const Quad rows = Quads(x)[i];
+      const FourDoubles rows = AsFours(x)[i];
       sum0 += tile[0] * rows;
       sum1 += tile[1] * rows;
       sum2 += tile[2] * rows;
       sum3 += tile[3] * rows;
-      Quads(y)[i] +=
+      AsFours(y)[i] +=
           (tile[0] * scale[0] + tile[1] * scale[1]) + (tile[2] * scale[2] + tile[3] * scale[3]);
     }
-    Quads(y)[p] += Quad{SumOf(sum0), SumOf(sum1), SumOf(sum2), SumOf(sum3)};
+    AsFours(y)[p] += FourDoubles{SumOf(sum0), SumOf(sum1), SumOf(sum2), SumOf(sum3)};
   }
 }
 

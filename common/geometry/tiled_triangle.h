@@ -11,18 +11,16 @@ namespace oxo {
 
 inline constexpr size_t kTileSide = 4;
 
-// Four doubles, whatever the processor's own width: sums run in the same order everywhere.
-// Its alignment is lost through `auto`, and in Clang through `using`.
-typedef double Quad __attribute__((vector_size(32), aligned(8), may_alias));
-
-inline Quad* Quads(double* data) { return reinterpret_cast<Quad*>(data); }
-inline const Quad* Quads(const double* data) { return reinterpret_cast<const Quad*>(data); }
-inline double SumOf(const Quad& q) { return (q[0] + q[2]) + (q[1] + q[3]); }
+inline FourDoubles* AsFours(double* data) { return reinterpret_cast<FourDoubles*>(data); }
+inline const FourDoubles* AsFours(const double* data) {
+  return reinterpret_cast<const FourDoubles*>(data);
+}
+inline double SumOf(const FourDoubles& q) { return (q[0] + q[2]) + (q[1] + q[3]); }
 
 // The number of tiles that cover `size` entries.
 inline size_t TilesFor(size_t size) { return (size + kTileSide - 1) / kTileSide; }
 
-// A panel is four columns, from their diagonal tile down. A tile is four Quads, one a column.
+// A panel is four columns, from their diagonal tile down. A tile is four FourDoubles, one a column.
 class TiledTriangle {
  public:
   explicit TiledTriangle(size_t size) : panels_(TilesFor(size)), tiles_(Start(panels_)) {}

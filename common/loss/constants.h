@@ -30,12 +30,12 @@ Constants ProveConstants(const Loss& loss, const DecisionSet& set);
 // Constants that hold for every loss that `a` or `b` holds for.
 Constants Weakest(const Constants& a, const Constants& b);
 
-// The same on the cube of points within `half_width` of x in each coordinate. The cube may be far
-// smaller than the spacing of doubles at x.
+// Whether the loss is defined and finite on the cube of points within `half_width` of x in each
+// coordinate. The cube may be far smaller than the spacing of doubles at x.
 bool DefinedOnCube(const Loss& loss, View x, double half_width);
 
 struct CubeBounds {
-  // Of the Hessian's spectral norm. Absent if a kink may lie in the cube.
+  // Bounds the Hessian's spectral norm. Absent if a kink may lie in the cube.
   std::optional<double> smoothness;
   // Absent if the Hessian may jump in the cube.
   std::optional<double> hessian_lipschitz;

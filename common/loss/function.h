@@ -21,7 +21,7 @@ class Function {
 
 class DescribedFunction final : public Function {
  public:
-  // `loss` must outlive this.
+  // `loss` must outlive this object.
   explicit DescribedFunction(const Loss& loss) : loss_(loss) {}
 
   const Loss* described() const override { return &loss_; }

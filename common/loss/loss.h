@@ -1,4 +1,8 @@
-// Described losses: the grammar of loss.proto, with values and derivatives.
+// Described losses: the grammar of loss.proto, with values and derivatives. A Loss is a constant
+// plus ridges, quadratics and maxima with non-negative weights, so it is convex by construction. A
+// ridge is a link, which is a convex function of one variable (link.h), applied to a.x + offset.
+// Its constants on a decision set then have closed forms (constants.h). Function (function.h) hides
+// whether a loss is described or can only be evaluated by its adversary.
 #pragma once
 
 #include <cstdint>
@@ -61,7 +65,7 @@ struct Loss {
   double Magnitude(View x) const;
   // At a kink, a subgradient.
   void Gradient(View x, MutableView out) const;
-  // At a kink, that of the piece that Gradient follows.
+  // At a kink, the Hessian of the piece whose subgradient Gradient returns.
   Matrix Hessian(View x) const;
   Vector HessianTimes(View x, View direction) const;
   // f(x + step) - f(x), and the same for the gradient, without cancellation: they are right even

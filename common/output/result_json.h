@@ -1,4 +1,6 @@
-// Games and results as JSON: the output of --json, and the form in which ledgers keep them.
+// What the programs print. Games and results become JSON here, which is both the output of --json
+// and the form in which ledgers keep them. summary.h writes a result for a person, and progress.h
+// shows how far a long job has come.
 #pragma once
 
 #include <nlohmann/json_fwd.hpp>

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "common/transport/address.h"
+#include "common/system/address.h"
 #include "common/wire/stream.h"
 
 namespace oxo {

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "common/transport/address.h"
+#include "common/system/address.h"
 #include "common/transport/tls.h"
 #include "common/wire/stream.h"
 

@@ -1,4 +1,6 @@
-// Between the types of common/ and the messages of proto/.
+// Between the types of common/ and the messages of proto/. ToWire cannot fail. FromWire takes
+// messages from anyone, so it validates them, after parse.h has bounded the memory that they take.
+// Messages travel on a Stream (stream.h), which common/transport implements with gRPC.
 #pragma once
 
 #include <cstdint>

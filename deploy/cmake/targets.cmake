@@ -1,4 +1,4 @@
-# Each folder is one target made of the sources in it, so the linker enforces the layers.
+# Each folder is one target made of the sources in it. .ci/layers.py checks which may use which.
 
 # Adds every subfolder of these folders that has a CMakeLists.txt.
 function(oxo_add_folders)

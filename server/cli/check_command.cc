@@ -4,7 +4,7 @@
 #include "common/base/spec.h"
 #include "common/cli/command.h"
 #include "common/output/result_json.h"
-#include "server/check/conformance.h"
+#include "server/host/conformance/conformance.h"
 
 namespace oxo {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "common/cli/command.h"
 #include "common/loss/loss.h"
-#include "server/quantum/sizes.h"
+#include "server/engine/quantum/sizes.h"
 
 namespace oxo {
 

@@ -6,9 +6,10 @@
 #include <thread>
 
 #include "common/base/random.h"
+#include "common/system/cores.h"
 #include "server/cli/circuit_flags.h"
-#include "server/quantum/histogram.h"
-#include "server/quantum/simulator.h"
+#include "server/engine/quantum/histogram.h"
+#include "server/engine/quantum/simulator.h"
 
 namespace oxo {
 namespace {
@@ -130,7 +131,7 @@ class EstimateCommand : public Command {
                            .seed = seed_ ? *seed_ : SecretSeed(),
                            .hessian = hessian_,
                            .shots = Matrix(shots_, width)};
-    const int64_t threads = threads_.value_or(std::max(1U, std::thread::hardware_concurrency()));
+    const int64_t threads = threads_.value_or(UsableCores());
     Simulator simulator(estimates.seed, limits_, memory, static_cast<int>(threads));
     DescribedFunction f(loss);
     OXO_ASSIGN_OR_RETURN(estimates.certificate,

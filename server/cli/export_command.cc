@@ -1,7 +1,7 @@
 // oxo export
 #include "common/base/spec.h"
 #include "common/cli/command.h"
-#include "server/ledger/export.h"
+#include "server/record/ledger/export.h"
 
 namespace oxo {
 namespace {

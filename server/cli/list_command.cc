@@ -1,7 +1,7 @@
 #include <cstdio>
 
 #include "common/cli/command.h"
-#include "server/catalogue/catalogue.h"
+#include "server/engine/catalogue/catalogue.h"
 
 namespace oxo {
 namespace {

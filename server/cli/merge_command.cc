@@ -1,6 +1,6 @@
 // oxo merge
 #include "common/cli/command.h"
-#include "server/ledger/merge.h"
+#include "server/record/ledger/merge.h"
 
 namespace oxo {
 namespace {

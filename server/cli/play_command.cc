@@ -2,24 +2,23 @@
 #include <cstdio>
 #include <filesystem>
 
-#include "common/base/hash.h"
 #include "common/base/random.h"
 #include "common/cli/command.h"
 #include "common/data/decisions_file.h"
 #include "common/output/progress.h"
 #include "common/output/summary.h"
-#include "server/learners/table.h"
-#include "server/ledger/ledger.h"
-#include "server/referee/local_match.h"
-#include "server/rpc/open_adversary.h"
+#include "server/engine/learners/table.h"
+#include "server/engine/referee/local_match.h"
+#include "server/host/remote/listening_adversary.h"
+#include "server/record/ledger/ledger.h"
 
 namespace oxo {
 namespace {
 
 // Shows the progress, and writes the decisions if there is a file for them.
-class Spectator final : public MatchObserver {
+class RoundReporter final : public MatchObserver {
  public:
-  Spectator(const MatchSettings& settings, const Game& game, DecisionsFile* decisions)
+  RoundReporter(const MatchSettings& settings, const Game& game, DecisionsFile* decisions)
       : progress_(settings.learner + " against " + settings.adversary, game.rounds),
         decisions_(decisions) {}
 
@@ -72,7 +71,7 @@ class PlayCommand final : public Command {
   }
 
  private:
-  bool remote() const { return IsRemoteAdversary(request_.spec); }
+  bool remote() const { return IsExternal(request_.spec); }
 
   StatusOr<LocalMatch> Prepare() {
     OXO_ASSIGN_OR_RETURN(learner_, CheckLearnerSpec(learner_));
@@ -80,14 +79,12 @@ class PlayCommand final : public Command {
                               .seed = seed_.value_or(remote() ? SecretSeed() : 1),
                               .limits = request_.limits};
     settings.adversary_seed = request_.seed = AdversarySeed(settings.seed);
-    DialSettings dial = {.learner = learner_, .clock = clock_};
     if (remote()) settings.answers_for_limits = Party::kAdversary;
-    if (remote() || !ledger_path_.empty()) {
-      Identify(settings);
-      dial.match_id = settings.match_id;
-      dial.seed_commitment = SeedCommitment(settings.seed, settings.seed_salt);
-    }
-    OXO_ASSIGN_OR_RETURN(BuiltInAdversary opponent, OpenAdversary(request_, dial));
+    if (remote() || !ledger_path_.empty()) Identify(settings);
+    external_ = MakeExternalPlayers(clock_);
+    OXO_ASSIGN_OR_RETURN(
+        BuiltInAdversary opponent,
+        remote() ? external_->OpenAdversary(request_, settings) : MakeAdversary(request_));
     return LocalMatch::Prepare(settings, std::move(opponent));
   }
 
@@ -108,8 +105,8 @@ class PlayCommand final : public Command {
 
     MatchResult result;
     {
-      Spectator spectator(match.settings(), game, decisions.get());
-      std::vector<MatchObserver*> observers = {&spectator};
+      RoundReporter reporter(match.settings(), game, decisions.get());
+      std::vector<MatchObserver*> observers = {&reporter};
       if (recording) observers.push_back(recording.get());
       result = match.Play(observers);
     }
@@ -130,6 +127,7 @@ class PlayCommand final : public Command {
   AdversaryRequest request_ = {.spec = "market"};
   std::optional<uint64_t> seed_;
   ClockSettings clock_;
+  std::unique_ptr<ExternalPlayers> external_;
   std::string ledger_path_;
   LedgerOptions ledger_options_;
   std::string decisions_path_;

@@ -1,10 +1,9 @@
 // oxo report
-#include <filesystem>
 
 #include "common/base/spec.h"
 #include "common/cli/command.h"
-#include "server/web/page.h"
-#include "server/web/report.h"
+#include "common/system/files.h"
+#include "server/pages/report.h"
 
 namespace oxo {
 namespace {
@@ -21,11 +20,8 @@ class ReportCommand : public Command {
   }
 
   StatusOr<int> Run() override {
-    for (const char* suffix : {"", "-wal", "-shm"}) {
-      std::error_code ignored;
-      if (std::filesystem::equivalent(ledger_ + suffix, out_, ignored)) {
-        return Invalid("--out {} would overwrite the ledger; name another file", Printable(out_));
-      }
+    if (WouldOverwrite(out_, ledger_)) {
+      return Invalid("--out {} would overwrite the ledger; name another file", Printable(out_));
     }
     OXO_ASSIGN_OR_RETURN(const Report report, MakeReport(ledger_, limits_));
     OXO_RETURN_IF_ERROR(WriteWholeFile(out_, report.html));

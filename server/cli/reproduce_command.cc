@@ -5,8 +5,9 @@
 
 #include "common/base/spec.h"
 #include "common/cli/command.h"
-#include "server/reproduce/experiments.h"
-#include "server/web/page.h"
+#include "common/system/files.h"
+#include "server/pages/page.h"
+#include "server/study/experiments/experiments.h"
 
 namespace oxo {
 namespace {

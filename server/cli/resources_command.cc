@@ -3,8 +3,8 @@
 
 #include "common/adversaries/table.h"
 #include "server/cli/circuit_flags.h"
-#include "server/quantum/gates.h"
-#include "server/quantum/qasm.h"
+#include "server/engine/quantum/gates.h"
+#include "server/engine/quantum/qasm.h"
 
 namespace oxo {
 namespace {

@@ -6,8 +6,9 @@
 #include <thread>
 
 #include "common/cli/command.h"
-#include "common/transport/stop_signals.h"
-#include "server/arena/arena.h"
+#include "common/system/stop_signals.h"
+#include "server/host/service/game_server.h"
+#include "server/pages/site.h"
 
 namespace oxo {
 namespace {
@@ -29,7 +30,7 @@ class ServeCommand final : public Command {
     Flags flags = {
         {"--listen", &rpc.listen, "HOST:PORT for players; port 0 takes a free one"},
         {"--ledger", &options_.ledger, "Keep every match in this ledger"},
-        {"--http", &options_.http, "HOST:PORT for the ledger's page, JSON API and metrics"},
+        {"--http", &http_, "HOST:PORT for the ledger's page, JSON API and metrics"},
         {"--competition", &options_.competition, "Run the competition in this TOML file"},
         {"--seed", &options_.seed,
          "The player's seed in every match (default: a secret one for each)"},
@@ -40,16 +41,16 @@ class ServeCommand final : public Command {
         {"--insecure", &rpc.insecure, "Listen beyond loopback without TLS and tokens"},
         {"--drain-seconds", &rpc.drain_seconds, "The wait for running matches after SIGTERM", false,
          0, 1e6},
-        {"--hello-seconds", &rpc.host.hello_seconds, "The wait for a peer's first message", false,
-         1e-3, 1e6}};
+        {"--hello-seconds", &rpc.service.hello_seconds, "The wait for a peer's first message",
+         false, 1e-3, 1e6}};
     AddClockFlags(options_.clock, flags);
-    AddLimitFlags(rpc.host.limits, flags);
-    flags.insert(flags.end(),
-                 {{"--max-transcript-mib", &options_.ledger_options.transcript_mib,
-                   "Limit: MiB in a match's transcript", false, 1, 1e9},
-                  {"--max-matches", &rpc.host.max_matches, "Limit: matches at once", false, 1, 1e5},
-                  {"--max-server-mib", &rpc.host.server_mib, "Limit: MiB of memory for all matches",
-                   false, 1, 1e9}});
+    AddLimitFlags(rpc.service.limits, flags);
+    flags.insert(flags.end(), {{"--max-transcript-mib", &options_.ledger_options.transcript_mib,
+                                "Limit: MiB in a match's transcript", false, 1, 1e9},
+                               {"--max-matches", &rpc.service.max_matches, "Limit: matches at once",
+                                false, 1, 1e5},
+                               {"--max-server-mib", &rpc.service.server_mib,
+                                "Limit: MiB of memory for all matches", false, 1, 1e9}});
     return flags;
   }
 
@@ -57,20 +58,37 @@ class ServeCommand final : public Command {
     BlockStopSignals();
     spdlog::logger log("oxo", std::make_shared<spdlog::sinks::stderr_sink_mt>());
     log.set_pattern("%Y-%m-%dT%H:%M:%S.%eZ %v", spdlog::pattern_time_type::utc);
-    options_.rpc.host.log = [&log](const std::string& line) { log.info(line); };
-    OXO_ASSIGN_OR_RETURN(const std::unique_ptr<Arena> arena, Arena::Start(options_));
-    if (arena->site() != nullptr) log.info("web page at " + arena->site()->url());
-    log.info("listening on " + arena->rpc().address());
+    options_.rpc.service.log = [&log](const std::string& line) { log.info(line); };
+    options_.rpc.tokens_required |= !options_.competition.empty();
+    OXO_ASSIGN_OR_RETURN(const std::optional<Address> page, PageAddress());
+    OXO_ASSIGN_OR_RETURN(const auto server, GameServer::Start(options_));
+    std::unique_ptr<HttpServer> site;
+    if (page) {
+      OXO_ASSIGN_OR_RETURN(site, StartSite(*page, options_.ledger, *server->scoreboard()));
+      log.info("web page at " + site->url());
+    }
+    log.info("listening on " + server->rpc().address());
     WaitForStopSignal();
     log.info(fmt::format("draining {} matches for up to {} s; a second signal aborts them",
-                         arena->rpc().counters().running, options_.rpc.drain_seconds));
-    arena->rpc().Drain(TakeStopSignal);
+                         server->rpc().counters().running, options_.rpc.drain_seconds));
+    server->rpc().Drain(TakeStopSignal);
     ExitSoonAtTheLatest();
     return 0;
   }
 
  private:
-  ArenaOptions options_;
+  // Checked before the server touches the ledger. Absent without --http.
+  StatusOr<std::optional<Address>> PageAddress() const {
+    if (http_.empty()) return std::nullopt;
+    if (options_.ledger.empty()) return Invalid("--http needs --ledger FILE, which its page shows");
+    OXO_ASSIGN_OR_RETURN(const Address address, ParseAddress(http_));
+    OXO_RETURN_IF_ERROR(CheckExposure(address, options_.rpc));
+    OXO_RETURN_IF_ERROR(CheckCanListen(address));
+    return address;
+  }
+
+  GameServerOptions options_;
+  std::string http_;
 };
 
 const bool kRegistered =

@@ -6,12 +6,13 @@
 #include "common/base/spec.h"
 #include "common/cli/command.h"
 #include "common/cli/flag_value.h"
-#include "server/ledger/ledger.h"
-#include "server/sweep/meter.h"
-#include "server/sweep/runner.h"
-#include "server/sweep/slurm.h"
-#include "server/sweep/slurm_batch.h"
-#include "server/sweep/table.h"
+#include "server/host/remote/listening_adversary.h"
+#include "server/record/ledger/ledger.h"
+#include "server/study/slurm/slurm.h"
+#include "server/study/slurm/slurm_batch.h"
+#include "server/study/sweep/meter.h"
+#include "server/study/sweep/runner.h"
+#include "server/study/sweep/table.h"
 
 namespace oxo {
 namespace {
@@ -117,12 +118,15 @@ class SweepCommand : public Command {
   }
 
   Status Play(const SweepPlan& plan, const Selection& runs, Ledger& ledger) const {
+    const auto external = [this](const std::atomic<bool>* stop) {
+      return MakeExternalPlayers(clock_, stop);
+    };
     Meter meter;
     const auto show = [&](const SweepProgress& now) {
       meter.Update(now.played, now.total, "runs", now.share);
     };
     OXO_ASSIGN_OR_RETURN(const SweepProgress done,
-                         PlayRuns(plan, runs, ledger, {jobs_, clock_, &stop_asked, show}));
+                         PlayRuns(plan, runs, ledger, {jobs_, external, &stop_asked, show}));
     if (done.played > 0) {
       Say("played {} runs in {:.2f} s; the matches themselves add up to {:.2f} s", done.played,
           meter.seconds(), done.match_seconds);

@@ -1,8 +1,8 @@
 // oxo token issue | list | revoke
 #include "common/base/spec.h"
 #include "common/cli/command.h"
-#include "server/competition/tokens.h"
-#include "server/ledger/record.h"
+#include "server/host/admission/tokens.h"
+#include "server/record/ledger/record.h"
 
 namespace oxo {
 namespace {

@@ -1,6 +1,6 @@
 // oxo verify
 #include "common/cli/command.h"
-#include "server/audit/verify.h"
+#include "server/record/audit/verify.h"
 
 namespace oxo {
 namespace {

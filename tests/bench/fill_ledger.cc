@@ -3,9 +3,9 @@
 //
 //   fill_ledger COMPETITION LEDGER ENTRANTS
 #include "common/base/random.h"
-#include "server/competition/competition_file.h"
-#include "server/competition/stored_competition.h"
-#include "server/referee/local_match.h"
+#include "server/engine/referee/local_match.h"
+#include "server/host/competition/competition_file.h"
+#include "server/record/standings/stored_competition.h"
 
 namespace oxo {
 namespace {

@@ -7,8 +7,8 @@
 #include <ctime>
 
 #include "common/adversaries/table.h"
-#include "server/learners/table.h"
-#include "server/quantum/simulator.h"
+#include "server/engine/learners/table.h"
+#include "server/engine/quantum/simulator.h"
 
 namespace oxo {
 namespace {

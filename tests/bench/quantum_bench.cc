@@ -6,8 +6,8 @@
 #include <cmath>
 #include <ctime>
 
-#include "server/quantum/ridge_series.h"
-#include "server/quantum/simulator.h"
+#include "server/engine/quantum/ridge_series.h"
+#include "server/engine/quantum/simulator.h"
 
 namespace oxo {
 namespace {

@@ -95,7 +95,17 @@ def test_the_command_reference_is_current():
     assert page.read_text() == text
 
 
-def test_a_link_to_the_program_works_and_a_lone_copy_says_what_it_lacks(tmp_path):
+def test_the_program_answers_to_its_link_and_to_its_second_name(tmp_path):
     (tmp_path / "link").symlink_to(OXO)
     assert "qons" in run(tmp_path / "link", "list").stdout
-    assert "needs oxo-full beside it" in refusal(shutil.copy(OXO, tmp_path), "list")
+    assert "qons" in run(OXO.with_name("oxo-full"), "list").stdout
+
+
+def test_a_lone_copy_runs_every_command(tmp_path):
+    oxo = shutil.copy(OXO, tmp_path)
+    commands = re.findall(r"^  (\w+) ", run(oxo, "--help").stdout.partition("Subcommands:")[2], re.M)
+    assert {"play", "serve", "sweep", "verify"} <= set(commands)
+    for command in commands:
+        assert command in run(oxo, command, "--help").stdout
+    run(oxo, "play", "--rounds", 10, "--ledger", tmp_path / "l.db")
+    assert "verified 1 match" in run(oxo, "verify", "--ledger", tmp_path / "l.db").stdout

@@ -88,7 +88,6 @@ def test_any_path_survives_the_trip(cluster, tmp_path, name):
     folder = tmp_path / name
     folder.mkdir()
     shutil.copy(OXO, folder / "o x o")
-    shutil.copy(OXO.with_name("oxo-full"), folder)
     (folder / f"{name}.csv").write_text("a,b\n1.01,0.99\n0.98,1.02\n1.00,1.01\n")
     write_spec(folder / f"{name}.toml", learners="ons", adversaries="market:values=relatives",
                data=f"{name}.csv")

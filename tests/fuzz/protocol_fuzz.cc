@@ -8,8 +8,8 @@
 
 #include "common/wire/convert.h"
 #include "oxo/v1/learner.pb.h"
-#include "server/rpc/host.h"
-#include "server/rpc/open_desk.h"
+#include "server/host/admission/open_admission.h"
+#include "server/host/service/player_service.h"
 
 namespace oxo {
 namespace {
@@ -237,7 +237,7 @@ class Peer {
 
 struct Table {
   FuzzedDataProvider& input;
-  Host& host;
+  PlayerService& host;
   Party side;
   Peer peer;
 };
@@ -282,11 +282,11 @@ class MemoryStream final : public Stream {
 
 void FuzzMatch(FuzzedDataProvider& input, Party side) {
   // With no time on any clock, nothing waits.
-  OpenDesk desk(kLimits, {.move_seconds = 0, .bank_seconds = 0, .grace_seconds = 0}, 1);
-  Host host(desk, {.limits = kLimits});
+  OpenAdmission admission(kLimits, {.move_seconds = 0, .bank_seconds = 0, .grace_seconds = 0}, 1);
+  PlayerService host(admission, {.limits = kLimits});
   Table table = {input, host, side, Peer(input, side)};
   host.Serve(side, std::make_unique<MemoryStream>(table, false), "");
-  const HostCounters counters = host.counters();
+  const ServiceCounters counters = host.counters();
   Require(counters.running == 0 && counters.memory_bytes == 0, "a match gives everything back");
   Require(counters.finished + counters.forfeited == (table.peer.accepted() ? 1 : 0),
           "an accepted match has one result");

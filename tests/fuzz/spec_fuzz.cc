@@ -6,9 +6,9 @@
 #include <cstdlib>
 
 #include "common/adversaries/table.h"
-#include "server/competition/competition_file.h"
-#include "server/learners/table.h"
-#include "server/sweep/spec.h"
+#include "server/engine/learners/table.h"
+#include "server/host/competition/competition_file.h"
+#include "server/study/sweep/spec.h"
 
 namespace oxo {
 namespace {

@@ -1,0 +1,1 @@
+oxo_library(oxo_system PUBLIC oxo_base)

@@ -1,1 +1,0 @@
-oxo_library(oxo_audit PUBLIC oxo_competition PRIVATE oxo_referee)

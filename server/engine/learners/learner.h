@@ -1,0 +1,57 @@
+// The one interface behind which every learner sits, built in or remote, and all that it may see.
+// Each round a Learner decides on a point, and then learns about the loss only through an Oracle,
+// which counts its queries against an Allowance. A built-in learner is an update rule fed by a
+// gradient source (parts.h). A spec such as `ons:gradient=quantum` picks the two from tables
+// (recipe.h).
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "common/game/game.h"
+#include "server/engine/quantum/parameters.h"
+
+namespace oxo {
+
+// One round's loss, behind a meter. Every point must lie in K or in its margin. A failure ends the
+// match: pass the status on unchanged.
+class Oracle {
+ public:
+  virtual ~Oracle() = default;
+
+  // What the learner paid, f_t(x_t). Under bandit feedback this is the round's one query;
+  // otherwise it is free.
+  virtual double Paid() = 0;
+  // One query for each row of `points`.
+  virtual StatusOr<Vector> Values(const Matrix& points) = 0;
+  // One query.
+  virtual Status Gradient(View x, MutableView out) = 0;
+  // One second-order query.
+  virtual StatusOr<Matrix> Hessian(View x) = 0;
+  // Four queries.
+  virtual Status QuantumGradient(View x, const QuantumQuery& query, MutableView out) = 0;
+  // Four first-order queries a row. The rows are as measured: neither symmetrised nor clipped.
+  virtual StatusOr<Matrix> QuantumHessian(View x, const QuantumQuery& query) = 0;
+};
+
+// What the oracle lets a learner do in one round.
+struct Allowance {
+  Feedback feedback = Feedback::kGradients;
+  int64_t queries_per_round = 1;
+};
+
+// One match's learner, called from one thread: Decide, then Update, for rounds 1, 2, ...
+class Learner {
+ public:
+  virtual ~Learner() = default;
+
+  virtual Allowance allowance() const = 0;
+  // x_round, a point of K. It stays valid until Update is called.
+  virtual StatusOr<View> Decide(int64_t round) = 0;
+  virtual Status Update(int64_t round, Oracle& oracle) = 0;
+  // The learner's theorem for the rounds so far. Absent unless the game and the options meet its
+  // assumptions.
+  virtual std::optional<double> RegretBound() const { return std::nullopt; }
+};
+
+}  // namespace oxo

@@ -1,0 +1,93 @@
+// Online gradient descent (Zinkevich 2003), with the step of Hazan, Agarwal and Kale (2007) for
+// strongly convex losses.
+#include <algorithm>
+#include <cmath>
+
+#include "common/geometry/projection_diagonal.h"
+#include "server/engine/learners/parts.h"
+
+namespace oxo {
+namespace {
+
+constexpr std::array kOptions = {
+    PositiveOption("scale", "1", "Multiplies every step"),
+    OptionInfo{.name = "step",
+               .kind = OptionInfo::kChoice,
+               .fallback = "auto",
+               .help = "D/(G sqrt(t)) or 1/(mu t); auto takes the second where mu is declared",
+               .choices = "auto|convex|strongly-convex"},
+};
+
+class OgdRule final : public UpdateRule {
+ public:
+  // `strong_convexity` is 0 for the convex step.
+  OgdRule(const DecisionSet& set, const Accuracy& source, double scale, double strong_convexity)
+      : source_(source),
+        diameter_(set.Diameter()),
+        scale_(scale),
+        strong_convexity_(strong_convexity),
+        projector_(set),
+        rates_(set.dim()) {}
+
+  Status Step(int64_t round, View gradient, Oracle& /*oracle*/, MutableView x) override {
+    const auto t = static_cast<double>(round);
+    const double rate =
+        scale_ * (strong_convexity_ > 0 ? 1 / (strong_convexity_ * t)
+                                        : diameter_ / (source_.norm * std::sqrt(t)));
+    // The usual telescoping sum, in which strong convexity pays for a rise of mu in 1 / rate.
+    const double rise = std::max(1 / rate - last_inverse_rate_ - strong_convexity_, 0.0);
+    const double error = source_.ErrorIn(round);
+    const double length = source_.norm + error;
+    bound_ += (rise * diameter_ * diameter_ + rate * length * length) / 2 + diameter_ * error;
+    last_inverse_rate_ = 1 / rate;
+    std::ranges::fill(rates_, rate);
+    projector_.Step(rates_, gradient, x);
+    return OkStatus();
+  }
+
+  std::optional<double> Bound() const override {
+    if (source_.kind == Accuracy::kPerturbed || source_.kind == Accuracy::kUnproved) {
+      return std::nullopt;
+    }
+    return bound_;
+  }
+
+ private:
+  Accuracy source_;
+  double diameter_;
+  double scale_;
+  double strong_convexity_;
+  DiagonalProjector projector_;
+  Vector rates_;
+  double last_inverse_rate_ = 0;
+  double bound_ = 0;
+};
+
+StatusOr<std::unique_ptr<UpdateRule>> Make(const Setting& setting, const Accuracy& source) {
+  const Game& game = setting.game;
+  const std::string step = setting.options.Text("step").value_or("auto");
+  const double declared = game.constants.strong_convexity;
+  // Below this, steps of 1 / (mu t) would cross K until the match ends.
+  const bool useful = declared * game.set.Diameter() * static_cast<double>(game.rounds) >
+                      1e-6 * game.constants.lipschitz;
+  if (step == "strongly-convex" && !useful) {
+    return Invalid(
+        "step=strongly-convex needs strong convexity, and this game declares {}; use "
+        "step=convex",
+        declared);
+  }
+  return std::make_unique<OgdRule>(game.set, source, ScaleOf(setting),
+                                   step != "convex" && useful ? declared : 0);
+}
+
+}  // namespace
+
+constinit const RuleInfo kOgdRule = {
+    .name = "ogd",
+    .help = "Online gradient descent",
+    .guarantee = "O(DG sqrt(T)) on convex losses, and O(G^2 log(T) / mu) on strongly convex ones",
+    .options = kOptions,
+    .make = Make,
+};
+
+}  // namespace oxo

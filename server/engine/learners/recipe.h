@@ -1,0 +1,40 @@
+// The tables of rules, sources and presets, and what a learner's spec picks from them.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "server/engine/learners/parts.h"
+
+namespace oxo {
+
+// One of the paper's named methods.
+struct PresetInfo {
+  std::string_view name;
+  // Its options cannot be changed.
+  std::string_view spec;
+  std::string_view help;
+  std::string_view guarantee;
+};
+
+std::span<const RuleInfo* const> Rules();
+std::span<const SourceInfo* const> Sources();
+std::span<const PresetInfo> Presets();
+
+struct Recipe {
+  std::string canonical_spec;
+  const RuleInfo* rule = nullptr;
+  // Null for a rule that takes no gradient.
+  const SourceInfo* source = nullptr;
+  bool quantum_hessians = false;
+  // All that the spec could have given, less what its preset fixes.
+  std::vector<OptionInfo> option_table;
+  Options options;
+};
+
+// Refuses unknown names and options, and combinations that make no sense in any game.
+StatusOr<Recipe> ParseRecipe(std::string_view text);
+
+}  // namespace oxo

@@ -1,0 +1,14 @@
+// The `statevector` backend: the phase that the circuit kicks back, put straight on the grid.
+#pragma once
+
+#include "server/engine/quantum/amplitudes.h"
+#include "server/engine/quantum/probe.h"
+
+namespace oxo {
+
+Status SampleStatevector(const Probe& probe, Workspace& workspace, Random& random, Shots shots);
+
+// The probability of every outcome, indexed as in phase.h.
+StatusOr<Vector> StatevectorLaw(const Probe& probe, Workspace& workspace);
+
+}  // namespace oxo

@@ -1,0 +1,1 @@
+oxo_library(oxo_referee PUBLIC oxo_adversaries oxo_learners oxo_quantum oxo_system)

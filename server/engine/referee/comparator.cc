@@ -1,0 +1,278 @@
+#include "server/engine/referee/comparator.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "common/geometry/projection.h"
+#include "server/engine/referee/total_loss.h"
+
+namespace oxo {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+// Above this dimension a Hessian costs as much as many gradient steps, so those are tried first.
+constexpr size_t kNewtonFirstDim = 128;
+// The share of the gap that a step may leave, if its Hessian is to be kept.
+constexpr double kQuickProgress = 0.02;
+constexpr double kCooling = 0.1;
+// Cutting planes kept of a black box.
+constexpr size_t kMaxCuts = 400;
+
+struct Iterate {
+  Vector point;
+  ObjectiveSample sample;
+  // The Frank-Wolfe gap of the smoothed objective.
+  double gap = 0;
+};
+
+// The BFGS update. An empty matrix starts as the multiple of the identity that fits this step.
+void UpdateSecant(Matrix& hessian, View step, View change) {
+  const double curvature = Dot(step, change);
+  if (!(curvature > 1e-10 * Norm(step) * Norm(change))) return;
+  const size_t dim = step.size();
+  if (hessian.empty()) {
+    hessian = Matrix(dim, dim);
+    for (size_t i = 0; i < dim; ++i) hessian(i, i) = curvature / Dot(step, step);
+  }
+  const Vector image = Multiply(hessian, step);
+  const double modelled = Dot(step, image);
+  if (!(modelled > 0)) return;
+  for (size_t i = 0; i < dim; ++i) {
+    for (size_t j = 0; j < dim; ++j) {
+      hessian(i, j) += change[i] * change[j] / curvature - image[i] * image[j] / modelled;
+    }
+  }
+}
+
+}  // namespace
+
+// One minimisation. Every point that it tries tightens an upper and a lower bound on the minimum.
+class Comparator::Search {
+ public:
+  Search(Comparator& owner, Objective& objective, double constant, double tolerance)
+      : owner_(owner),
+        set_(owner.set_),
+        objective_(objective),
+        kind_(objective.kind()),
+        constant_(constant),
+        tolerance_(tolerance),
+        gradient_steps_(set_.dim() > kNewtonFirstDim ? set_.dim() : 0) {}
+
+  StatusOr<Optimum> Run(double spread) {
+    if (kind_ == Objective::kKinked) {
+      // The last search's temperature is a good start unless the optimum has moved far.
+      const double hot = spread / 16;
+      const double warm = owner_.temperature_ * 1e3;
+      if (warm > 0 && warm < hot) OXO_RETURN_IF_ERROR(Cool(warm, spread, /*patient=*/false));
+      if (!Converged()) OXO_RETURN_IF_ERROR(Cool(hot, spread, /*patient=*/true));
+    } else {
+      OXO_ASSIGN_OR_RETURN(current_, Try(owner_.start_));
+      OXO_RETURN_IF_ERROR(
+          Descend(kind_ == Objective::kSmooth ? 200 : 100 + 20 * cut_dim()).status());
+      if (kind_ == Objective::kBlackBox) OXO_RETURN_IF_ERROR(Cut(spread));
+    }
+    owner_.start_ = best_;
+    return Optimum{best_, upper_, Gap(), Converged()};
+  }
+
+ private:
+  size_t cut_dim() const { return std::min<size_t>(set_.dim(), 20); }
+  // A large constant must not loosen the target, or it would blur the regret.
+  double Target() const {
+    return tolerance_ * std::max(1.0, std::min(std::abs(upper_), std::abs(upper_ + constant_)));
+  }
+  double Gap() const { return std::max(upper_ - lower_, 0.0) + rounding_; }
+  bool Converged() const { return !best_.empty() && Gap() <= Target(); }
+
+  StatusOr<Iterate> Try(Vector point) {
+    OXO_RETURN_IF_ERROR(owner_.proceed_());
+    OXO_ASSIGN_OR_RETURN(ObjectiveSample sample, objective_.Sample(point, temperature_));
+    if (!std::isfinite(sample.smoothed) || !AllFinite(sample.gradient)) {
+      return OverLimit("the sum of the losses overflows");
+    }
+    const double gap = Dot(sample.gradient, Subtract(point, set_.Minimiser(sample.gradient)));
+    // A smooth objective's answer is certified by its own gradient, so that anyone can check it.
+    const bool smooth = kind_ == Objective::kSmooth;
+    if (smooth ? gap < smallest_gap_ : sample.value < upper_) {
+      best_ = point;
+      upper_ = sample.value;
+      smallest_gap_ = gap;
+      rounding_ = kEpsilon / 2 * sample.magnitude;
+      if (smooth) lower_ = sample.value - gap;
+    }
+    if (!smooth) lower_ = std::max(lower_, sample.minorant - gap);
+    if (kind_ == Objective::kBlackBox) {
+      if (cuts_.size() == kMaxCuts) cuts_.erase(cuts_.begin());
+      cuts_.push_back({Link::kLinear, sample.gradient, sample.value - Dot(sample.gradient, point)});
+    }
+    return Iterate{std::move(point), std::move(sample), gap};
+  }
+
+  // Where a model of the objective is least.
+  StatusOr<Vector> Aim() {
+    const Vector& gradient = current_.sample.gradient;
+    const bool black_box = kind_ == Objective::kBlackBox;
+    const double slope = Norm(gradient) / set_.Diameter();
+    OXO_RETURN_IF_ERROR(ReserveMatrices());
+    if (gradient_steps_ > 0 || (black_box && owner_.secant_hessian_.empty())) {
+      Vector aim = current_.point;
+      AddScaled(-1 / std::max(step_curvature_.value_or(slope), 1e-9 * slope), gradient, aim);
+      return set_.Project(aim);
+    }
+    // A Hessian costs several gradients, so one that is serving well is used again.
+    const bool serving = kind_ == Objective::kSmooth && current_.gap < kQuickProgress * aimed_gap_;
+    if (!serving) {
+      hessian_ =
+          black_box ? owner_.secant_hessian_ : objective_.Hessian(current_.point, temperature_);
+    }
+    aimed_gap_ = current_.gap;
+    Matrix hessian = hessian_;
+    // Damping keeps the matrix positive definite where the losses are flat.
+    StatusOr<Vector> aim;
+    for (const double damping : {1e-12, 1e-8, 1e-4, 1.0}) {
+      for (size_t i = 0; i < set_.dim(); ++i) {
+        hessian(i, i) += damping * (hessian(i, i) + 100 * slope);
+      }
+      aim = MinimiseQuadratic(set_, hessian, gradient, current_.point);
+      if (aim.ok() && AllFinite(*aim)) return set_.Contains(*aim) ? aim : set_.Project(*aim);
+    }
+    return set_.Minimiser(gradient);
+  }
+
+  Status ReserveMatrices() {
+    if (owner_.charged_ > 0 || gradient_steps_ > 0) return OkStatus();
+    const auto bytes = static_cast<int64_t>(4 * set_.dim() * set_.dim() * sizeof(double));
+    OXO_RETURN_IF_ERROR(owner_.memory_.Charge(bytes, "the comparator's Newton step"));
+    owner_.charged_ = bytes;
+    return OkStatus();
+  }
+
+  // Moves towards `aim`. False if no step helps.
+  StatusOr<bool> LineSearch(const Vector& aim) {
+    const Vector direction = Subtract(aim, current_.point);
+    const double slope = Dot(current_.sample.gradient, direction);
+    const double noise = 8 * kEpsilon * current_.sample.magnitude;
+    double step = 1;
+    for (int trial = 0; trial < 30; ++trial) {
+      Vector point = trial == 0 ? aim : Between(current_.point, aim, step);
+      if (point == current_.point) break;
+      OXO_ASSIGN_OR_RETURN(Iterate next, Try(std::move(point)));
+      const double change = next.sample.smoothed - current_.sample.smoothed;
+      // Near the optimum the values differ by rounding alone, and only the gap can tell.
+      const bool better = change < std::min(1e-4 * step * slope, -noise) ||
+                          (change <= noise &&
+                           (next.gap < current_.gap || Dot(next.sample.gradient, direction) < 0));
+      if (better || Converged()) {
+        Accept(std::move(next));
+        return true;
+      }
+      if (!(slope * step < -noise)) {
+        if (trial >= 3) break;
+        step /= 4;
+        continue;
+      }
+      // The least point of the parabola through what is known.
+      step *= std::clamp(-slope * step / (2 * (change - slope * step)), 0.05, 0.5);
+    }
+    return false;
+  }
+
+  void Accept(Iterate next) {
+    const Vector step = Subtract(next.point, current_.point);
+    const Vector change = Subtract(next.sample.gradient, current_.sample.gradient);
+    step_curvature_ = Dot(step, change) / Dot(step, step);
+    if (!std::isfinite(*step_curvature_)) step_curvature_.reset();
+    if (kind_ == Objective::kBlackBox && gradient_steps_ == 0) {
+      UpdateSecant(owner_.secant_hessian_, step, change);
+    }
+    current_ = std::move(next);
+  }
+
+  // Minimises at one temperature, as far as is of use. False if the iterations ran out first.
+  StatusOr<bool> Descend(size_t iterations) {
+    for (size_t i = 0; i < iterations;) {
+      const double smoothing_error = current_.sample.value - current_.sample.minorant;
+      if (Converged() || current_.gap <= 0.01 * smoothing_error) return true;
+      OXO_ASSIGN_OR_RETURN(const Vector aim, Aim());
+      OXO_ASSIGN_OR_RETURN(const bool moved, LineSearch(aim));
+      if (gradient_steps_ > 0) {
+        gradient_steps_ = moved ? gradient_steps_ - 1 : 0;
+        continue;
+      }
+      if (!moved) return true;
+      ++i;
+    }
+    return false;
+  }
+
+  // The smoothed optimum moves almost linearly with the temperature, so each stage starts from an
+  // extrapolation of the two before it.
+  Status Cool(double temperature, double spread, bool patient) {
+    Vector start = owner_.start_;
+    Vector previous;
+    for (temperature_ = temperature; temperature_ > 1e-15 * spread; temperature_ *= kCooling) {
+      OXO_ASSIGN_OR_RETURN(current_, Try(std::move(start)));
+      OXO_ASSIGN_OR_RETURN(const bool settled, Descend(patient ? 60 : 12));
+      if (Converged() || (!settled && !patient)) break;
+      start = previous.empty() ? current_.point
+                               : set_.Project(Between(previous, current_.point, 1 + kCooling));
+      previous = current_.point;
+    }
+    owner_.temperature_ = Converged() ? temperature_ : 0;
+    return OkStatus();
+  }
+
+  // Kelley's method. At a kink no one tangent plane is nearly flat, but the planes that the descent
+  // left around it bound the minimum together.
+  Status Cut(double spread) {
+    for (size_t i = 0; i < 10 + 2 * cut_dim() && !Converged(); ++i) {
+      TotalLoss planes(set_.dim(), owner_.memory_);
+      OXO_RETURN_IF_ERROR(planes.Add({.maxima = {{cuts_}}}));
+      Comparator inner(set_, owner_.memory_, owner_.proceed_);
+      inner.start_ = best_;
+      OXO_ASSIGN_OR_RETURN(Optimum least,
+                           Search(inner, planes, constant_, tolerance_ / 4).Run(spread));
+      lower_ = std::max(lower_, least.value - least.gap);
+      if (!Converged()) OXO_RETURN_IF_ERROR(Try(std::move(least.point)).status());
+      // A matrix fitted to a kink would mislead the next search.
+      owner_.secant_hessian_ = {};
+    }
+    return OkStatus();
+  }
+
+  Comparator& owner_;
+  const DecisionSet& set_;
+  Objective& objective_;
+  const Objective::Kind kind_;
+  const double constant_;
+  const double tolerance_;
+
+  // Barzilai-Borwein steps left to take before Newton's, and their estimate of the curvature.
+  size_t gradient_steps_;
+  std::optional<double> step_curvature_;
+  // The latest Newton step's matrix, and the gap from which it set out.
+  Matrix hessian_;
+  double aimed_gap_ = 0;
+  double temperature_ = 0;
+  Iterate current_;
+  std::vector<Ridge> cuts_;
+
+  Vector best_;
+  double upper_ = kInfinity;
+  double lower_ = -kInfinity;
+  double smallest_gap_ = kInfinity;
+  double rounding_ = 0;
+};
+
+Comparator::Comparator(const DecisionSet& set, MemoryAccount& memory,
+                       std::function<Status()> proceed)
+    : set_(set), memory_(memory), proceed_(std::move(proceed)), start_(set.centre()) {}
+
+StatusOr<Optimum> Comparator::Minimise(Objective& objective, double constant, double spread) {
+  const double tolerance = objective.kind() == Objective::kSmooth ? 1e-9 : 1e-6;
+  return Search(*this, objective, constant, tolerance).Run(spread);
+}
+
+}  // namespace oxo

@@ -1,0 +1,55 @@
+// The oracle that a learner is handed: it counts every query and refuses what is not allowed.
+#pragma once
+
+#include <initializer_list>
+
+#include "common/game/result.h"
+#include "server/engine/learners/learner.h"
+#include "server/engine/quantum/simulator.h"
+#include "server/engine/referee/opaque_function.h"
+
+namespace oxo {
+
+class MeteredOracle final : public Oracle {
+ public:
+  // The game and the account must outlive this.
+  MeteredOracle(const Game& game, Allowance allowance, uint64_t seed, const Limits& limits,
+                MemoryAccount& memory);
+
+  // Starts a round. The loss must outlive the round's queries.
+  void Open(Function& loss, double paid);
+  int64_t round_queries() const { return round_queries_; }
+  // The points of this round that the learner itself asked for.
+  int64_t round_points() const { return round_points_; }
+  // Writes the match's queries, qubits, backends and simulation error.
+  void Report(MatchResult& result) const;
+
+  double Paid() override;
+  StatusOr<Vector> Values(const Matrix& points) override;
+  Status Gradient(View x, MutableView out) override;
+  StatusOr<Matrix> Hessian(View x) override;
+  Status QuantumGradient(View x, const QuantumQuery& query, MutableView out) override;
+  StatusOr<Matrix> QuantumHessian(View x, const QuantumQuery& query) override;
+
+ private:
+  Status Charge(std::string_view what, std::initializer_list<Feedback> allowed, int64_t queries);
+  Status CheckPoint(View x) const;
+  Status Account(const StatusOr<Certificate>& certificate);
+
+  const Game& game_;
+  const Allowance allowance_;
+  Simulator simulator_;
+  Function* loss_ = nullptr;
+  double paid_ = 0;
+  int64_t round_queries_ = 0;
+  int64_t round_points_ = 0;
+  int64_t queries_ = 0;
+  std::optional<int64_t> qubits_;
+  std::optional<double> simulation_error_ = 0.0;
+  std::vector<Backend> backends_;
+};
+
+// Forfeits a learner's point that has the wrong length or is not within `margin` of K.
+Status CheckLearnerPoint(std::string_view what, View x, const DecisionSet& set, double margin);
+
+}  // namespace oxo

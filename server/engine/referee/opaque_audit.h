@@ -1,0 +1,75 @@
+// The referee's own questions to a match's opaque handles: the spot checks, and the sum that the
+// comparator minimises. Every answer is held against what the handle said before.
+#pragma once
+
+#include <array>
+#include <deque>
+
+#include "common/base/random.h"
+#include "server/engine/referee/objective.h"
+#include "server/engine/referee/opaque_function.h"
+#include "server/engine/referee/spot_checks.h"
+
+namespace oxo {
+
+class OpaqueAudit {
+ public:
+  // The channel, the stream and the account must outlive this.
+  OpaqueAudit(OpaqueChannel& channel, Random& random, MemoryAccount& memory);
+  ~OpaqueAudit() { memory_.Release(charged_); }
+  OpaqueAudit(const OpaqueAudit&) = delete;
+  OpaqueAudit& operator=(const OpaqueAudit&) = delete;
+
+  bool empty() const { return played_.empty(); }
+
+  // Asks these handles, which will be played in this order, for values at a few random points. That
+  // ties them down before any question can reveal a decision.
+  Status Pin(std::span<const uint64_t> ids);
+
+  // Records the payment for the next pinned handle, and spot-checks it.
+  Status Played(int64_t round, OpaqueHandle handle, View decision, double paid);
+
+  // Holds what the latest handle told the learner's side against what it told the referee.
+  Status Overheard(const Answer& answer) const;
+
+  // Adds the handles played so far to the sample.
+  Status AddTo(ObjectiveSample& sample, View x);
+
+  // The value of each handle at the comparator's point, where AddTo found their sum to be `sum`.
+  // A sample of them is asked again, in another way, between that point and the round's decision.
+  StatusOr<Vector> Close(View comparator, double sum);
+
+ private:
+  static constexpr size_t kAnchors = 4;
+  using Pins = std::array<double, kAnchors>;
+
+  struct Record {
+    int64_t round;
+    OpaqueHandle handle;
+    Vector decision;
+    double paid;
+    Pins pinned;
+  };
+
+  // Against the payment and the pins.
+  Status AgreesWith(const Record& record, const Answer& answer) const;
+  Status Probe(const Record& record, const Vector* comparator, double at_comparator);
+  // Asks every handle at x, and passes `visit` each answer that stands up.
+  template <typename Visit>
+  Status AskAll(View x, bool gradients, const Visit& visit);
+
+  OpaqueChannel& channel_;
+  Random& random_;
+  MemoryAccount& memory_;
+  const DecisionSet& set_;
+  const SpotChecks checks_;
+  Matrix anchors_;
+  int64_t charged_ = 0;
+  std::deque<Pins> pins_;
+  std::deque<Record> played_;
+  // The latest probe's questions and answers, if it was of the latest handle.
+  OpaqueCall probe_;
+  bool all_have_gradients_ = true;
+};
+
+}  // namespace oxo

@@ -1,0 +1,58 @@
+#include "server/engine/referee/scorer.h"
+
+#include <cmath>
+
+namespace oxo {
+namespace {
+
+std::optional<double> Wealth(double loss) {
+  const double wealth = std::exp(-loss);
+  return std::isnormal(wealth) ? std::optional(wealth) : std::nullopt;
+}
+
+}  // namespace
+
+bool IsCurveRound(int64_t round) {
+  while (round % 10 == 0 && round > 0) round /= 10;
+  return (round >= 1 && round <= 3) || round == 5 || round == 7 || round == 15;
+}
+
+Scorer::Scorer(const Game& game, OpaqueAudit& audit, MemoryAccount& memory,
+               std::function<Status()> proceed)
+    : game_(game),
+      audit_(audit),
+      total_(game.dim(), memory),
+      comparator_(game.set, memory, std::move(proceed)) {}
+
+StatusOr<ObjectiveSample> Scorer::Sample(View x, double temperature) {
+  OXO_ASSIGN_OR_RETURN(ObjectiveSample sample, total_.Sample(x, temperature));
+  if (!audit_.empty()) OXO_RETURN_IF_ERROR(audit_.AddTo(sample, x));
+  return sample;
+}
+
+StatusOr<CurvePoint> Scorer::Score(int64_t round) {
+  const double spread = game_.constants.lipschitz * game_.set.Diameter();
+  OXO_ASSIGN_OR_RETURN(optimum_, comparator_.Minimise(*this, constants_.value(), spread));
+  return CurvePoint{round, paid_.value() - optimum_.value, optimum_.gap};
+}
+
+StatusOr<Vector> Scorer::Close(MatchResult& result) {
+  Vector opaque_values;
+  if (!audit_.empty()) {
+    OXO_ASSIGN_OR_RETURN(const ObjectiveSample described, total_.Sample(optimum_.point, 0));
+    OXO_ASSIGN_OR_RETURN(opaque_values,
+                         audit_.Close(optimum_.point, optimum_.value - described.value));
+  }
+  result.comparator_loss = optimum_.value + constants_.value();
+  result.comparator_gap = optimum_.gap;
+  result.comparator_converged = optimum_.converged;
+  result.comparator_point = optimum_.point;
+  result.regret = paid_.value() - optimum_.value;
+  if (game_.portfolio) {
+    result.wealth = Wealth(learner_loss());
+    result.comparator_wealth = Wealth(*result.comparator_loss);
+  }
+  return opaque_values;
+}
+
+}  // namespace oxo

@@ -1,0 +1,50 @@
+// A match's score: what the learner paid, against the best fixed point of the rounds so far.
+#pragma once
+
+#include <functional>
+
+#include "common/game/result.h"
+#include "server/engine/referee/comparator.h"
+#include "server/engine/referee/opaque_audit.h"
+#include "server/engine/referee/total_loss.h"
+
+namespace oxo {
+
+// Whether the regret curve has a point at this round: 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, ...
+bool IsCurveRound(int64_t round);
+
+// Constants are kept apart from the rest of each loss, so that no constant can round the regret.
+class Scorer final : private Objective {
+ public:
+  // The game, the audit and the account must outlive this. See Comparator for `proceed`.
+  Scorer(const Game& game, OpaqueAudit& audit, MemoryAccount& memory,
+         std::function<Status()> proceed);
+
+  // Each round, keep the loss if it is described (the audit holds an opaque one), and pay.
+  Status Keep(const Loss& loss) { return total_.Add(loss); }
+  void Pay(double without_constant, double constant) {
+    paid_.Add(without_constant);
+    constants_.Add(constant);
+  }
+  double learner_loss() const { return paid_.value() + constants_.value(); }
+
+  // The score of the rounds so far, without a bound.
+  StatusOr<CurvePoint> Score(int64_t round);
+  // Writes the last Score into the result. Returns the opaque handles' values at the comparator.
+  StatusOr<Vector> Close(MatchResult& result);
+
+ private:
+  Kind kind() const override { return audit_.empty() ? total_.kind() : kBlackBox; }
+  StatusOr<ObjectiveSample> Sample(View x, double temperature) override;
+  Matrix Hessian(View x, double temperature) override { return total_.Hessian(x, temperature); }
+
+  const Game& game_;
+  OpaqueAudit& audit_;
+  TotalLoss total_;
+  Comparator comparator_;
+  CompensatedSum paid_;
+  CompensatedSum constants_;
+  Optimum optimum_;
+};
+
+}  // namespace oxo

@@ -1,0 +1,1 @@
+oxo_library(oxo_admission PUBLIC oxo_ledger)

@@ -1,0 +1,51 @@
+// Open play with a ledger.
+#pragma once
+
+#include <memory>
+
+#include "server/host/admission/match_admission.h"
+#include "server/host/admission/token_authenticator.h"
+#include "server/record/ledger/ledger.h"
+
+namespace oxo {
+
+// A admitted whose match goes into a ledger, which must outlive it.
+class RecordedMatch : public AdmittedMatch {
+ public:
+  RecordedMatch(Ledger& ledger, const MatchRequest& request, ConcurrencyLimit::Slot slot)
+      : ledger_(ledger),
+        info_{.remote = request.side, .entrant = request.entrant, .assignment = request.assignment},
+        slot_(std::move(slot)) {}
+
+  Status Start() override;
+  MatchObserver* observer() override { return recording_.get(); }
+  StatusOr<MatchResult> Close(const MatchResult& result) override;
+
+ protected:
+  MatchInfo& info() { return info_; }
+  Recording& recording() { return *recording_; }
+
+ private:
+  Ledger& ledger_;
+  MatchInfo info_;
+  ConcurrencyLimit::Slot slot_;
+  std::unique_ptr<Recording> recording_;
+};
+
+// Books what `terms` would, and records it. With a authenticator, it admits only the holders of
+// tokens. All three must outlive it.
+class RecordingAdmission final : public MatchAdmission {
+ public:
+  RecordingAdmission(MatchAdmission& terms, Ledger& ledger, TokenAuthenticator* authenticator)
+      : terms_(terms), ledger_(ledger), authenticator_(authenticator) {}
+
+  StatusOr<std::string> Authenticate(std::string_view token) override;
+  StatusOr<std::unique_ptr<AdmittedMatch>> Admit(const MatchRequest& request) override;
+
+ private:
+  MatchAdmission& terms_;
+  Ledger& ledger_;
+  TokenAuthenticator* const authenticator_;
+};
+
+}  // namespace oxo

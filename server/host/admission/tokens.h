@@ -1,0 +1,29 @@
+// Entrants' bearer tokens. A ledger keeps only their SHA-256, which is enough for 192 random bits.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "server/record/ledger/database.h"
+
+namespace oxo {
+
+struct TokenInfo {
+  std::string entrant;
+  int64_t issued_ms = 0;
+  std::optional<int64_t> revoked_ms;
+};
+
+// Returns the token, which cannot be had again. An entrant has one live token at a time.
+StatusOr<std::string> IssueToken(Database& database, std::string_view entrant);
+Status RevokeToken(Database& database, std::string_view entrant);
+// Oldest first.
+StatusOr<std::vector<TokenInfo>> ListTokens(Database& database);
+
+// The holder of a live token, or kUnauthenticated.
+StatusOr<std::string> FindTokenHolder(Database& database, std::string_view token);
+
+}  // namespace oxo

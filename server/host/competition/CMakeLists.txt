@@ -1,0 +1,1 @@
+oxo_library(oxo_competition PUBLIC oxo_admission oxo_standings PRIVATE oxo_config)

@@ -1,0 +1,27 @@
+// Reads a competition file. deploy/competition.toml is a commented example.
+#pragma once
+
+#include <string>
+
+#include "server/record/standings/competition.h"
+
+namespace oxo {
+
+// What the server's flags allow. The file's [clock] overrides `clock`.
+struct ServerCapacity {
+  Limits limits = {};
+  ClockSettings clock = {};
+  int64_t max_matches = 256;
+  int64_t server_mib = 8192;
+
+  // An entrant's share is at most half of the server's match slots, and half of its memory: one who
+  // could exhaust the memory could have a bad match aborted, and play it again.
+  int64_t SlotsFor(int64_t matches_at_once) const;
+  Limits LimitsFor(int64_t matches_at_once) const;
+};
+
+// Builds every house player for its game, so that nothing in the file can fail later. An error
+// names the file and the line.
+StatusOr<Competition> LoadCompetition(const std::string& path, const ServerCapacity& capacity = {});
+
+}  // namespace oxo

@@ -1,0 +1,1 @@
+oxo_library(oxo_remote PUBLIC oxo_referee oxo_transport)

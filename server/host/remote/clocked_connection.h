@@ -1,0 +1,77 @@
+// The referee's connection to a remote player for the length of a match: the clock runs here, and a
+// broken stream is replaced here.
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <string>
+
+#include "common/base/limits.h"
+#include "common/game/verdict.h"
+#include "common/transport/reconnector.h"
+#include "common/wire/parse.h"
+
+namespace oxo {
+
+// Every error is the peer's forfeit, unless the server is stopping or out of memory.
+class ClockedConnection {
+ public:
+  struct Terms {
+    Party peer;
+    ClockSettings clock;
+    Limits limits;
+    // Set to end any wait. May be null.
+    const std::atomic<bool>* stop = nullptr;
+  };
+  enum Received {
+    kMessage,
+    // The stream was replaced, and what was in flight either way may be lost.
+    kResumed,
+  };
+
+  // The last two must outlive this.
+  ClockedConnection(std::unique_ptr<Stream> stream, const Terms& terms, Reconnector& reconnector,
+                    MemoryAccount& memory);
+  ~ClockedConnection() { memory_.Release(charged_); }
+  ClockedConnection(const ClockedConnection&) = delete;
+  ClockedConnection& operator=(const ClockedConnection&) = delete;
+
+  // A broken stream is no error here: the next Receive deals with it.
+  Status Send(const google::protobuf::Message& message);
+  // The message's memory stays charged until the next call.
+  StatusOr<Received> Receive(google::protobuf::Message& message);
+  // Gives the peer the time of a new move. Call it only when the peer has made progress.
+  void NewMove() { move_spent_ = 0; }
+  // Whether the message left.
+  bool Close(std::string_view last);
+
+  // With what is left of the bank and of the grace period.
+  const ClockSettings& clock() const { return terms_.clock; }
+  // The seconds that this move has taken so far.
+  double move_spent() const { return move_spent_; }
+  const Limits& limits() const { return terms_.limits; }
+
+  template <typename... Args>
+  Status Violation(std::string_view rule, fmt::format_string<Args...> format,
+                   Args&&... args) const {
+    return Forfeit(terms_.peer, rule, fmt::format(format, std::forward<Args>(args)...));
+  }
+
+ private:
+  template <typename Step>
+  StatusOr<Io> OnTheClock(std::string_view lateness, const Step& step);
+  void Spend(double seconds);
+  Status CheckStop() const;
+  Status Reconnect();
+  Status Decode(google::protobuf::Message& message);
+
+  std::unique_ptr<Stream> stream_;  // null once it has broken and until it is replaced
+  Terms terms_;
+  Reconnector& reconnector_;
+  MemoryAccount& memory_;
+  int64_t charged_ = 0;
+  double move_spent_ = 0;
+  std::string buffer_;
+};
+
+}  // namespace oxo

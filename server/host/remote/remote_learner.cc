@@ -1,0 +1,146 @@
+#include "server/host/remote/remote_learner.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/wire/convert.h"
+#include "oxo/v1/learner.pb.h"
+
+namespace oxo {
+namespace {
+
+class RemoteLearner final : public Learner {
+ public:
+  RemoteLearner(Game game, Allowance allowance, ClockedConnection& connection)
+      : game_(std::move(game)), allowance_(allowance), connection_(connection) {}
+
+  Allowance allowance() const override { return allowance_; }
+
+  StatusOr<View> Decide(int64_t round) override {
+    // A later decision is the message that ended the previous Update.
+    if (round == 1) OXO_RETURN_IF_ERROR(ReceiveNext());
+    if (!request_.has_decision()) return Unexpected("Decision");
+    if (request_.decision().round() != round) {
+      return connection_.Violation(rule::kOutOfOrder, "Decision.round is {} when round {} was due",
+                                   request_.decision().round(), round);
+    }
+    // The referee may hold the point past the next message.
+    point_.assign(request_.decision().point().begin(), request_.decision().point().end());
+    return View(point_);
+  }
+
+  Status Update(int64_t round, Oracle& oracle) override {
+    v1::Outcome& outcome = *reply_.mutable_outcome();
+    outcome.set_round(round);
+    outcome.set_loss(oracle.Paid());
+    ToWire(connection_.clock(), *outcome.mutable_clock());
+    queries_left_ = allowance_.queries_per_round;
+    while (true) {
+      OXO_RETURN_IF_ERROR(connection_.Send(reply_));
+      OXO_RETURN_IF_ERROR(ReceiveNext());
+      if (!request_.has_query()) break;
+      OXO_RETURN_IF_ERROR(Answer(round, oracle));
+    }
+    return round < game_.rounds || request_.has_finish() ? OkStatus()
+                                                         : Unexpected("Query or Finish");
+  }
+
+ private:
+  // The next message that is not a repeat.
+  Status ReceiveNext() {
+    bool resumed = false;
+    while (true) {
+      OXO_ASSIGN_OR_RETURN(const ClockedConnection::Received received,
+                           connection_.Receive(request_));
+      if (received == ClockedConnection::kResumed) {
+        resumed = true;
+        continue;
+      }
+      if (request_.has_refused()) {
+        return connection_.Violation(rule::kResigned, "the learner resigned: {}",
+                                     Message(FromWire(request_.refused())));
+      }
+      if (request_.sequence() == 0 || request_.sequence() == sequence_ + 1) break;
+      if (request_.sequence() != sequence_ || !std::exchange(resumed, false)) {
+        return connection_.Violation(rule::kOutOfOrder, "the sequence number is {} when {} was due",
+                                     request_.sequence(), sequence_ + 1);
+      }
+      OXO_RETURN_IF_ERROR(connection_.Send(reply_));
+    }
+    ++sequence_;
+    connection_.NewMove();
+    return OkStatus();
+  }
+
+  Status Unexpected(std::string_view due) const {
+    const auto* sent = v1::LearnerMessage::descriptor()->FindFieldByNumber(request_.kind_case());
+    if (sent == nullptr)
+      return connection_.Violation(rule::kMalformed, "a message is empty; {} was due", due);
+    return connection_.Violation(rule::kOutOfOrder, "the learner sent {} when {} was due",
+                                 sent->message_type()->name(), due);
+  }
+
+  Status Answer(int64_t round, Oracle& oracle) {
+    const View numbers = ViewOf(request_.query().points());
+    if (numbers.empty()) return connection_.Violation(rule::kMalformed, "a Query holds no point");
+    if (numbers.size() % game_.dim() != 0) {
+      return connection_.Violation(rule::kDimension,
+                                   "Query.points has {} entries; it needs whole points of {}",
+                                   numbers.size(), game_.dim());
+    }
+    const Matrix points(numbers, game_.dim());
+    const bool quantum = allowance_.feedback == Feedback::kQuantum;
+    reply_.Clear();
+    v1::Answer& answer = *reply_.mutable_answer();
+    if (quantum || allowance_.feedback == Feedback::kGradients) {
+      Vector gradient(game_.dim());
+      for (size_t i = 0; i < points.rows(); ++i) {
+        OXO_RETURN_IF_ERROR(
+            quantum ? oracle.QuantumGradient(points.row(i), ScheduledQuery(game_, round), gradient)
+                    : oracle.Gradient(points.row(i), gradient));
+        Append(gradient, answer.mutable_gradients());
+      }
+    } else {
+      OXO_ASSIGN_OR_RETURN(const Vector values, oracle.Values(points));
+      Append(values, answer.mutable_values());
+    }
+    queries_left_ -= static_cast<int64_t>(points.rows()) * (quantum ? kQueriesPerEstimate : 1);
+    answer.set_queries_left(queries_left_);
+    ToWire(connection_.clock(), *answer.mutable_clock());
+    return OkStatus();
+  }
+
+  const Game game_;
+  const Allowance allowance_;
+  ClockedConnection& connection_;
+  Vector point_;
+  int64_t queries_left_ = 0;
+  // The number of `request_`, which `reply_` answers.
+  int64_t sequence_ = 0;
+  v1::LearnerMessage request_;
+  v1::RefereeMessage reply_;
+};
+
+}  // namespace
+
+std::unique_ptr<Learner> MakeRemoteLearner(const Game& game, Allowance allowance,
+                                           ClockedConnection& connection) {
+  return std::make_unique<RemoteLearner>(game, allowance, connection);
+}
+
+int64_t UsualQueries(Feedback feedback, size_t dim) {
+  if (feedback == Feedback::kValues) return static_cast<int64_t>(dim) + 1;
+  return feedback == Feedback::kQuantum ? kQueriesPerEstimate : 1;
+}
+
+QuantumQuery ScheduledQuery(const Game& game, int64_t round) {
+  ScheduleInputs inputs = {.dim = static_cast<int64_t>(game.dim()),
+                           .failure_probability = kDefaultDelta / static_cast<double>(game.rounds),
+                           .lipschitz = game.constants.lipschitz,
+                           .smoothness = game.constants.smoothness.value_or(0),
+                           .margin = game.margin};
+  if (!game.constants.smoothness) inputs = Perturbed(inputs, round);
+  return {.circuit = Schedule(inputs, round), .tolerance = kAnyCertificate};
+}
+
+}  // namespace oxo

@@ -1,0 +1,17 @@
+// The Arena service: a competition, as its entrants see it.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "common/transport/listener.h"
+#include "server/host/competition/competition_admission.h"
+#include "server/record/standings/standings.h"
+
+namespace oxo {
+
+// The admission and the scoreboard follow the ledger at this path, and must outlive the service.
+std::shared_ptr<grpc::Service> MakeArenaService(CompetitionAdmission& admission,
+                                                Scoreboard& scoreboard, std::string ledger_path);
+
+}  // namespace oxo

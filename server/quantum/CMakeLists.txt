@@ -1,6 +1,0 @@
-oxo_library(oxo_quantum PUBLIC oxo_loss PRIVATE PkgConfig::FFTW Threads::Threads)
-# At -O2, GCC leaves loops of unknown length scalar.
-set_source_files_properties(fourier.cc phase.cc ridge.cc statevector.cc
-                            PROPERTIES COMPILE_OPTIONS -O3)
-# Otherwise it keeps a comparison of doubles as a branch.
-set_source_files_properties(product.cc PROPERTIES COMPILE_OPTIONS -fno-trapping-math)

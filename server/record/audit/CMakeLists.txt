@@ -1,0 +1,1 @@
+oxo_library(oxo_audit PUBLIC oxo_standings)

@@ -1,0 +1,46 @@
+// What the checks of one match share.
+#pragma once
+
+#include <cmath>
+#include <optional>
+#include <set>
+#include <string>
+
+#include "server/record/ledger/record.h"
+#include "server/record/ledger/transcript.h"
+
+namespace oxo {
+
+// The match under audit.
+struct AuditedMatch {
+  StoredMatch match;
+  // Empty without a transcript.
+  TranscriptReader::Chunks chunks;
+  // Each completes "not checked: ...".
+  std::set<std::string> unchecked = {};
+};
+
+// A check's failure.
+template <typename... Args>
+Status Differs(fmt::format_string<Args...> format, Args&&... args) {
+  return Error(StatusCode::kFailedPrecondition, format, std::forward<Args>(args)...);
+}
+
+// Up to `slack`, and to the rounding by which another release or C library may differ.
+inline bool Agree(double a, double b, double slack = 0) {
+  return a == b || std::abs(a - b) <= slack + 1e-9 * std::min(std::abs(a), std::abs(b));
+}
+
+// What rounding may add up to over a game's losses.
+inline double RoundingIn(const Game& game, int64_t rounds) {
+  return 1e-12 * game.constants.lipschitz * game.set.Diameter() * static_cast<double>(rounds);
+}
+
+inline Status Compare(std::string_view key, std::optional<double> stored,
+                      std::optional<double> found, double slack = 0) {
+  if (stored && found ? Agree(*stored, *found, slack) : stored == found) return OkStatus();
+  const auto text = [](std::optional<double> x) { return x ? fmt::format("{}", *x) : "null"; };
+  return Differs("{} is stored as {}, but comes to {}", key, text(stored), text(found));
+}
+
+}  // namespace oxo

@@ -1,0 +1,183 @@
+#include "server/record/audit/verify.h"
+
+#include <tuple>
+
+#include "common/base/hash.h"
+#include "common/base/spec.h"
+#include "server/record/audit/recount.h"
+#include "server/record/audit/replay.h"
+#include "server/record/standings/stored_competition.h"
+
+namespace oxo {
+namespace {
+
+// Lists and standings read the columns, and the checks below read the result.
+Status CheckColumns(const StoredMatch& match) {
+  const MatchSummary& row = match.summary;
+  const MatchResult& result = match.result;
+  const auto dim = result.game.rounds > 0 ? static_cast<int64_t>(result.game.dim()) : 0;
+  if (std::tie(row.id, row.status, row.learner, row.adversary, row.dim, row.planned_rounds,
+               row.rounds, row.regret, row.queries) !=
+      std::tie(result.match_id, result.status, result.learner, result.adversary, dim,
+               result.game.rounds, result.rounds, result.regret, result.queries)) {
+    return Differs("its columns contradict its result");
+  }
+  if (result.regret.has_value() != (result.status == MatchStatus::kFinished)) {
+    return Differs("a finished match has a regret, and no other has");
+  }
+  return OkStatus();
+}
+
+Status CheckCommitment(const MatchResult& result) {
+  if (result.seed_salt.empty() && result.seed_commitment.empty()) return OkStatus();
+  if (result.seed && SeedCommitment(*result.seed, result.seed_salt) == result.seed_commitment) {
+    return OkStatus();
+  }
+  return Differs("its seed is not the one that it committed to");
+}
+
+Status CheckTerms(const StoredMatch& match, const Competition& competition) {
+  const auto& [summary, info, settings, result] = match;
+  if (summary.assignment.empty()) return Compare("score", summary.score, std::nullopt);
+  const Pairing* pairing = competition.PairingOf(summary.assignment);
+  if (pairing == nullptr) return Differs("its assignment is not one of the competition's");
+  const bool learns = pairing->track == Party::kLearner;
+  const int64_t budget = pairing->allowance.queries_per_round;
+  const bool same_house = learns ? result.adversary == pairing->opponent &&
+                                       result.adversary_seed == AdversarySeed(settings.seed) &&
+                                       info.allowance.feedback == pairing->allowance.feedback &&
+                                       (budget == 0 || info.allowance.queries_per_round == budget)
+                                 : result.learner == pairing->opponent;
+  if (!same_house || info.remote != pairing->track || info.data_hash != pairing->data_hash ||
+      result.game != pairing->game || settings.allow_opaque != competition.allow_opaque) {
+    return Differs("it was not played on its assignment's terms");
+  }
+  if (result.status != MatchStatus::kAborted &&
+      (summary.transcript_bytes == 0 || result.seed_commitment.empty())) {
+    return Differs("it counts, but lacks a transcript or a commitment");
+  }
+  return Compare("score", summary.score, ScoreOf(result, pairing->track));
+}
+
+class Verifier {
+ public:
+  Verifier(Database& database, const VerifyOptions& options,
+           const std::function<void(const std::string&)>& report)
+      : database_(database), options_(options), report_(report) {}
+
+  Status Run() {
+    OXO_RETURN_IF_ERROR(CheckFile());
+    OXO_ASSIGN_OR_RETURN(const auto record, FindCompetitionRecord(database_));
+    if (record) {
+      OXO_ASSIGN_OR_RETURN(competition_, DecodeCompetition(*record));
+    }
+    const auto check = [this](Entry& entry) { return CheckEntry(entry); };
+    if (!options_.match.empty()) {
+      OXO_RETURN_IF_ERROR(
+          SelectEntries(database_, Detail::kWhole, "WHERE id = ?", {options_.match}, check));
+      if (outcome_.matches + outcome_.problems > 0) return OkStatus();
+      return Invalid("match '{}' {}", Printable(options_.match),
+                     outcome_.running > 0 ? "has not ended" : "is not in the ledger");
+    }
+    // A query for each match, so that a long audit does not keep a server's journal growing.
+    for (std::optional<int64_t> done; done != last_number_;) {
+      done = last_number_;
+      OXO_RETURN_IF_ERROR(SelectEntries(
+          database_, Detail::kWhole, "WHERE number > ? ORDER BY number LIMIT 1", {*done}, check));
+    }
+    return OkStatus();
+  }
+
+  void Report(const std::string& problem) {
+    ++outcome_.problems;
+    report_(problem);
+  }
+
+  const Verification& outcome() const { return outcome_; }
+
+ private:
+  Status CheckFile() {
+    OXO_RETURN_IF_ERROR(database_.Query("PRAGMA integrity_check(5)", {}, [this](const Row& row) {
+      if (row.Bytes(0) != "ok") Report("the file is damaged: " + Printable(row.Bytes(0)));
+      return OkStatus();
+    }));
+    OXO_ASSIGN_OR_RETURN(outcome_.seal,
+                         AuditChain(database_, [this](const std::string& text) { Report(text); }));
+    if (options_.seal.empty()) return OkStatus();
+    OXO_ASSIGN_OR_RETURN(
+        const int64_t position,
+        database_.Integer("SELECT position FROM chain WHERE seal = lower(?)", {options_.seal}));
+    OXO_ASSIGN_OR_RETURN(
+        outcome_.links_after_seal,
+        database_.Integer("SELECT count(*) FROM chain WHERE position > ?", {position}));
+    if (position == 0) {
+      Report("the seal given is not in the chain: this is another ledger, or it was rewritten");
+    }
+    return OkStatus();
+  }
+
+  Status CheckEntry(const Entry& entry) {
+    last_number_ = entry.summary.number;
+    if (!entry.summary.status) {
+      ++outcome_.running;
+      return OkStatus();
+    }
+    ++outcome_.matches;
+    for (const Status& status : {CheckMatch(entry), AuditTranscript(database_, entry)}) {
+      if (status.ok()) continue;
+      Report(fmt::format("match {}: {}", Printable(entry.summary.id),
+                         Printable(Message(status), 1000)));
+    }
+    return OkStatus();
+  }
+
+  Status CheckMatch(const Entry& entry) {
+    AuditedMatch audited;
+    OXO_ASSIGN_OR_RETURN(audited.match, DecodeEntry(entry));
+    const StoredMatch& match = audited.match;
+    OXO_RETURN_IF_ERROR(CheckColumns(match));
+    OXO_RETURN_IF_ERROR(CheckCommitment(match.result));
+    if (match.summary.transcript_bytes > 0) {
+      OXO_RETURN_IF_ERROR(match.result.game.Validate(match.settings.limits));
+      audited.chunks = [&](int64_t part) {
+        return FindChunk(database_, entry.summary.number, part);
+      };
+      OXO_ASSIGN_OR_RETURN(const bool any_opaque, Recount(audited));
+      OXO_RETURN_IF_ERROR(ReplayTranscript(audited, any_opaque, options_.data));
+    } else if (match.result.status != MatchStatus::kAborted) {
+      OXO_RETURN_IF_ERROR(match.result.game.Validate(match.settings.limits));
+      OXO_RETURN_IF_ERROR(ReplaySettings(audited, options_.data));
+    }
+    for (const std::string& what : audited.unchecked) ++outcome_.unchecked[what];
+    return CheckTerms(match, competition_);
+  }
+
+  Database& database_;
+  const VerifyOptions& options_;
+  const std::function<void(const std::string&)>& report_;
+  Competition competition_;
+  int64_t last_number_ = 0;
+  Verification outcome_;
+};
+
+}  // namespace
+
+StatusOr<Verification> Verify(const std::string& path, const VerifyOptions& options,
+                              const std::function<void(const std::string&)>& report) {
+  const StatusOr<std::unique_ptr<Database>> database = Database::Open(path, Database::kRead);
+  if (database.status().code() == StatusCode::kDataLoss) {
+    report(Message(database.status()));
+    return Verification{.problems = 1};
+  }
+  OXO_RETURN_IF_ERROR(database.status());
+  Verifier verifier(**database, options, report);
+  const Status status = verifier.Run();
+  if (status.code() == StatusCode::kDataLoss) {
+    verifier.Report(Message(status));
+  } else if (!status.ok()) {
+    return status;
+  }
+  return verifier.outcome();
+}
+
+}  // namespace oxo

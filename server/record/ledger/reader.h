@@ -1,0 +1,81 @@
+// Reads a ledger, without changing it or holding up its writers.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "server/record/ledger/record.h"
+
+namespace oxo {
+
+class Database;
+
+// Nobody is shown the seeds of a running match. The public is not shown a data file's path, nor,
+// until the ledger's competition closes, what Withhold clears.
+enum class Audience { kOwner, kPublic };
+
+// Newest first. For the next page, set `before` to the last `number` of this one.
+struct MatchFilter {
+  int64_t limit = 50;
+  std::optional<int64_t> before = std::nullopt;
+  // Empty for any. A status is a MatchSummary::StatusName.
+  std::string status = {};
+  std::string entrant = {};
+};
+
+struct MatchCounts {
+  int64_t running = 0;
+  int64_t finished = 0;
+  int64_t forfeited = 0;
+  int64_t aborted = 0;
+  // Completed in all of those.
+  int64_t rounds = 0;
+};
+
+// For one thread at a time. Opening takes under a millisecond, so each request may have its own.
+// A match left running by a dead process is shown as aborted.
+class LedgerReader {
+ public:
+  // kByCell: matches outside sweeps by number, then each cell's runs by id.
+  enum Order { kByNumber, kById, kByCell };
+
+  // Never creates the file.
+  static StatusOr<std::unique_ptr<LedgerReader>> Open(const std::string& path,
+                                                      Audience audience = Audience::kOwner);
+  ~LedgerReader();
+
+  StatusOr<std::vector<MatchSummary>> List(const MatchFilter& filter);
+  StatusOr<MatchCounts> Counts();
+  // Or kNotFound. A summary takes microseconds.
+  StatusOr<MatchSummary> GetSummary(std::string_view id);
+  StatusOr<StoredMatch> Get(std::string_view id);
+
+  // These hold one match, or one chunk, in memory, and stop at the visitor's first error. A visitor
+  // may call Get. Summaries are far quicker to read than whole matches.
+  Status ForEach(const std::function<Status(const StoredMatch&)>& visit, Order order = kByNumber);
+  Status ForEachSummary(const std::function<Status(const MatchSummary&)>& visit,
+                        Order order = kByNumber);
+  Status ForEachChunk(const MatchSummary& match,
+                      const std::function<Status(std::string_view)>& visit);
+
+  // Whether the ledger has a competition that has not closed, or whose last matches still run.
+  StatusOr<bool> UnderEmbargo();
+
+  Database& database() { return *database_; }
+
+ private:
+  LedgerReader(std::unique_ptr<Database> database, Audience audience);
+
+  std::unique_ptr<Database> database_;
+  Audience audience_;
+};
+
+// In a process that is still alive.
+StatusOr<bool> AnyAssignmentRunning(Database& database);
+
+}  // namespace oxo

@@ -1,0 +1,85 @@
+// What a ledger keeps about a match. docs/ledger.md describes the stored form.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "server/engine/referee/match.h"
+
+namespace oxo {
+
+// What a replay, a sweep or a competition needs beyond the match's settings and result.
+struct MatchInfo {
+  // The side that was not built in, if any, and a remote learner's oracle.
+  std::optional<Party> remote = std::nullopt;
+  Allowance allowance = {};
+  // A built-in adversary's data file: its absolute path, and the SHA-256 of its bytes in hex.
+  std::string data = {};
+  std::string data_hash = {};
+  // In a sweep: free text that the runs of one cell share.
+  std::string cell = {};
+  // In a competition. An entrant has at most one match for an assignment that is not aborted.
+  std::string entrant = {};
+  std::string assignment = {};
+};
+
+// The part of a match that is quick to list. It holds no secret.
+struct MatchSummary {
+  // Grows with each match begun or added.
+  int64_t number = 0;
+  std::string id;
+  // Absent while the match runs.
+  std::optional<MatchStatus> status;
+  std::string learner;
+  std::string adversary;
+  // Both 0 for a run that failed before it had a game.
+  int64_t dim = 0;
+  int64_t planned_rounds = 0;
+  // Completed. While the match runs this is about a second behind.
+  int64_t rounds = 0;
+  std::optional<double> regret;
+  std::string cell;
+  std::string entrant;
+  std::string assignment;
+  // In a competition, for a match that counts.
+  std::optional<double> score;
+  // Since 1970.
+  int64_t started_ms = 0;
+  std::optional<int64_t> ended_ms;
+  // 0 without a transcript.
+  int64_t transcript_bytes = 0;
+  int64_t queries = 0;
+
+  // "running", "finished", "forfeited" or "aborted".
+  std::string_view StatusName() const { return status ? NameOf(*status) : "running"; }
+  // Whether a later attempt may take its place: it is aborted, or it is a sweep's run that was
+  // forfeited, perhaps by an adversary that has since been mended.
+  bool Replaceable() const {
+    return status == MatchStatus::kAborted || (status == MatchStatus::kForfeited && !cell.empty());
+  }
+};
+
+struct StoredMatch {
+  MatchSummary summary;
+  MatchInfo info;
+  MatchSettings settings;
+  // Of a running match: only its names, its game and its seed's commitment.
+  MatchResult result;
+};
+
+// The result of a match that could not be played, for this cause. `game` may be left out.
+MatchResult AbortedResult(const MatchSettings& settings, std::string_view cause,
+                          const Game& game = {});
+
+// Clears both seeds and the salt.
+void WithholdSeeds(MatchResult& result);
+// Clears all that would help a rival: those, the comparator's point, and a verdict's details.
+void Withhold(MatchResult& result);
+
+// Milliseconds since 1970, and such a time as 2030-01-31T18:00:00.000Z.
+int64_t NowMillis();
+std::string FormatMillis(int64_t millis);
+
+}  // namespace oxo

@@ -1,0 +1,69 @@
+// The binary form of a transcript, which docs/ledger.md specifies.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "server/engine/referee/match.h"
+
+namespace oxo {
+
+// Each appends to `out`. A transcript is the header, its rounds in order, and at most one more.
+void EncodeTranscriptHeader(std::string& out);
+void EncodeRound(const RoundRecord& round, std::string& out);
+void EncodeRejected(View decision, const Handle& handle, std::string& out);
+void EncodeComparatorValues(View values, std::string& out);
+
+struct TranscriptRecord {
+  // All but kEnd are stored, as the record's first byte.
+  enum Kind { kEnd, kRound, kRejected, kComparatorValues };
+
+  Kind kind = kEnd;
+  // Of a round or a rejected handle.
+  Vector decision;
+  Handle handle;
+  // Of a round.
+  double loss = 0;
+  int64_t queries = 0;
+  std::vector<OpaqueCall> opaque_calls;
+  // See MatchObserver::OnOpaqueComparator.
+  Vector comparator_values;
+};
+
+// Holds one chunk and one record at a time. Safe on any bytes, though it does not validate losses.
+class TranscriptReader {
+ public:
+  // The chunk of this index, from 0. Absent past the last.
+  using Chunks = std::function<StatusOr<std::optional<std::string>>(int64_t part)>;
+
+  explicit TranscriptReader(Chunks chunks) : chunks_(std::move(chunks)) {}
+
+  StatusOr<TranscriptRecord> Next();
+
+ private:
+  // After an error, which status_ keeps, these all read zeros.
+  bool HasBytes();
+  void Read(void* out, size_t bytes);
+  uint64_t Count();
+  double Number();
+  Vector Numbers();
+  Matrix Rows();
+  Ridge ReadRidge();
+  Handle ReadHandle();
+  // A count, then that many items. Memory is taken only as bytes arrive.
+  template <typename T, typename ReadItem>
+  std::vector<T> List(ReadItem read);
+  void ReadHeader();
+  void Fail(std::string_view problem);
+
+  Chunks chunks_;
+  int64_t next_part_ = 0;
+  std::string chunk_;
+  size_t offset_ = 0;
+  Status status_;
+};
+
+}  // namespace oxo

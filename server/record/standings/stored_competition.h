@@ -1,0 +1,19 @@
+// The copy of a competition in its ledger, from which standings and audits work.
+#pragma once
+
+#include <optional>
+
+#include "server/record/ledger/chain.h"
+#include "server/record/ledger/ledger.h"
+#include "server/record/standings/competition.h"
+
+namespace oxo {
+
+// Stores and seals the competition, if it differs from the ledger's. Once a match has been played,
+// refuses any change to what decides scores.
+Status InstallCompetition(Ledger& ledger, const Competition& competition);
+
+// Or kDataLoss.
+StatusOr<Competition> DecodeCompetition(const CompetitionRecord& record);
+
+}  // namespace oxo

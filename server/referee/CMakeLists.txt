@@ -1,1 +1,0 @@
-oxo_library(oxo_referee PUBLIC oxo_adversaries oxo_learners oxo_quantum)

@@ -1,0 +1,103 @@
+// Regret against T on noisy-labels, with full and with weak label noise.
+#include <cmath>
+
+#include "server/study/experiments/contest.h"
+#include "server/study/experiments/experiments.h"
+
+namespace oxo {
+namespace {
+
+using enum Contender;
+
+// Halfway, in ratio, between the DecadeRatio of log T and that of sqrt(T).
+const double kLogarithmic = std::pow(10, 0.25);
+
+Evidence LastDecades(const std::vector<Measurement>& cells) {
+  const auto last = cells.rbegin();
+  return DecadeRatio(last[2], last[1], last[0]);
+}
+
+Claim Follows(const Contest& contest, Contender follower, std::string statement) {
+  Findings findings;
+  const std::vector<Measurement>& exact = contest.Of(kOns, Setup::kDefaults);
+  for (size_t i = 0; i < exact.size(); ++i) {
+    const Evidence excess = PercentAbove(contest.Of(follower, Setup::kDefaults)[i], exact[i]);
+    findings.Add(fmt::format("{}% at {}", excess.Text(), contest.SizeOf(exact[i])),
+                 Judge(excess, -5, 5));
+  }
+  return findings.For(std::move(statement),
+                      "at the defaults, its regret is within 5% of exact ons's at every T.");
+}
+
+Claim Logarithmic(const Contest& contest) {
+  const Evidence ratio = LastDecades(contest.Of(kQons, Setup::kDefaults));
+  return Findings()
+      .Add(ratio.Text() + " times", AtMost(ratio, kLogarithmic))
+      .For("The regret of qons grows like log T, not like √T (Theorem 1).",
+           "at the defaults, the last decade of T adds at most 1.78 times the regret that the one "
+           "before adds. log T gives 1, and √T gives 3.16.");
+}
+
+Claim OnlyQuantumIsLogarithmic(const Contest& contest) {
+  Findings findings;
+  for (const Contender rival : {kTwoPointOgd, kTwoPointOns}) {
+    const std::vector<Measurement>& cells = contest.Of(rival, Setup::kTuned);
+    const Evidence exponent = GrowthExponent(cells.rbegin()[2], cells.back(), 100);
+    findings.Add(fmt::format("{}: {}", NameOf(rival), exponent.Text()), AtLeast(exponent, 0.4));
+  }
+  return findings.For("With two classical queries a round, regret grows about like √T or faster.",
+                      "tuned, each rival's regret grows at least like T^0.4 over the last two "
+                      "decades.");
+}
+
+Claim Beats(const Contest& contest, Contender rival, std::initializer_list<Setup> setups,
+            double factor, std::string statement) {
+  Findings findings;
+  for (const Setup setup : setups) {
+    const Evidence ratio =
+        RegretRatio(contest.Of(rival, setup).back(), contest.Of(kQons, setup).back());
+    findings.Add(fmt::format("{} times ({})", ratio.Text(), NameOf(setup)), AtLeast(ratio, factor));
+  }
+  return findings.For(
+      std::move(statement),
+      fmt::format("at {}, {} has at least {} times the regret of qons.",
+                  contest.SizeOf(contest.Of(kQons, Setup::kTuned).back()), NameOf(rival), factor));
+}
+
+}  // namespace
+
+StatusOr<Section> HorizonExperiment(const LabSettings& lab) {
+  OXO_ASSIGN_OR_RETURN(const Contest noisy,
+                       Contest::Play(lab,
+                                     {kOns, kFiniteDifferences, kQons, kTwoPointOgd, kTwoPointOns,
+                                      kOnePointOgd, kOnePointOns, kUniform},
+                                     Decades("noisy-labels", lab.rounds), &Venue::rounds));
+  OXO_ASSIGN_OR_RETURN(
+      const Contest weak,
+      Contest::Play(lab, {kQons, kTwoPointOgd}, Decades("noisy-labels:noise=0.1", lab.rounds),
+                    &Venue::rounds));
+  Section section = {
+      .note =
+          "Squared loss on the unit ball. The paper compares qons with exact ons and one-point "
+          "ons; "
+          "the other rivals also see only values. The second game has a tenth of the label noise."};
+  noisy.Show(section);
+  weak.Show(section);
+  section.claims = {
+      Follows(noisy, kQons, "Four quantum queries a round do as well as the exact gradient."),
+      Follows(noisy, kFiniteDifferences, "So do n + 1 classical queries a round."),
+      Logarithmic(noisy),
+      Beats(noisy, kOnePointOns, kSetups, 1.5, "qons beats the paper's rival, one-point ons."),
+      Beats(noisy, kTwoPointOgd, kSetups, 1.5, "qons beats two-point descent."),
+      Beats(noisy, kTwoPointOns, kSetups, 1.5,
+            "qons beats the Newton step on two-point estimates."),
+      OnlyQuantumIsLogarithmic(noisy),
+      Beats(weak, kTwoPointOgd, {Setup::kDefaults}, 1,
+            "With weak noise, qons beats two-point descent at the theory's defaults."),
+      Beats(weak, kTwoPointOgd, {Setup::kTuned}, 1,
+            "With weak noise, qons beats two-point descent when both are tuned."),
+  };
+  return section;
+}
+
+}  // namespace oxo

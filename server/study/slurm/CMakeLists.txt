@@ -1,0 +1,1 @@
+oxo_library(oxo_slurm PUBLIC oxo_sweep PRIVATE absl::strings)

@@ -1,0 +1,37 @@
+// Plays a sweep on a Slurm cluster whose nodes see the same files as this machine.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <string>
+
+#include "server/study/slurm/slurm_client.h"
+#include "server/study/sweep/plan.h"
+
+namespace oxo {
+
+struct SlurmSettings {
+  SlurmResources resources;
+  // There are fewer if there are fewer runs to play.
+  int64_t shards = 32;
+  // How often each lost shard is submitted again.
+  int64_t retries = 2;
+  // Returns once the jobs are in the queue. A later call for the same ledger takes them up.
+  bool detach = false;
+  // The path of `oxo`, and further flags for each task's `oxo sweep`.
+  std::string program;
+  Words task_flags;
+};
+
+enum class SlurmEnd { kMerged, kStillQueued };
+
+// Submits the runs that the ledger lacks, follows the jobs and merges what they played, reporting
+// on standard error. Setting `stop` cancels the jobs, and what they had finished is merged.
+StatusOr<SlurmEnd> PlayOnSlurm(const SweepPlan& plan, const std::string& ledger,
+                               const SlurmSettings& settings, const std::atomic<bool>& stop);
+
+// The sbatch commands and the job's script that PlayOnSlurm would use. It changes nothing.
+StatusOr<std::string> DescribeSubmission(const SweepPlan& plan, const std::string& ledger,
+                                         const SlurmSettings& settings);
+
+}  // namespace oxo

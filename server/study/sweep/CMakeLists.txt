@@ -1,0 +1,2 @@
+oxo_library(oxo_sweep PUBLIC oxo_ledger oxo_output
+            PRIVATE oxo_config absl::strings absl::time Threads::Threads)

@@ -1,1 +1,0 @@
-oxo_test(audit_test oxo_audit oxo_referee)

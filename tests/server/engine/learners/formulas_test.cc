@@ -1,0 +1,189 @@
+// Steps, estimates, schedules and bounds against figures worked out by hand.
+#include <gmock/gmock.h>
+
+#include <cmath>
+
+#include "server/engine/learners/semidefinite.h"
+#include "tests/server/engine/learners/rehearsal.h"
+
+namespace oxo {
+namespace {
+
+auto Near(const Vector& expected, double tolerance = 1e-12) {
+  return testing::Pointwise(testing::DoubleNear(tolerance), expected);
+}
+
+// G = D = 2, alpha = 1/4 and L = 1, so eta = 1/32 and epsilon = 256.
+Game Disc(int64_t rounds = 100) { return QuadraticGame(DecisionSet::UnitBall(2), rounds); }
+
+Vector FirstStep(std::string_view spec, const Game& game, const Loss& loss) {
+  return Rehearsal(spec, game).Play(loss);
+}
+
+std::optional<double> BoundAfter(int rounds, std::string_view spec, const Game& game) {
+  Rehearsal rehearsal(spec, game);
+  for (int round = 0; round < rounds; ++round) rehearsal.Play(Linear({0.6, -0.8}));
+  return rehearsal.learner().RegretBound();
+}
+
+TEST(FormulasTest, FirstSteps) {
+  const Loss loss = HalfSquare({0.6, -0.8});
+  const auto along = [](double length) { return Near({0.6 * length, -0.8 * length}); };
+  EXPECT_THAT(FirstStep("ons", Disc(), loss), along(32.0 / 257));
+  EXPECT_THAT(FirstStep("ons:eta=2,epsilon=3", Disc(), loss), along(1.0 / 8));
+  EXPECT_THAT(FirstStep("ons:scale=0.5", Disc(), loss), along(16.0 / 65));
+  EXPECT_THAT(FirstStep("newton:epsilon=7", Disc(), loss), along(4.0 / 8));
+  EXPECT_THAT(FirstStep("ogd:scale=0.25", Disc(), loss), along(0.25));
+  // gamma = G sqrt(T) / D at p = 1, and sqrt(2) / D at p = 1/2.
+  EXPECT_THAT(FirstStep("adagrad:p=1", Disc(), loss), along(0.1));
+  EXPECT_THAT(FirstStep("adagrad:scale=0.25", Disc(), loss),
+              Near({std::sqrt(2) / 4, -std::sqrt(2) / 4}));
+  Game strong = Disc();
+  strong.constants.strong_convexity = 0.5;
+  EXPECT_THAT(FirstStep("ogd:scale=0.25", strong, loss), along(0.5));
+  EXPECT_THAT(FirstStep("ogd:scale=0.25,step=convex", strong, loss), along(0.25));
+}
+
+TEST(FormulasTest, FirstStepsOnTheSimplex) {
+  const Game game = QuadraticGame(DecisionSet::Simplex(2), 10);
+  EXPECT_THAT(FirstStep("eg:rate=1", game, Linear({-std::log(3), 0})), Near({0.75, 0.25}));
+  // The minimum of x^2 + (1 - x)^2 / 2 - x / 4.
+  EXPECT_THAT(FirstStep("ons-portfolio", game, Linear({-1, 0})), Near({5.0 / 12, 7.0 / 12}));
+}
+
+TEST(FormulasTest, MetagradStartsItsExpertsAsThePaperDoes) {
+  Rehearsal rehearsal("metagrad", QuadraticGame(DecisionSet::UnitBall(1), 10));
+  // No rate is in use after one round, and 1/2 alone after two and after three.
+  EXPECT_THAT(rehearsal.Play(Linear({-1})), Near({0}));
+  EXPECT_THAT(rehearsal.Play(Linear({-1})), Near({0}));
+  // Its step is eta / (1 + 2 eta^2); the rate 1/4 joins it at the start, with half its mass.
+  EXPECT_THAT(rehearsal.Play(Linear({-1})), Near({1.0 / 3 * 2 / 3}));
+}
+
+TEST(FormulasTest, MetagradIgnoresTheScaleOfTheLosses) {
+  Rehearsal small("metagrad", Disc());
+  Rehearsal large("metagrad", Disc());
+  Random random(1, "test");
+  for (int round = 0; round < 100; ++round) {
+    Loss loss = HalfSquare({random.Uniform(), random.Uniform()});
+    const Vector expected = large.Play(loss);
+    loss.quadratics[0].weight *= 0x1p-40;
+    EXPECT_THAT(small.Play(loss), Near(expected));
+  }
+}
+
+// A first step of ogd from 0 is the estimate, scaled.
+Vector MeanEstimate(std::string_view source, const Game& game, double rate, int trials) {
+  Vector mean(2);
+  for (int seed = 0; seed < trials; ++seed) {
+    Rehearsal rehearsal(fmt::format("ogd:scale=0.001,gradient={}", source), game, seed);
+    AddScaled(-1000 / (rate * trials), rehearsal.Play(HalfSquare({0.6, -0.8})), mean);
+  }
+  return mean;
+}
+
+TEST(FormulasTest, EstimatesMatchTheGradient) {
+  const Vector gradient = {-0.6, 0.8};
+  EXPECT_THAT(MeanEstimate("finite-difference", Disc(), 1, 1), Near(gradient, 1e-7));
+  EXPECT_THAT(MeanEstimate("quantum", Disc(1'000'000), 1, 1), Near(gradient, 1e-5));
+  EXPECT_THAT(MeanEstimate("two-point", Disc(), 1 / std::sqrt(2), 2000), Near(gradient, 0.06));
+  EXPECT_THAT(MeanEstimate("two-point,k=4", Disc(), 1 / std::sqrt(1.25), 500),
+              Near(gradient, 0.06));
+}
+
+TEST(FormulasTest, OnePointEstimatesTheGradientOfWhatItPlays) {
+  // With e = 1/2 the rule's point counts for half: the estimate is 2 f(y) u, with mean g / 2, and
+  // the rate is 0.01 D / 2C. Half of the rule's step shows in the next decision.
+  const char* spec = "ogd:gradient=one-point,explore=0.5,loss_bound=1,scale=0.01";
+  const Loss loss = Linear({0.6, -0.8});
+  Vector mean(2);
+  for (int seed = 0; seed < 2000; ++seed) {
+    // With the same seed and no loss, the next decision is its random part alone.
+    const Vector noise = Rehearsal(spec, Disc(), seed).Play({});
+    AddScaled(-400.0 / 2000, Subtract(Rehearsal(spec, Disc(), seed).Play(loss), noise), mean);
+  }
+  EXPECT_THAT(mean, Near({0.6, -0.8}, 0.06));
+}
+
+TEST(FormulasTest, BoundsAreTheTheorems) {
+  constexpr int kRounds = 3;
+  const double harmonic = 1 + 1.0 / 2 + 1.0 / 3;
+  const double squares = 1 + 1.0 / 4 + 1.0 / 9;
+  const double theorem1 =
+      32 * std::log1p((81 + 25 + 121.0 / 9) / 64) + 16 + 36 * harmonic + 16 * squares;
+  EXPECT_NEAR(*BoundAfter(kRounds, "qons", Disc()), theorem1, 1e-10);
+  EXPECT_NEAR(*BoundAfter(kRounds, "ons", Disc()), 32 * std::log1p(3.0 / 64) + 16, 1e-10);
+  Game wide = Disc();
+  wide.margin = 2;
+  EXPECT_NEAR(*BoundAfter(kRounds, "qons-nonsmooth", wide), theorem1 + 6 * harmonic + squares,
+              1e-10);
+  EXPECT_NEAR(*BoundAfter(kRounds, "newton", Disc()), 16 * std::log(4) + 0.5, 1e-10);
+  EXPECT_NEAR(*BoundAfter(kRounds, "adagrad", Disc()), 2 * std::sqrt(2) * 1.4 * std::sqrt(3),
+              1e-10);
+  EXPECT_NEAR(*BoundAfter(kRounds, "ogd", Disc()),
+              2 * std::sqrt(3) + 2 * (1 + std::sqrt(0.5) + std::sqrt(1.0 / 3)), 1e-10);
+  Game strong = Disc();
+  strong.constants.strong_convexity = 1;
+  EXPECT_NEAR(*BoundAfter(kRounds, "ogd", strong), 2 * harmonic, 1e-10);
+}
+
+TEST(FormulasTest, NoBoundIsClaimedOutsideATheorem) {
+  for (const char* spec : {"ons:eta=0.04", "qons:bits=30", "qons:phase_bits=40", "newton:eta=1.1",
+                           "qnewton:bits=30", "ons:gradient=two-point", "ogd:gradient=one-point"}) {
+    EXPECT_FALSE(BoundAfter(1, spec, Disc())) << spec;
+  }
+  Game game = Disc();
+  EXPECT_TRUE(BoundAfter(1, "ogd:gradient=two-point", game));
+  game.adversary_class = AdversaryClass::kFullyAdaptive;
+  EXPECT_FALSE(BoundAfter(1, "ogd:gradient=two-point", game));
+  game.constants.curvature_ratio.reset();
+  EXPECT_FALSE(BoundAfter(1, "newton", game));
+  game.constants.smoothness.reset();
+  EXPECT_FALSE(BoundAfter(1, "qons", game));
+  EXPECT_TRUE(BoundAfter(1, "qons-nonsmooth", game));
+  game.constants.exp_concavity = 0;
+  EXPECT_FALSE(BoundAfter(1, "ons", game));
+  EXPECT_FALSE(BoundAfter(1, "qons-nonsmooth", game));
+}
+
+TEST(FormulasTest, QuantumQueriesFollowTheSchedule) {
+  const auto first = [](std::string_view spec) {
+    Rehearsal rehearsal(spec, Disc());
+    rehearsal.Play({});
+    return rehearsal.last_query.circuit;
+  };
+  // rho = 0.0005: b = ceil(log2(2000.5)) + 1 and c = ceil(log2(201062) - 1).
+  EXPECT_EQ(first("qons").bits_per_register, 12);
+  EXPECT_EQ(first("qons").phase_bits, 17);
+  EXPECT_EQ(first("qons").range, 4);
+  EXPECT_DOUBLE_EQ(first("qons").radius, 4 * 0.0005 / (16 * M_PI * 4096));
+  EXPECT_DOUBLE_EQ(first("qons:bits=5").radius, 4 * 0.0005 / (16 * M_PI * 32));
+  EXPECT_EQ(first("qons:delta=0.0125").bits_per_register, 14);
+  // rho = p = 0.00025 and r' = margin / 2 = 0.001, so beta = 1.6e7.
+  EXPECT_DOUBLE_EQ(first("qons-nonsmooth").radius, 4 * 0.00025 / (16 * M_PI * 1.6e7 * 8192));
+  EXPECT_EQ(first("qnewton").range, 2);
+}
+
+TEST(FormulasTest, TheNonSmoothEstimateIsTakenNearTheDecision) {
+  Game game = Disc();
+  game.margin = 0.1;
+  Rehearsal rehearsal("qons-nonsmooth", game);
+  double farthest = 0;
+  for (int round = 1; round <= game.rounds; ++round) {
+    const Vector x = rehearsal.decision();
+    rehearsal.Play(HalfSquare({0.5, 0}));
+    const double spread = std::min(1 / (round * std::sqrt(2)), 0.05);
+    farthest = std::max(farthest, std::abs(rehearsal.last_point[0] - x[0]) / spread);
+  }
+  EXPECT_GT(farthest, 0.9);
+  EXPECT_LE(farthest, 1);
+}
+
+TEST(FormulasTest, AQuantumHessianIsSymmetrisedAndClipped) {
+  // The symmetric part has eigenvalues 3 along (1, 1) and -1 along (1, -1).
+  const Matrix nearest = NearestSemidefinite({Vector{1, 4, 0, 1}, 2});
+  EXPECT_THAT(Vector(nearest.data().begin(), nearest.data().end()), Near({1.5, 1.5, 1.5, 1.5}));
+}
+
+}  // namespace
+}  // namespace oxo

@@ -1,0 +1,208 @@
+// What must hold for every row of the tables.
+#include <set>
+
+#include "common/adversaries/table.h"
+#include "server/engine/learners/recipe.h"
+#include "tests/server/engine/learners/rehearsal.h"
+
+namespace oxo {
+namespace {
+
+std::vector<std::string> EverySpec() {
+  std::vector<std::string> specs = {"uniform:start=random", "qnewton:gradient=quantum"};
+  for (const PresetInfo& preset : Presets())
+    specs.push_back(fmt::format("{}:start=centre", preset.name));
+  for (const RuleInfo* rule : Rules()) {
+    for (const SourceInfo* source : Sources()) {
+      const std::string spec = fmt::format("{}:gradient={}", rule->name, source->name);
+      if (CheckLearnerSpec(spec).ok()) specs.push_back(spec);
+    }
+  }
+  return specs;
+}
+
+Status Refusal(std::string_view spec, const Game& game, int64_t mebibytes = 1024) {
+  MemoryAccount memory(mebibytes);
+  return MakeLearner(spec, game, 1, {}, memory).status();
+}
+
+std::vector<DecisionSet> AwkwardSets() {
+  return {DecisionSet::Simplex(1),
+          DecisionSet::Simplex(2),
+          DecisionSet::Simplex(6),
+          DecisionSet::UnitBall(1),
+          Must(DecisionSet::Ball({100, -3, 0}, 0.01)),
+          Must(DecisionSet::Ball({0, 0}, 1e20)),
+          Must(DecisionSet::Ball({0, 0}, 1e-20)),
+          Must(DecisionSet::Box({2}, {3})),
+          Must(DecisionSet::Box({0, -50, 7}, {1e-3, 50, 8}))};
+}
+
+TEST(TableTest, OnlySenselessCombinationsAreRefused) {
+  // Six rules take all five sources, and newton only exact gradients.
+  EXPECT_EQ(EverySpec().size(), 2 + Presets().size() + (Rules().size() - 2) * Sources().size() + 1);
+}
+
+TEST(TableTest, NoOptionHasTwoMeanings) {
+  for (const std::string& spec : EverySpec()) {
+    std::set<std::string_view> names;
+    for (const OptionInfo& option : Must(ParseRecipe(spec)).option_table) {
+      EXPECT_TRUE(names.insert(option.name).second) << spec << " " << option.name;
+    }
+  }
+}
+
+TEST(TableTest, EveryLearnerKeepsTheRulesOnEverySet) {
+  for (const DecisionSet& set : AwkwardSets()) {
+    const Game game = QuadraticGame(set, 30);
+    for (const std::string& spec : EverySpec()) {
+      if (Must(ParseRecipe(spec)).rule->needs_simplex && set.shape() != DecisionSet::kSimplex) {
+        continue;
+      }
+      SCOPED_TRACE(fmt::format("{} on a {} of diameter {}", spec, set.ShapeName(), set.Diameter()));
+      Rehearsal rehearsal(spec, game);
+      // A constant loss first: an estimate of zero must do no harm.
+      rehearsal.Play({.constant = 1});
+      for (int round = 2; round <= game.rounds; ++round) {
+        rehearsal.Play(HalfSquare(set.Minimiser(Vector(set.dim(), round < 20 ? 1 : -1))));
+      }
+    }
+  }
+}
+
+TEST(TableTest, EveryLearnerPlaysEveryAdversaryOrSaysWhatWould) {
+  for (const AdversaryInfo& info : Adversaries()) {
+    if (info.data == AdversaryInfo::kNeedsData) continue;
+    for (const std::string& spec : EverySpec()) {
+      SCOPED_TRACE(fmt::format("{} against {}", spec, info.name));
+      const auto built = Must(MakeAdversary({.spec = std::string(info.name), .rounds = 20}));
+      const Game& game = built.adversary->game();
+      if (const Status refusal = Refusal(spec, game); !refusal.ok()) {
+        const RuleInfo& rule = *Must(ParseRecipe(spec)).rule;
+        EXPECT_TRUE(rule.needs_simplex || rule.order == RuleInfo::kHessian);
+        EXPECT_TRUE(FailsWith(refusal, "use "));
+        continue;
+      }
+      Rehearsal rehearsal(spec, game);
+      for (int round = 1; round <= game.rounds; ++round) {
+        rehearsal.Play(std::get<Loss>(Must(built.adversary->Choose(round, rehearsal.decision()))));
+      }
+    }
+  }
+}
+
+TEST(TableTest, EveryLearnerThatMovesFindsAFixedTarget) {
+  const Game game = QuadraticGame(DecisionSet::Simplex(3), 1500);
+  const Loss loss = HalfSquare({0.8, 0.2, 0});
+  const double at_start = loss.Value(game.set.centre());
+  for (const std::string& spec : EverySpec()) {
+    const Recipe recipe = Must(ParseRecipe(spec));
+    if (recipe.source == nullptr) continue;
+    Rehearsal rehearsal(spec, game);
+    double paid = 0;
+    for (int round = 1; round <= game.rounds; ++round) paid += loss.Value(rehearsal.Play(loss));
+    // Bandits learn slowly, and slowest with ons-portfolio, whose step ignores their noise.
+    const double bandit_share = recipe.rule == &kOnsPortfolioRule ? 1 : 0.9;
+    const double share = recipe.source->feedback == Feedback::kBandit ? bandit_share : 0.1;
+    EXPECT_LT(paid / game.rounds, share * at_start) << spec;
+  }
+}
+
+TEST(TableTest, ASeedFixesEveryDecision) {
+  const Game game = QuadraticGame(DecisionSet::Simplex(4), 5);
+  for (const RuleInfo* rule : Rules()) {
+    const auto decisions = [&](uint64_t seed) {
+      Rehearsal rehearsal(fmt::format("{}:start=random", rule->name), game, seed);
+      std::vector<Vector> all = {rehearsal.decision()};
+      for (int round = 1; round < game.rounds; ++round) {
+        rehearsal.Play(Linear({0.01, 0, 0, 0}));
+        all.push_back(rehearsal.decision());
+      }
+      return all;
+    };
+    EXPECT_EQ(decisions(1), decisions(1)) << rule->name;
+    EXPECT_NE(decisions(1), decisions(2)) << rule->name;
+  }
+}
+
+TEST(TableTest, EveryRuleRecoversFromTheWorstQuantumOutlier) {
+  const Game game = QuadraticGame(DecisionSet::Simplex(3), 2000);
+  const Loss loss = HalfSquare({0.5, 0.4, 0.1});
+  for (const std::string& spec : EverySpec()) {
+    if (Must(ParseRecipe(spec)).source != &kQuantumSource) continue;
+    Rehearsal rehearsal(spec, game);
+    rehearsal.tamper = [&](MutableView g) {
+      g[0] = g[1] = rehearsal.last_query.circuit.range;
+      g[2] = -g[0];
+    };
+    rehearsal.Play(loss);
+    rehearsal.tamper = nullptr;
+    for (int round = 2; round <= game.rounds; ++round) rehearsal.Play(loss);
+    EXPECT_LT(loss.Value(rehearsal.decision()), 0.1 * loss.Value(game.set.centre())) << spec;
+  }
+}
+
+TEST(TableTest, HugeValuesAndExtremeOptionsKeepLearnersInK) {
+  for (const DecisionSet& set :
+       {DecisionSet::Simplex(3), DecisionSet::UnitBall(3), DecisionSet::Cube(3)}) {
+    const Game game = QuadraticGame(set, 10);
+    Random random(1, "test");
+    for (const std::string& spec : EverySpec()) {
+      if (!Refusal(spec, game).ok()) continue;
+      std::vector<std::string> variants = {spec};
+      for (const OptionInfo& option : Must(ParseRecipe(spec)).rule->options) {
+        if (option.kind == OptionInfo::kChoice) continue;
+        variants.push_back(fmt::format("{},{}={}", spec, option.name, option.min));
+        variants.push_back(fmt::format("{},{}={}", spec, option.name, option.max));
+      }
+      for (const std::string& variant : variants) {
+        SCOPED_TRACE(variant + " on a " + set.ShapeName());
+        Rehearsal rehearsal(variant, game);
+        for (int round = 1; round <= game.rounds; ++round) {
+          Loss loss = HalfSquare(set.RandomPoint(random));
+          loss.constant = round == 5 ? 1e307 : 0;
+          rehearsal.Play(loss);
+        }
+      }
+    }
+  }
+}
+
+TEST(TableTest, RefusesABadSpecWithTheReason) {
+  const std::pair<const char*, const char*> cases[] = {
+      {"qosn", "did you mean qons?"},
+      {"ons:gradient=exakt", "did you mean exact?"},
+      {"ons:etta=1", "did you mean eta?"},
+      {"ons:eta=0", "positive"},
+      {"ons:bits=4", "belongs to gradient=quantum"},
+      {"ons-portfolio:delta=0.125", "did you mean portfolio_delta?"},
+      {"qons:delta=1", "at most"},
+      {"qons:gradient=exact", "use ons:gradient=exact"},
+      {"qnewton:perturb=yes", "unknown option 'perturb'"},
+      {"adagrad:p=0.4", "at least 0.5"},
+      {"uniform:gradient=quantum", "never moves"},
+      {"newton:gradient=two-point", "use ons:gradient=two-point"},
+      {"ogd:gradient=two-point,k=0", "at least 1"},
+  };
+  for (const auto& [spec, reason] : cases) EXPECT_TRUE(FailsWith(CheckLearnerSpec(spec), reason));
+  EXPECT_EQ(Must(CheckLearnerSpec("qons: start=random, bits=8")), "qons:bits=8,start=random");
+}
+
+TEST(TableTest, RefusesAGameThatDoesNotFit) {
+  Game game = QuadraticGame(DecisionSet::UnitBall(400), 100);
+  EXPECT_TRUE(FailsWith(Refusal("eg", game), "only on the simplex"));
+  EXPECT_TRUE(FailsWith(Refusal("ogd:step=strongly-convex", game), "use step=convex"));
+  EXPECT_TRUE(FailsWith(Refusal("qons:radius=1", game), "may be undefined"));
+  EXPECT_TRUE(FailsWith(Refusal("ogd:gradient=two-point,radius=1", game), "margin"));
+  EXPECT_TRUE(
+      FailsWith(Refusal("qons:backend=statevector", game), "past the limit of 28 (--max-qubits)"));
+  EXPECT_EQ(Refusal("ons", game, 1).code(), StatusCode::kResourceExhausted);
+  game.constants.hessian_lipschitz.reset();
+  EXPECT_TRUE(FailsWith(Refusal("qnewton", game), "hessian_lipschitz"));
+  game.constants.smoothness.reset();
+  EXPECT_TRUE(FailsWith(Refusal("newton", game), "qons-nonsmooth"));
+  EXPECT_TRUE(FailsWith(Refusal("qons:perturb=no", game), "needs smoothness"));
+}
+
+}  // namespace
+}  // namespace oxo

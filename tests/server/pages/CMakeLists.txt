@@ -1,0 +1,1 @@
+oxo_test(pages_test oxo_pages)

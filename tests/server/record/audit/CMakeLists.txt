@@ -1,0 +1,1 @@
+oxo_test(audit_test oxo_audit)

@@ -1,1 +1,0 @@
-oxo_test(reproduce_test oxo_reproduce)

@@ -1,0 +1,1 @@
+oxo_test(experiments_test oxo_experiments)

@@ -1,0 +1,1 @@
+oxo_test(sweep_test oxo_slurm)

@@ -1,0 +1,1 @@
+oxo_test(tables_test oxo_pages)

@@ -1,1 +1,0 @@
-oxo_test(sweep_test oxo_sweep oxo_ledger)

@@ -1,1 +1,0 @@
-oxo_test(web_test oxo_web)
