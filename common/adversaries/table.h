@@ -27,6 +27,14 @@ struct AdversaryRequest {
   // The path of a data file, or empty.
   std::string data = {};
   Limits limits = {};
+  // The paths of further files, which are joined to `data` on their dates.
+  std::vector<std::string> joined_data = {};
+  // In place of any file.
+  std::shared_ptr<const NumberTable> table = nullptr;
+  // For an adversary that plays any game that it is given. Absent: it picks its own.
+  std::optional<Game> game = std::nullopt;
+
+  bool has_data() const { return !data.empty() || table != nullptr; }
 };
 
 struct BuiltInAdversary {

@@ -49,6 +49,8 @@ uint64_t DeriveSeed(uint64_t seed, std::string_view purpose);
 // The adversary's seed in a match with this --seed. A remote adversary may be told it.
 inline uint64_t AdversarySeed(uint64_t seed) { return DeriveSeed(seed, "adversary"); }
 
+// The seed of a learner that is not built in, in a match with this --seed.
+inline uint64_t LearnerSeed(uint64_t seed) { return DeriveSeed(seed, "learner"); }
 // A seed from the operating system's entropy.
 uint64_t SecretSeed();
 

@@ -19,6 +19,18 @@ struct DataLabels {
   std::vector<std::string> coordinates;
   std::string round_heading;
   std::vector<std::string> rounds;
+  // Judged from the dates. 0 without them.
+  double rounds_per_year = 0;
+};
+
+// Data that is already numbers, such as a DataFrame. It is played as a file with the same cells is.
+struct NumberTable {
+  // NaN is an empty cell.
+  Matrix cells;
+  // A name for each column, and a date or label for each row. Either list may be empty.
+  std::vector<std::string> columns = {};
+  std::string index_heading = {};
+  std::vector<std::string> index = {};
 };
 
 // One row a round, and at least one row and one column.

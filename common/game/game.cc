@@ -54,6 +54,8 @@ Status Game::Validate(const Limits& limits) const {
   OXO_RETURN_IF_ERROR(CheckRange("hessian_lipschitz", constants.hessian_lipschitz, 0, 1e91));
   OXO_RETURN_IF_ERROR(CheckRange("curvature_ratio", constants.curvature_ratio, 1e-60, 1));
   OXO_RETURN_IF_ERROR(CheckRange("margin", margin, 1e-40, 1e30));
+  OXO_RETURN_IF_ERROR(CheckRange("fee", fee, 0, 0.25));
+  OXO_RETURN_IF_ERROR(CheckRange("rounds_per_year", rounds_per_year, 0, 1e12));
   if (constants.smoothness && constants.strong_convexity > *constants.smoothness * (1 + 1e-9)) {
     return Invalid("the game's strong_convexity, {}, is above its smoothness, {}; no loss has both",
                    constants.strong_convexity, *constants.smoothness);

@@ -17,7 +17,7 @@ namespace oxo {
 enum class AdversaryClass { kOblivious = 1, kAdaptive, kFullyAdaptive };
 
 // What a learner may ask about a loss. kHessians includes gradients; kQuantumHessians includes
-// gradients and quantum gradients. Only built-in learners have those two.
+// gradients and quantum gradients, and only built-in learners have it.
 enum class Feedback { kBandit = 1, kValues, kGradients, kQuantum, kHessians, kQuantumHessians };
 
 // "oblivious", "adaptive", "fully-adaptive".
@@ -36,6 +36,13 @@ struct Game {
   double margin = 0;
   // Whether a loss is minus the log of a day's return, so that wealth means something.
   bool portfolio = false;
+  // In a portfolio game: the share of every purchase and sale that is paid as a fee, and the rounds
+  // in a year, or 0 if that is unknown. Neither changes a loss or the regret.
+  double fee = 0;
+  double rounds_per_year = 0;
+  // Whether each loss is one ridge whose argument is positive where the decision labels that
+  // round's example rightly, so that accuracy means something.
+  bool classification = false;
 
   size_t dim() const { return set.dim(); }
   // Refuses constants that are out of range, and sizes past the limits.

@@ -26,6 +26,17 @@ struct CurvePoint {
   bool operator==(const CurvePoint&) const = default;
 };
 
+// Wealth after `round` rounds, from a wealth of 1 and after fees.
+struct WealthPoint {
+  int64_t round = 0;
+  double learner = 0;
+  double uniform = 0;
+  double hold = 0;
+  double best_asset = 0;
+
+  bool operator==(const WealthPoint&) const = default;
+};
+
 struct MatchResult {
   MatchStatus status = MatchStatus::kAborted;
   std::string match_id;
@@ -60,6 +71,21 @@ struct MatchResult {
 
   bool constants_proved = false;
   bool certified = false;
+
+  std::optional<double> game_value;
+  std::vector<std::string> warnings;
+  std::optional<double> accuracy;
+
+  std::optional<double> net_wealth;
+  std::optional<double> turnover;
+  std::optional<double> annual_return;
+  std::optional<double> sharpe_ratio;
+  std::optional<double> max_drawdown;
+  std::optional<int64_t> best_asset;
+  std::optional<double> best_asset_wealth;
+  Vector next_weights;
+  std::vector<std::string> assets;
+  std::vector<WealthPoint> wealth_curve;
 
   bool operator==(const MatchResult&) const = default;
 };

@@ -13,6 +13,7 @@ namespace oxo {
 inline constexpr char kPlayMethod[] = "/oxo.v1.Player/Play";
 inline constexpr char kLearnMethod[] = "/oxo.v1.Player/Learn";
 inline constexpr char kAdversaryMethod[] = "/oxo.v1.Adversary/Play";
+inline constexpr char kLearnerMethod[] = "/oxo.v1.Learner/Learn";
 
 // Dials, sends `first` and waits for the answer, whatever it is.
 StatusOr<std::unique_ptr<Stream>> DialAndAsk(const Endpoint& endpoint, std::string_view method,

@@ -95,6 +95,9 @@ void ToWire(const Game& game, v1::Game& out) {
   ToWire(game.constants, *out.mutable_constants());
   out.set_margin(game.margin);
   out.set_portfolio(game.portfolio);
+  out.set_fee(game.fee);
+  out.set_rounds_per_year(game.rounds_per_year);
+  out.set_classification(game.classification);
 }
 
 StatusOr<Game> FromWire(const v1::Game& game, const Limits& limits) {
@@ -111,7 +114,10 @@ StatusOr<Game> FromWire(const v1::Game& game, const Limits& limits) {
                  .adversary_class = static_cast<AdversaryClass>(adversary_class),
                  .constants = ConstantsOf(game.constants()),
                  .margin = game.margin(),
-                 .portfolio = game.portfolio()};
+                 .portfolio = game.portfolio(),
+                 .fee = game.fee(),
+                 .rounds_per_year = game.rounds_per_year(),
+                 .classification = game.classification()};
   OXO_RETURN_IF_ERROR(result.Validate(limits));
   return result;
 }

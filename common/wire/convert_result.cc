@@ -12,7 +12,11 @@
 #define OXO_OPTIONAL_FIELDS(FIELD)                                                 \
   FIELD(seed) FIELD(adversary_seed) FIELD(comparator_loss) FIELD(comparator_gap)   \
   FIELD(regret) FIELD(regret_bound) FIELD(wealth) FIELD(comparator_wealth)         \
-  FIELD(qubits) FIELD(simulation_error)
+  FIELD(qubits) FIELD(simulation_error) FIELD(game_value) FIELD(accuracy)          \
+  FIELD(net_wealth) FIELD(turnover) FIELD(annual_return) FIELD(sharpe_ratio)       \
+  FIELD(max_drawdown) FIELD(best_asset) FIELD(best_asset_wealth)
+#define OXO_REPEATED_FIELDS(FIELD)                                                 \
+  FIELD(comparator_point) FIELD(backends) FIELD(warnings) FIELD(next_weights) FIELD(assets)
 // clang-format on
 
 namespace oxo {
@@ -47,12 +51,13 @@ void ToWire(const MatchResult& result, v1::Result& out) {
 #define OXO_WRITE(name) out.set_##name(result.name);
 #define OXO_WRITE_IF_SET(name) \
   if (result.name) out.set_##name(*result.name);
+#define OXO_WRITE_ALL(name) out.mutable_##name()->Add(result.name.begin(), result.name.end());
   OXO_PLAIN_FIELDS(OXO_WRITE)
+  OXO_REPEATED_FIELDS(OXO_WRITE_ALL)
   OXO_OPTIONAL_FIELDS(OXO_WRITE_IF_SET)
   out.set_status(static_cast<v1::MatchStatus>(result.status));
   ToWire(result.game, *out.mutable_game());
   if (result.verdict) VerdictToWire(*result.verdict, *out.mutable_verdict());
-  Append(result.comparator_point, out.mutable_comparator_point());
   for (const CurvePoint& point : result.curve) {
     v1::CurvePoint& wire = *out.add_curve();
     wire.set_round(point.round);
@@ -60,7 +65,14 @@ void ToWire(const MatchResult& result, v1::Result& out) {
     wire.set_comparator_gap(point.comparator_gap);
     if (point.regret_bound) wire.set_regret_bound(*point.regret_bound);
   }
-  for (const std::string& backend : result.backends) out.add_backends(backend);
+  for (const WealthPoint& point : result.wealth_curve) {
+    v1::WealthPoint& wire = *out.add_wealth_curve();
+    wire.set_round(point.round);
+    wire.set_learner(point.learner);
+    wire.set_uniform(point.uniform);
+    wire.set_hold(point.hold);
+    wire.set_best_asset(point.best_asset);
+  }
 }
 
 StatusOr<MatchResult> FromWire(const v1::Result& result, const Limits& limits) {
@@ -72,19 +84,23 @@ StatusOr<MatchResult> FromWire(const v1::Result& result, const Limits& limits) {
 #define OXO_READ(name) out.name = result.name();
 #define OXO_READ_IF_SET(name) \
   if (result.has_##name()) out.name = result.name();
+#define OXO_READ_ALL(name) out.name.assign(result.name().begin(), result.name().end());
   OXO_PLAIN_FIELDS(OXO_READ)
+  OXO_REPEATED_FIELDS(OXO_READ_ALL)
   OXO_OPTIONAL_FIELDS(OXO_READ_IF_SET)
   out.status = static_cast<MatchStatus>(result.status());
   OXO_ASSIGN_OR_RETURN(out.game, FromWire(result.game(), limits));
   if (result.has_verdict()) {
     OXO_ASSIGN_OR_RETURN(out.verdict, VerdictFromWire(result.verdict()));
   }
-  out.comparator_point = VectorOf(result.comparator_point());
   for (const v1::CurvePoint& point : result.curve()) {
     out.curve.push_back({point.round(), point.regret(), point.comparator_gap()});
     if (point.has_regret_bound()) out.curve.back().regret_bound = point.regret_bound();
   }
-  out.backends.assign(result.backends().begin(), result.backends().end());
+  for (const v1::WealthPoint& point : result.wealth_curve()) {
+    out.wealth_curve.push_back(
+        {point.round(), point.learner(), point.uniform(), point.hold(), point.best_asset()});
+  }
   return out;
 }
 

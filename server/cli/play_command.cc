@@ -117,7 +117,7 @@ class PlayCommand final : public Command {
 
   MatchInfo InfoOf(const LocalMatch& match) const {
     MatchInfo info = {.data_hash = match.labels()->hash};
-    if (remote()) info.remote = Party::kAdversary;
+    info.remote.adversary = remote();
     std::error_code ignored;
     if (!request_.data.empty()) info.data = std::filesystem::absolute(request_.data, ignored);
     return info;

@@ -25,7 +25,7 @@ Status Fill(const std::string& file, const std::string& path, int entrants) {
       Identify(settings);
       result.match_id = settings.match_id;
       result.regret = 100 * random.Uniform();
-      const MatchInfo info = {.remote = pairing.track,
+      const MatchInfo info = {.remote = RemoteSides::Only(pairing.track),
                               .entrant = fmt::format("team {}", i % entrants),
                               .assignment = pairing.AssignmentId(i / entrants)};
       OXO_RETURN_IF_ERROR(ledger->Add(settings, info, result, ScoreOf(result, pairing.track)));

@@ -9,6 +9,7 @@
 #include <optional>
 
 #include "common/game/game.h"
+#include "common/game/result.h"
 #include "server/engine/quantum/parameters.h"
 
 namespace oxo {
@@ -52,6 +53,16 @@ class Learner {
   // The learner's theorem for the rounds so far. Absent unless the game and the options meet its
   // assumptions.
   virtual std::optional<double> RegretBound() const { return std::nullopt; }
+
+  // For a person: why the learner may not have done what was hoped, and what would help.
+  virtual std::vector<std::string> Warnings() const { return {}; }
+  // After the last Update: what the learner would play next. Empty if it cannot say.
+  virtual Vector NextDecision() const { return {}; }
+  // For a replay, between Decide and Update: go on as if Decide had returned `recorded`, which
+  // differs from what it did return by rounding. Such differences then cannot build up.
+  virtual void ReplaceDecision(View /*recorded*/) {}
+  // Tells the learner the result. Whoever ran the match calls this, once the result is stored.
+  virtual void Finish(const MatchResult& /*result*/) {}
 };
 
 }  // namespace oxo

@@ -5,7 +5,9 @@
 #include <atomic>
 #include <functional>
 #include <memory>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "common/adversaries/table.h"
 #include "common/system/address.h"
@@ -14,15 +16,30 @@
 namespace oxo {
 
 inline constexpr std::string_view kListeningPrefix = "grpc://";
+inline constexpr std::string_view kStartedPrefix = "run:";
 
-// Whether a player's spec names another program, and not a built-in.
-inline bool IsExternal(std::string_view spec) { return spec.starts_with(kListeningPrefix); }
+// Whether a player's spec is grpc://HOST:PORT, or run:COMMAND, or either, and so not a built-in.
+inline bool IsListening(std::string_view spec) { return spec.starts_with(kListeningPrefix); }
+inline bool IsStarted(std::string_view spec) { return spec.starts_with(kStartedPrefix); }
+inline bool IsExternal(std::string_view spec) { return IsListening(spec) || IsStarted(spec); }
 
 // Reads grpc://HOST:PORT, without dialling.
 StatusOr<Address> ListeningAddress(std::string_view spec);
 
-// Opens external players for one match after another, from one thread. It must outlive them. Never
-// pass it a spec that came from a peer or from a ledger.
+// The words of run:COMMAND, split and unquoted as a shell would, with nothing expanded.
+StatusOr<std::vector<std::string>> StartedCommand(std::string_view spec);
+
+// Checks the form of an external player's spec, without dialling or starting anything.
+Status CheckExternalSpec(std::string_view spec);
+
+struct OpenedLearner {
+  std::unique_ptr<Learner> learner;
+  std::string name;
+};
+
+// Opens external players for one match after another, from one thread. It must outlive them. A
+// started program is kept for the next match, started again if it has died, and ended with this
+// object. Never pass it a spec that came from a peer or from a ledger.
 class ExternalPlayers {
  public:
   virtual ~ExternalPlayers() = default;
@@ -31,6 +48,8 @@ class ExternalPlayers {
   // result has the name that the adversary gave itself.
   virtual StatusOr<BuiltInAdversary> OpenAdversary(const AdversaryRequest& request,
                                                    const MatchSettings& settings) = 0;
+  // Invites the learner settings.learner to `game`. The result has the name that it gave itself.
+  virtual StatusOr<OpenedLearner> OpenLearner(const Game& game, const MatchSettings& settings) = 0;
 };
 
 // Setting `stop`, which may be null, ends any wait for a player.

@@ -1,26 +1,41 @@
-// A built-in learner against an adversary that is already open: the wiring that commands share.
+// A match that this process sets up, between any two players: the wiring that commands share.
 #pragma once
 
+#include <atomic>
 #include <memory>
+#include <vector>
 
 #include "common/adversaries/table.h"
+#include "server/engine/referee/external_players.h"
 #include "server/engine/referee/match.h"
 
 namespace oxo {
 
+// Checks a learner's spec, built in or external, and returns its canonical form.
+StatusOr<std::string> CheckAnyLearnerSpec(std::string_view spec);
+
+// Builds request.spec, or opens it through `external` for the match of `settings`. `external` may
+// be null where only built-ins are allowed.
+StatusOr<BuiltInAdversary> OpenAdversary(const AdversaryRequest& request,
+                                         const MatchSettings& settings, ExternalPlayers* external);
+
 class LocalMatch {
  public:
-  // Fails if the learner does not fit the game. `settings` gives the learner's spec, the seeds and
-  // the limits; the two names are replaced by their canonical forms.
-  static StatusOr<LocalMatch> Prepare(MatchSettings settings, BuiltInAdversary opponent);
+  // Builds settings.learner, or opens it through `external`, and fails if it does not fit the game.
+  // settings.adversary is the spec that `opponent` was opened from. The match's own settings have
+  // the players' canonical names, and say who answers for the limits.
+  static StatusOr<LocalMatch> Prepare(MatchSettings settings, BuiltInAdversary opponent,
+                                      ExternalPlayers* external = nullptr);
 
   const MatchSettings& settings() const { return settings_; }
-  Adversary& adversary() { return *opponent_.adversary; }
+  Learner& learner() const { return *learner_; }
+  Adversary& adversary() const { return *opponent_.adversary; }
   const std::shared_ptr<const DataLabels>& labels() const { return opponent_.labels; }
 
-  // Call once. Store the result, then pass it to adversary().Finish.
+  // Call once. Store the result, then pass it to Finish, which tells both players.
   MatchResult Play(std::vector<MatchObserver*> observers = {},
                    const std::atomic<bool>* stop = nullptr);
+  void Finish(const MatchResult& result);
 
  private:
   MatchSettings settings_;

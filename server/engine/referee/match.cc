@@ -65,6 +65,7 @@ class Match {
     result_.adversary_seed = settings_.adversary_seed;
     result_.learner_loss = scorer_.learner_loss();
     oracle_.Report(result_);
+    result_.warnings = learner_.Warnings();
     if (status.ok()) {
       result_.status = MatchStatus::kFinished;
       result_.certified = !any_opaque_;
@@ -81,7 +82,8 @@ class Match {
     if (std::optional<Verdict> carried = VerdictOf(status)) {
       verdict = *std::move(carried);
     } else if (status.code() == StatusCode::kResourceExhausted) {
-      verdict.party = settings_.answers_for_limits;
+      const bool shared_cause = settings_.two_remote_sides && (out_of_time_ || query_failed_);
+      verdict.party = shared_cause ? Party::kServer : settings_.answers_for_limits;
       verdict.rule = rule::kLimit;
     }
     if (verdict.round == 0) verdict.round = round_;
@@ -92,7 +94,7 @@ class Match {
     result_.wealth = result_.comparator_wealth = std::nullopt;
   }
 
-  Status Proceed() const {
+  Status Proceed() {
     if (context_.stop != nullptr && *context_.stop) {
       return Error(StatusCode::kCancelled, "the match was stopped before its end");
     }
@@ -102,6 +104,7 @@ class Match {
         Seconds(CLOCK_THREAD_CPUTIME_ID) - started_cpu_ <= limit) {
       return OkStatus();
     }
+    out_of_time_ = true;
     return OverLimit("the match used more than {} s of processor time (--max-compute-seconds)",
                      limit);
   }
@@ -193,6 +196,12 @@ class Match {
     return status;
   }
 
+  Status UpdateLearner() {
+    Status status = learner_.Update(round_, oracle_);
+    query_failed_ = !status.ok();
+    return status;
+  }
+
   Status PlayDescribed(Handle& handle) {
     Loss& loss = std::get<Loss>(handle);
     const StatusOr<bool> proved = CheckLoss(loss, game_, settings_.limits, decision_, random_);
@@ -207,7 +216,7 @@ class Match {
     }
     DescribedFunction function(loss);
     oracle_.Open(function, variable + constant);
-    OXO_RETURN_IF_ERROR(learner_.Update(round_, oracle_));
+    OXO_RETURN_IF_ERROR(UpdateLearner());
     OXO_RETURN_IF_ERROR(scorer_.Keep(loss));
     OXO_RETURN_IF_ERROR(Record(handle, variable + constant, {}));
     scorer_.Pay(variable, constant);
@@ -229,7 +238,7 @@ class Match {
       function.set_listener([this](const Answer& answer) { return audit_.Overheard(answer); });
     }
     oracle_.Open(function, paid[0]);
-    OXO_RETURN_IF_ERROR(learner_.Update(round_, oracle_));
+    OXO_RETURN_IF_ERROR(UpdateLearner());
     result_.simulator_evaluations += function.evaluations() - 1 - oracle_.round_points();
     OXO_RETURN_IF_ERROR(Record(handle, paid[0], function.calls()));
     scorer_.Pay(paid[0], 0);
@@ -260,6 +269,9 @@ class Match {
   Vector previous_;
   std::deque<Handle> waiting_;
   int64_t waiting_bytes_ = 0;
+  // What stopped the match, if it was its processor time or a query of the learner.
+  bool out_of_time_ = false;
+  bool query_failed_ = false;
   bool any_opaque_ = false;
   bool all_proved_ = true;
   MatchResult result_;

@@ -40,6 +40,11 @@ struct MatchSettings {
   // For replays of opaque matches, whose transcripts hold only what the learner's side asked: no
   // spot checks, and no comparator once a handle is opaque.
   bool probe_opaque = true;
+  // Set if both players are remote. `answers_for_limits` is then the adversary, which answers only
+  // for the memory that its losses take: processor time and queries have no one cause.
+  bool two_remote_sides = false;
+  // The names of the coordinates, where a data file gives them. Copied into a portfolio's result.
+  std::vector<std::string> coordinates = {};
 };
 
 // Gives a match a random id and salt. With a letter first, no spreadsheet takes the id for a

@@ -14,7 +14,9 @@ class RecordedMatch : public AdmittedMatch {
  public:
   RecordedMatch(Ledger& ledger, const MatchRequest& request, ConcurrencyLimit::Slot slot)
       : ledger_(ledger),
-        info_{.remote = request.side, .entrant = request.entrant, .assignment = request.assignment},
+        info_{.remote = RemoteSides::Only(request.side),
+              .entrant = request.entrant,
+              .assignment = request.assignment},
         slot_(std::move(slot)) {}
 
   Status Start() override;

@@ -140,6 +140,10 @@ class DialledPlayers final : public ExternalPlayers {
 
   StatusOr<BuiltInAdversary> OpenAdversary(const AdversaryRequest& request,
                                            const MatchSettings& settings) override;
+  StatusOr<OpenedLearner> OpenLearner(const Game& /*game*/,
+                                      const MatchSettings& settings) override {
+    return Invalid("{} is not a built-in learner", Printable(settings.learner));
+  }
 
  private:
   const ClockSettings clock_;

@@ -37,8 +37,8 @@ class Recounter {
     if (record.decision.size() != game_.dim() || !game_.set.Contains(record.decision)) {
       return Differs("the decision is not in the decision set");
     }
-    if (record.queries < 0 || (match_.info.remote == Party::kLearner &&
-                               record.queries > match_.info.allowance.queries_per_round)) {
+    if (record.queries < 0 ||
+        (match_.info.remote.learner && record.queries > match_.info.allowance.queries_per_round)) {
       return Differs("the learner made {} queries, which is past its budget", record.queries);
     }
     queries_ += static_cast<uint64_t>(record.queries);

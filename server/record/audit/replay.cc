@@ -21,7 +21,7 @@ MatchSettings ForReplay(MatchSettings settings) {
 StatusOr<std::unique_ptr<Adversary>> RebuildAdversary(AuditedMatch& audited,
                                                       const std::string& data) {
   const auto& [summary, info, settings, result] = audited.match;
-  if (info.remote == Party::kAdversary) return nullptr;
+  if (info.remote.adversary) return nullptr;
   AdversaryRequest request = {
       .spec = settings.adversary,
       .dim = summary.dim,
@@ -95,7 +95,7 @@ Status CompareFigures(AuditedMatch& audited, const MatchResult& replayed) {
       (stored.constants_proved && !replayed.constants_proved)) {
     return Differs("the result claims a certificate or a proof that a replay does not give");
   }
-  if (audited.match.info.remote == Party::kLearner) {
+  if (audited.match.info.remote.learner) {
     audited.unchecked.insert("a remote learner's queries, beyond their count and their budget");
     return OkStatus();
   }
@@ -140,7 +140,7 @@ Status ReplayTranscript(AuditedMatch& audited, bool any_opaque, const std::strin
   settings.probe_opaque = false;
   MemoryAccount memory(settings.limits.match_mib);
   std::unique_ptr<Learner> learner;
-  if (audited.match.info.remote != Party::kLearner) {
+  if (!audited.match.info.remote.learner) {
     OXO_ASSIGN_OR_RETURN(learner, MakeLearner(settings.learner, stored.game, settings.seed,
                                               settings.limits, memory));
   }
@@ -172,7 +172,7 @@ Status ReplayTranscript(AuditedMatch& audited, bool any_opaque, const std::strin
 
 Status ReplaySettings(AuditedMatch& audited, const std::string& data) {
   const MatchResult& stored = audited.match.result;
-  if (audited.match.info.remote) {
+  if (audited.match.info.remote.any()) {
     audited.unchecked.insert("any figure of a match with a remote player and no transcript");
     return OkStatus();
   }

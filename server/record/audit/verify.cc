@@ -48,8 +48,9 @@ Status CheckTerms(const StoredMatch& match, const Competition& competition) {
                                        info.allowance.feedback == pairing->allowance.feedback &&
                                        (budget == 0 || info.allowance.queries_per_round == budget)
                                  : result.learner == pairing->opponent;
-  if (!same_house || info.remote != pairing->track || info.data_hash != pairing->data_hash ||
-      result.game != pairing->game || settings.allow_opaque != competition.allow_opaque) {
+  if (!same_house || info.remote != RemoteSides::Only(pairing->track) ||
+      info.data_hash != pairing->data_hash || result.game != pairing->game ||
+      settings.allow_opaque != competition.allow_opaque) {
     return Differs("it was not played on its assignment's terms");
   }
   if (result.status != MatchStatus::kAborted &&

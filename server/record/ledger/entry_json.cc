@@ -19,8 +19,12 @@ std::string SettingsToJson(const MatchSettings& settings, const MatchInfo& info)
       settings.allow_opaque, settings.curve, NameOf(settings.answers_for_limits), limits.dim,
       limits.rounds, limits.terms, limits.message_mib, limits.match_mib, limits.statevector_qubits,
       limits.compute_seconds);
-  if (info.remote) json += fmt::format(R"(,"remote":"{}")", NameOf(*info.remote));
-  if (info.remote == Party::kLearner) {
+  if (info.remote.any()) {
+    const std::string_view one = NameOf(info.remote.learner ? Party::kLearner : Party::kAdversary);
+    const bool both = info.remote.learner && info.remote.adversary;
+    json += fmt::format(R"(,"remote":"{}")", both ? "both" : one);
+  }
+  if (info.remote.learner) {
     json += fmt::format(R"(,"feedback":"{}","queries_per_round":{})",
                         NameOf(info.allowance.feedback), info.allowance.queries_per_round);
   }
@@ -46,8 +50,10 @@ Status ReadSettings(const std::string& text, MatchSettings& settings, MatchInfo&
                      json.at("max_match_mib"),
                      json.at("max_qubits"),
                      json.at("max_compute_seconds")};
-  if (json.contains("remote")) info.remote = PartyNamed(json["remote"]);
-  if (info.remote == Party::kLearner) {
+  const std::string remote = json.value("remote", "");
+  settings.two_remote_sides = remote == "both";
+  info.remote = remote == "both" ? RemoteSides{true, true} : RemoteSides::Only(PartyNamed(remote));
+  if (info.remote.learner) {
     OXO_ASSIGN_OR_RETURN(info.allowance.feedback,
                          FindFeedback(json.at("feedback").get<std::string>()));
     info.allowance.queries_per_round = json.at("queries_per_round");

@@ -10,10 +10,22 @@
 
 namespace oxo {
 
+// Which players were not built in.
+struct RemoteSides {
+  bool learner = false;
+  bool adversary = false;
+
+  static RemoteSides Only(Party side) {
+    return {side == Party::kLearner, side == Party::kAdversary};
+  }
+  bool any() const { return learner || adversary; }
+  bool operator==(const RemoteSides&) const = default;
+};
+
 // What a replay, a sweep or a competition needs beyond the match's settings and result.
 struct MatchInfo {
-  // The side that was not built in, if any, and a remote learner's oracle.
-  std::optional<Party> remote = std::nullopt;
+  RemoteSides remote = {};
+  // A remote learner's oracle.
   Allowance allowance = {};
   // A built-in adversary's data file: its absolute path, and the SHA-256 of its bytes in hex.
   std::string data = {};
@@ -23,6 +35,8 @@ struct MatchInfo {
   // In a competition. An entrant has at most one match for an assignment that is not aborted.
   std::string entrant = {};
   std::string assignment = {};
+  // The absolute paths of the files joined to `data`, which `data_hash` then covers too.
+  std::vector<std::string> joined_data = {};
 };
 
 // The part of a match that is quick to list. It holds no secret.

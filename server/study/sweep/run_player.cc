@@ -64,7 +64,7 @@ StatusOr<RunOutcome> RunPlayer::Play(const SweepRun& run) {
                          .seed = run.seed,
                          .limits = plan_.limits(),
                          .answers_for_limits = remote ? Party::kAdversary : Party::kServer};
-  const MatchInfo info{.remote = remote ? std::optional(Party::kAdversary) : std::nullopt,
+  const MatchInfo info{.remote = {.adversary = remote},
                        .data = run.game.data,
                        .data_hash = run.game.data_hash,
                        .cell = CellLabel(run.learner, run.game)};

@@ -98,7 +98,8 @@ std::string Audit(const Case& c) {
                                                .seed = 5},
                                               std::move(opponent)));
   MatchSettings settings = match.settings();
-  const MatchInfo info = {.remote = c.remote, .allowance = {Feedback::kQuantum, 4}};
+  const MatchInfo info = {.remote = RemoteSides::Only(c.remote.value_or(Party::kServer)),
+                          .allowance = {Feedback::kQuantum, 4}};
   if (c.transcript) {
     const auto recording = Must(ledger->Begin(settings, match.adversary().game(), info));
     Forger forger(*recording, c.edit_round);

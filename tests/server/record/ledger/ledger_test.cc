@@ -90,7 +90,7 @@ TEST_F(LedgerTest, AFinishedMatchIsThereWhenFinishReturns) {
   settings.limits.terms = 9;
   const auto recording = Must(ledger->Begin(
       settings, kGame,
-      {.remote = Party::kLearner, .allowance = {Feedback::kValues, 3}, .data = "/a \"b\".csv"}));
+      {.remote = {.learner = true}, .allowance = {Feedback::kValues, 3}, .data = "/a \"b\".csv"}));
   ASSERT_TRUE(IsOk(PlayRounds(*recording, 5000)));
   ASSERT_TRUE(IsOk(recording->Finish(Finished(settings), -0.0)));
 
