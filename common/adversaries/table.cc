@@ -31,11 +31,11 @@ StatusOr<BuiltInAdversary> MakeAdversary(const AdversaryRequest& request) {
   OXO_ASSIGN_OR_RETURN(const Spec spec, ParseSpec(request.spec));
   OXO_ASSIGN_OR_RETURN(const Options options, Options::Of(spec, info->options));
   OXO_RETURN_IF_ERROR(CheckSize(request.dim, request.rounds, request.limits));
-  if (info->data == AdversaryInfo::kNoData && !request.data.empty()) {
+  if (info->data == AdversaryInfo::kNoData && request.has_data()) {
     return Invalid("{} reads no data file; leave out --data, or play market or regression",
                    info->name);
   }
-  if (info->data == AdversaryInfo::kNeedsData && request.data.empty()) {
+  if (info->data == AdversaryInfo::kNeedsData && !request.has_data()) {
     return Invalid("{} needs a data file; give one with --data", info->name);
   }
   OXO_ASSIGN_OR_RETURN(BuiltInAdversary made, info->make(request, options));

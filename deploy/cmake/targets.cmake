@@ -18,6 +18,11 @@ function(oxo_library name)
   add_library(${name} STATIC ${sources})
   target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_link_libraries(${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
+  # The Python module is a shared library made of these.
+  file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+  if(folder MATCHES "^(server/engine/|common/(adversaries|base|data|game|geometry|loss|output|system))")
+    target_compile_options(${name} PRIVATE -fPIC -fno-semantic-interposition)
+  endif()
 endfunction()
 
 # oxo_program(NAME targets...). Commands only wire things together, so they compile at -O1.
