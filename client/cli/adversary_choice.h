@@ -12,7 +12,8 @@ namespace oxo {
 struct AdversaryChoice {
   void AddFlags(Flags& flags);
 
-  // Builds it once, to check the flags and the data file, and prints how the file was read.
+  // Builds the adversary once, to check the flags and the data file, and prints how the file was
+  // read.
   StatusOr<BuiltInAdversary> Preview() const;
 
   // The adversary as it goes on the wire, in `game`. That may be its own, or another on the same

@@ -5,7 +5,7 @@
 namespace oxo {
 
 SheetOptions SheetOptionsOf(const AdversaryRequest& request, const Options& options) {
-  // Help shows these two defaults as words that can be typed.
+  // Help shows columns=all and skip=none as the defaults, so typing them changes nothing.
   const auto text = [&](std::string_view name, std::string_view fallback = "") {
     const std::string value = options.Text(name).value_or("");
     return value == fallback ? "" : value;

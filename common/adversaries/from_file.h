@@ -41,7 +41,7 @@ inline constexpr std::array kSheetOptions = {
                .choices = "oldest-first|newest-first"},
 };
 
-// An adversary's own options, then those above.
+// An adversary's own options, followed by kSheetOptions.
 template <size_t kCount>
 constexpr auto WithSheetOptions(const std::array<OptionInfo, kCount>& own) {
   std::array<OptionInfo, kCount + kSheetOptions.size()> all;
@@ -60,7 +60,7 @@ struct PlayedFile {
   BuiltInAdversary Play(Game game, LossSequence losses) const;
 };
 
-// Refuses a size that disagrees with the file. The two nouns name its rows and its columns.
+// Refuses a size that disagrees with the file. `row` and `column` are nouns for that message.
 StatusOr<PlayedFile> OpenFile(const AdversaryRequest& request, const DataReader& reader,
                               std::string_view row, std::string_view column);
 

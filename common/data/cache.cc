@@ -20,7 +20,7 @@ constexpr size_t kMostBytes = 256 * kMebibyte;
 // same.
 constexpr time_t kSettleSeconds = 2;
 
-// The values last used, within the bounds above. The newest stays, whatever its size.
+// The values last used, within kMostEntries and kMostBytes. The newest stays, whatever its size.
 template <typename Value>
 class Recent {
  public:
@@ -68,7 +68,7 @@ Cache& TheCache() {
   return *cache;
 }
 
-// What changes whenever the contents do. Empty if that cannot be relied on.
+// `key` changes whenever a file's contents do. It is empty for a file that changed too lately.
 struct Stamp {
   std::string key;
   bool regular = false;

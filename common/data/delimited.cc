@@ -189,7 +189,7 @@ class RowReader {
   // Whether the user, or a cell that reads in one way only, has confirmed the mark.
   bool settled_;
   bool wants_other_mark_ = false;
-  // About the first cell that reads in two ways.
+  // The error for the first cell that either decimal mark reads, in case no later cell settles it.
   Status doubt_;
   size_t least_width_;
   Sheet sheet_;

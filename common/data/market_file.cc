@@ -12,7 +12,8 @@
 namespace oxo {
 namespace {
 
-// This keeps G within what a game may declare.
+// The largest factor by which a price may change in a round. It keeps the Lipschitz constant within
+// what a game may declare.
 constexpr double kWildestRelative = 1e14;
 
 struct ValueKind {

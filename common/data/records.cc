@@ -62,7 +62,7 @@ int64_t RecordReader::NextPlain(size_t count, char mark, Vector& values) {
   // The digits and the power of ten are exact as doubles, so their quotient is correctly rounded.
   static constexpr std::array<double, 16> kPowers = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                                      1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
-  // The line's own end stops every loop below.
+  // The loops below do not check for the end of the text, so the line must end with '\n'.
   if (mark == separator_ || (separator_ == kNoSeparator && count > 1) ||
       rest_.find('\n') == rest_.npos)
     return 0;

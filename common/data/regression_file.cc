@@ -85,7 +85,7 @@ Vector ColumnOf(const Sheet& sheet, size_t j) {
   return column;
 }
 
-// Both return what they did, for the notes.
+// Replaces the two classes in `targets` by -1 and 1. Returns a phrase for the notes.
 StatusOr<std::string> MakeClasses(const Sheet& sheet, size_t j, Vector& targets) {
   const Column& column = sheet.columns[j];
   const double first = targets[0];
@@ -108,6 +108,7 @@ StatusOr<std::string> MakeClasses(const Sheet& sheet, size_t j, Vector& targets)
   return fmt::format("{} as -1 and {} as +1", Shown(column, low), Shown(column, high));
 }
 
+// Centres `targets` and scales them into [-1, 1]. Returns a phrase for the notes.
 std::string ScaleTargets(Vector& targets) {
   const double mean = Mean(targets);
   const auto [least, most] = std::ranges::minmax(targets);
@@ -142,7 +143,7 @@ void AddIntercept(Sheet& sheet) {
   }
 }
 
-// Returns what it did, for the notes.
+// Scales the features and adds the intercept, as `options` ask. Returns a phrase for the notes.
 StatusOr<std::string> PrepareFeatures(Sheet& sheet, const RegressionOptions& options,
                                       Notes& notes) {
   if (options.scale) Standardise(sheet, notes);

@@ -32,7 +32,7 @@ StatusOr<std::string> ReadBytes(const std::string& path, SizeCap cap);
 // Windows-1252. Refuses binary data; `name` starts the message.
 StatusOr<DecodedText> DecodeText(std::string bytes, std::string_view name);
 
-// Both steps.
+// ReadBytes, then DecodeText.
 StatusOr<std::string> ReadTextFile(const std::string& path, SizeCap cap = {});
 
 }  // namespace oxo

@@ -6,7 +6,7 @@
 namespace oxo {
 namespace {
 
-// The readers below throw, and the two public ones turn that into a status.
+// The functions that read JSON throw, and Guarded turns that into a status.
 template <typename T>
 void Read(const Json& json, const char* key, T& out) {
   if (json.contains(key) && !json[key].is_null()) json[key].get_to(out);
@@ -116,12 +116,17 @@ Json ToJson(const Game& game) {
   Json json;
   json["set"] = set.ShapeName();
   json["dim"] = game.dim();
-  if (set.shape() == DecisionSet::kBall) {
-    json["radius"] = set.radius();
-    if (Norm1(set.centre()) > 0) json["centre"] = set.centre();
-  } else if (set.shape() == DecisionSet::kBox) {
-    json["lower"] = set.lower();
-    json["upper"] = set.upper();
+  switch (set.shape()) {
+    case DecisionSet::kSimplex:
+      break;
+    case DecisionSet::kBall:
+      json["radius"] = set.radius();
+      if (Norm1(set.centre()) > 0) json["centre"] = set.centre();
+      break;
+    case DecisionSet::kBox:
+      json["lower"] = set.lower();
+      json["upper"] = set.upper();
+      break;
   }
   json["diameter"] = set.Diameter();
   json["rounds"] = game.rounds;
