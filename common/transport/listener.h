@@ -1,4 +1,7 @@
-// The listening end of gRPC streams, with health checks and reflection.
+// gRPC, behind the Stream interface of common/wire. A Listener accepts streams, each on a thread of
+// its own, and answers health checks and reflection. Dial (dial.h) opens a stream to one. When a
+// stream breaks in mid-match, a Reconnector supplies the next: the end that dialled dials again
+// (redial.h), and the end that listens waits for it (resume_registry.h).
 #pragma once
 
 #include <cstdint>
@@ -33,7 +36,8 @@ struct ListenerOptions {
   std::vector<StreamMethod> methods = {};
   // Ordinary synchronous services, which must outlive the listener.
   std::vector<grpc::Service*> services = {};
-  // Anyone may hold its streams open, and they take the threads of the services above.
+  // Whether to offer reflection. Anyone may hold its streams open, and so use up the threads of
+  // `services`.
   bool reflection = true;
   // Past this many threads, calls are cancelled unread.
   int64_t max_calls = 1024;
@@ -48,7 +52,7 @@ class Listener {
   // Takes no more calls and waits for every `serve` to return, so tell them to stop first.
   virtual ~Listener() = default;
 
-  // With the port that was bound.
+  // The address, with the port that was bound.
   virtual Address address() const = 0;
   // Makes health checks answer NOT_SERVING.
   virtual void ReportDraining() = 0;

@@ -23,10 +23,10 @@ Status PendingStreams::AwaitHello(Stream& stream, google::protobuf::Message& hel
   const Instant deadline = After(rules_.hello_seconds);
   std::string bytes;
   Io io = Io::kTimedOut;
-  Status welcome;
-  while (io == Io::kTimedOut && welcome.ok() && Now() < deadline) {
+  Status may_wait;
+  while (io == Io::kTimedOut && may_wait.ok() && Now() < deadline) {
     io = stream.Receive(bytes, rules_.hello_bytes, std::min(deadline, After(kPollSeconds)));
-    welcome = CheckPlace(place);
+    may_wait = CheckPlace(place);
   }
   {
     const std::lock_guard lock(mutex_);
@@ -38,7 +38,7 @@ Status PendingStreams::AwaitHello(Stream& stream, google::protobuf::Message& hel
                      rules_.hello_bytes);
   }
   if (io != Io::kTimedOut) return Invalid("the stream ended before its hello");
-  if (!welcome.ok()) return welcome;
+  if (!may_wait.ok()) return may_wait;
   return Invalid("no hello came within {} s", rules_.hello_seconds);
 }
 

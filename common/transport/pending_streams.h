@@ -10,8 +10,8 @@
 
 namespace oxo {
 
-// When it is full, the stream that has been silent longest makes way, so silent streams cannot keep
-// out one that speaks at once. Thread-safe.
+// At its capacity, the stream that has been silent longest is refused, so silent streams cannot
+// keep out one that speaks at once. Thread-safe.
 class PendingStreams {
  public:
   struct Rules {
@@ -22,9 +22,9 @@ class PendingStreams {
 
   explicit PendingStreams(const Rules& rules) : rules_(rules) {}
 
-  // An error is the refusal to send.
+  // Waits for the stream's first message. An error is the refusal to send to the peer.
   Status AwaitHello(Stream& stream, google::protobuf::Message& hello);
-  // Sends everyone away, now and from now on.
+  // Refuses the streams that are waiting, and all later ones.
   void Close();
   int64_t size();
 

@@ -9,13 +9,13 @@ namespace oxo {
 namespace {
 
 constexpr size_t kMaxRetiredBytes = 32 * kMebibyte;
-// What a resumable takes beside its two messages.
+// What an entry takes beside its two messages.
 constexpr size_t kEntryBytes = 1024;
 
 }  // namespace
 
 void ResumableMatch::Resume(std::unique_ptr<Stream> stream) {
-  if (stream->Send(resume_answer_, After(kLingerSeconds)) != Io::kDone) return;
+  if (stream->Send(greeting_, After(kLingerSeconds)) != Io::kDone) return;
   {
     const std::lock_guard lock(mutex_);
     if (!result_) {
@@ -53,7 +53,7 @@ std::unique_ptr<Stream> ResumableMatch::Await(Instant deadline) {
 
 void ResumeRegistry::Add(const std::shared_ptr<ResumableMatch>& resumable) {
   const std::lock_guard lock(mutex_);
-  resume_registry_[resumable->credentials().match_id] = resumable;
+  matches_[resumable->credentials().match_id] = resumable;
 }
 
 void ResumeRegistry::Retire(const ResumableMatch& resumable, double seconds, size_t bytes) {
@@ -66,8 +66,8 @@ void ResumeRegistry::Retire(const ResumableMatch& resumable, double seconds, siz
 std::shared_ptr<ResumableMatch> ResumeRegistry::Find(const ResumeCredentials& credentials) {
   const std::lock_guard lock(mutex_);
   Expire();
-  const auto found = resume_registry_.find(credentials.match_id);
-  if (found == resume_registry_.end()) return nullptr;
+  const auto found = matches_.find(credentials.match_id);
+  if (found == matches_.end()) return nullptr;
   const ResumeCredentials& issued = found->second->credentials();
   const bool valid = SecretsEqual(issued.resume_token, credentials.resume_token) &&
                      issued.entrant == credentials.entrant && issued.side == credentials.side;
@@ -77,7 +77,7 @@ std::shared_ptr<ResumableMatch> ResumeRegistry::Find(const ResumeCredentials& cr
 void ResumeRegistry::Expire() {
   while (!retired_.empty() &&
          (retired_.front().until < Now() || retired_bytes_ > kMaxRetiredBytes)) {
-    resume_registry_.erase(retired_.front().match_id);
+    matches_.erase(retired_.front().match_id);
     retired_bytes_ -= retired_.front().bytes;
     retired_.pop_front();
   }

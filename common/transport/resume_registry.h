@@ -23,15 +23,15 @@ struct ResumeCredentials {
   Party side = Party::kAdversary;
 };
 
-// One match's place. Thread-safe.
+// Passes the streams that resume one match to the thread that plays it. Thread-safe.
 class ResumableMatch final : public Reconnector {
  public:
-  // `greeting` is the answer to a resume. `stop` ends any wait.
+  // `greeting` is the first message sent on each resumed stream. `stop` ends any wait.
   ResumableMatch(ResumeCredentials credentials, std::string greeting, const std::atomic<bool>& stop)
-      : credentials_(std::move(credentials)), resume_answer_(std::move(greeting)), stop_(stop) {}
+      : credentials_(std::move(credentials)), greeting_(std::move(greeting)), stop_(stop) {}
 
   const ResumeCredentials& credentials() const { return credentials_; }
-  const std::string& greeting() const { return resume_answer_; }
+  const std::string& greeting() const { return greeting_; }
 
   // From the new stream's thread: hands it to the match, or sends the result if the match is over.
   void Resume(std::unique_ptr<Stream> stream);
@@ -43,7 +43,7 @@ class ResumableMatch final : public Reconnector {
 
  private:
   const ResumeCredentials credentials_;
-  const std::string resume_answer_;
+  const std::string greeting_;
   const std::atomic<bool>& stop_;
 
   std::mutex mutex_;
@@ -52,12 +52,13 @@ class ResumableMatch final : public Reconnector {
   std::optional<std::string> result_;  // guarded by mutex_, and never changed once set
 };
 
-// The seats of running matches, and of those that ended so lately that their peers may have missed
+// The running matches, and those that ended so lately that their peers may have missed
 // the result. Thread-safe.
 class ResumeRegistry {
  public:
   void Add(const std::shared_ptr<ResumableMatch>& resumable);
-  // Keeps the resumable for `seconds` more, or until newer ones need the room. It holds `bytes`.
+  // Keeps a match that has ended for `seconds` more, or until newer ones need the room. `bytes` is
+  // the size of the messages that it holds.
   void Retire(const ResumableMatch& resumable, double seconds, size_t bytes);
   // Null unless every part of the credentials is right.
   std::shared_ptr<ResumableMatch> Find(const ResumeCredentials& credentials);
@@ -72,7 +73,7 @@ class ResumeRegistry {
   void Expire();
 
   std::mutex mutex_;  // guards the rest
-  std::map<std::string, std::shared_ptr<ResumableMatch>> resume_registry_;
+  std::map<std::string, std::shared_ptr<ResumableMatch>> matches_;
   std::deque<Retired> retired_;
   size_t retired_bytes_ = 0;
 };

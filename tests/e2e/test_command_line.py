@@ -103,7 +103,8 @@ def test_the_program_answers_to_its_link_and_to_its_second_name(tmp_path):
 
 def test_a_lone_copy_runs_every_command(tmp_path):
     oxo = shutil.copy(OXO, tmp_path)
-    commands = re.findall(r"^  (\w+) ", run(oxo, "--help").stdout.partition("Subcommands:")[2], re.M)
+    listed = run(oxo, "--help").stdout.partition("Subcommands:")[2]
+    commands = re.findall(r"^  (\w+) ", listed, re.M)
     assert {"play", "serve", "sweep", "verify"} <= set(commands)
     for command in commands:
         assert command in run(oxo, command, "--help").stdout

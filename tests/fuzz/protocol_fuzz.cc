@@ -237,7 +237,7 @@ class Peer {
 
 struct Table {
   FuzzedDataProvider& input;
-  PlayerService& host;
+  PlayerService& service;
   Party side;
   Peer peer;
 };
@@ -266,7 +266,7 @@ class MemoryStream final : public Stream {
       return Io::kDone;
     }
     if (fault < 252)
-      table_.host.Serve(table_.side, std::make_unique<MemoryStream>(table_, true), "");
+      table_.service.Serve(table_.side, std::make_unique<MemoryStream>(table_, true), "");
     constexpr Io kFaults[] = {Io::kBroken, Io::kTimedOut, Io::kClosed, Io::kOversized};
     return kFaults[fault < 252 ? fault % 2 : fault % 4];
   }
@@ -283,10 +283,10 @@ class MemoryStream final : public Stream {
 void FuzzMatch(FuzzedDataProvider& input, Party side) {
   // With no time on any clock, nothing waits.
   OpenAdmission admission(kLimits, {.move_seconds = 0, .bank_seconds = 0, .grace_seconds = 0}, 1);
-  PlayerService host(admission, {.limits = kLimits});
-  Table table = {input, host, side, Peer(input, side)};
-  host.Serve(side, std::make_unique<MemoryStream>(table, false), "");
-  const ServiceCounters counters = host.counters();
+  PlayerService service(admission, {.limits = kLimits});
+  Table table = {input, service, side, Peer(input, side)};
+  service.Serve(side, std::make_unique<MemoryStream>(table, false), "");
+  const ServiceCounters counters = service.counters();
   Require(counters.running == 0 && counters.memory_bytes == 0, "a match gives everything back");
   Require(counters.finished + counters.forfeited == (table.peer.accepted() ? 1 : 0),
           "an accepted match has one result");

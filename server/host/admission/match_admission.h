@@ -1,5 +1,7 @@
-// Where a server's transport books its matches. The admission decides who may play what, and keeps
-// the results: one admission for open play, another for a competition.
+// Who may play what on a server. A peer's hello becomes a MatchRequest. A MatchAdmission either
+// refuses it or returns an AdmittedMatch, which has the match's terms and keeps its result.
+// OpenAdmission lets anyone play anything. RecordingAdmission adds a ledger to that, and tokens if
+// they are required. A competition has its own, in server/host/competition.
 #pragma once
 
 #include <memory>
@@ -14,7 +16,7 @@ namespace oxo {
 
 // What a peer asks for in its hello.
 struct MatchRequest {
-  // From MatchAdmission::Authenticate.
+  // The name that MatchAdmission::Authenticate gave.
   std::string entrant;
   // The side that the peer plays, and its own name for itself.
   Party side = Party::kAdversary;
@@ -35,8 +37,8 @@ struct MatchRequest {
   Allowance allowance;
 };
 
-// One match that a admission has agreed to, used from one thread at a time. Destroying it before
-// Start costs the peer nothing; after Start and before Close, it records the match as aborted.
+// One match that may be played, used from one thread at a time. Destroying it before Start costs
+// the peer nothing. Destroying it after Start and before Close records the match as aborted.
 class AdmittedMatch {
  public:
   virtual ~AdmittedMatch() = default;
@@ -44,13 +46,14 @@ class AdmittedMatch {
   // Records the match as running. The transport calls it when nothing but the players can fail any
   // more, just before it tells the peer.
   virtual Status Start() = 0;
-  // After Start. May be null.
+  // What records the rounds, once Start has succeeded. Null if nothing does.
   virtual MatchObserver* observer() = 0;
   // Makes the result durable, and returns it as the peer may see it. After an error the peer must
   // be told that the match was aborted.
   virtual StatusOr<MatchResult> Close(const MatchResult& result) = 0;
 
-  // With an id, a seed and a salt. For a remote adversary, `learner` is the spec to build.
+  // These have an id, a seed and a salt. Against a remote adversary, settings.learner is the spec
+  // of the learner to build.
   MatchSettings settings;
   Game game;
   ClockSettings clock;
@@ -66,8 +69,8 @@ class MatchAdmission {
  public:
   virtual ~MatchAdmission() = default;
 
-  // The entrant who holds this bearer token, which may be empty. A admission that wants no tokens
-  // returns an empty name. The transport asks again when a match is resumed.
+  // The entrant who holds this bearer token, which may be empty. Where no token is required,
+  // the name is empty. The transport asks again when a match is resumed.
   virtual StatusOr<std::string> Authenticate(std::string_view token) = 0;
   virtual StatusOr<std::unique_ptr<AdmittedMatch>> Admit(const MatchRequest& request) = 0;
 };

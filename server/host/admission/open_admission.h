@@ -1,4 +1,4 @@
-// The admission for open play: anyone may play anything, and nothing is kept.
+// Open play: anyone may play anything, and nothing is kept.
 #pragma once
 
 #include <optional>

@@ -19,7 +19,7 @@ StatusOr<MatchResult> RecordedMatch::Close(const MatchResult& result) {
 
 StatusOr<std::string> RecordingAdmission::Authenticate(std::string_view token) {
   return authenticator_ != nullptr ? authenticator_->Authenticate(token)
-                                   : terms_.Authenticate(token);
+                                   : inner_.Authenticate(token);
 }
 
 StatusOr<std::unique_ptr<AdmittedMatch>> RecordingAdmission::Admit(const MatchRequest& request) {
@@ -27,14 +27,14 @@ StatusOr<std::unique_ptr<AdmittedMatch>> RecordingAdmission::Admit(const MatchRe
   if (authenticator_ != nullptr) {
     OXO_ASSIGN_OR_RETURN(slot, authenticator_->match_slots().Take(request.entrant));
   }
-  OXO_ASSIGN_OR_RETURN(const std::unique_ptr<AdmittedMatch> terms, terms_.Admit(request));
+  OXO_ASSIGN_OR_RETURN(const std::unique_ptr<AdmittedMatch> unrecorded, inner_.Admit(request));
   std::unique_ptr<AdmittedMatch> admitted =
       std::make_unique<RecordedMatch>(ledger_, request, std::move(slot));
-  admitted->settings = terms->settings;
-  admitted->game = terms->game;
-  admitted->clock = terms->clock;
-  admitted->adversary = std::move(terms->adversary);
-  admitted->allowance = terms->allowance;
+  admitted->settings = unrecorded->settings;
+  admitted->game = unrecorded->game;
+  admitted->clock = unrecorded->clock;
+  admitted->adversary = std::move(unrecorded->adversary);
+  admitted->allowance = unrecorded->allowance;
   return admitted;
 }
 

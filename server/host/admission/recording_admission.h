@@ -9,7 +9,7 @@
 
 namespace oxo {
 
-// A admitted whose match goes into a ledger, which must outlive it.
+// A match that is kept in `ledger`, which must outlive this object.
 class RecordedMatch : public AdmittedMatch {
  public:
   RecordedMatch(Ledger& ledger, const MatchRequest& request, ConcurrencyLimit::Slot slot)
@@ -34,18 +34,18 @@ class RecordedMatch : public AdmittedMatch {
   std::unique_ptr<Recording> recording_;
 };
 
-// Books what `terms` would, and records it. With a authenticator, it admits only the holders of
-// tokens. All three must outlive it.
+// Admits what `inner` admits, and keeps each match in `ledger`. With an `authenticator`, it admits
+// only the holders of tokens. The three arguments must outlive this object.
 class RecordingAdmission final : public MatchAdmission {
  public:
-  RecordingAdmission(MatchAdmission& terms, Ledger& ledger, TokenAuthenticator* authenticator)
-      : terms_(terms), ledger_(ledger), authenticator_(authenticator) {}
+  RecordingAdmission(MatchAdmission& inner, Ledger& ledger, TokenAuthenticator* authenticator)
+      : inner_(inner), ledger_(ledger), authenticator_(authenticator) {}
 
   StatusOr<std::string> Authenticate(std::string_view token) override;
   StatusOr<std::unique_ptr<AdmittedMatch>> Admit(const MatchRequest& request) override;
 
  private:
-  MatchAdmission& terms_;
+  MatchAdmission& inner_;
   Ledger& ledger_;
   TokenAuthenticator* const authenticator_;
 };

@@ -1,4 +1,4 @@
-// Who may play on a server that wants tokens, and how much each entrant has in play.
+// Finds the entrant who holds a token, and counts each entrant's running matches.
 #pragma once
 
 #include <cstdint>

@@ -1,5 +1,7 @@
-// The admission of a competition: each entrant plays each assignment once, on the organiser's
-// terms.
+// Running a competition. Its file (competition_file.h) lists pairings, each one game against one of
+// the organiser's own players, who are called the house. An assignment is one repetition of a
+// pairing. CompetitionAdmission lets each entrant play each assignment once, on the organiser's
+// terms. Scores and leaderboards are worked out from the ledger, in server/record/standings.
 #pragma once
 
 #include <map>
@@ -17,14 +19,14 @@
 namespace oxo {
 
 struct Assignment {
-  // Owned by the admission.
+  // Points into the CompetitionAdmission that listed this assignment.
   const Pairing* pairing = nullptr;
   int64_t repetition = 0;
 };
 
 class CompetitionAdmission final : public MatchAdmission {
  public:
-  // Installs the competition in the ledger, which must outlive the admission.
+  // Installs the competition in the ledger, which must outlive this object.
   static StatusOr<std::unique_ptr<CompetitionAdmission>> Open(Competition competition,
                                                               const ServerCapacity& capacity,
                                                               Ledger& ledger);
@@ -32,8 +34,8 @@ class CompetitionAdmission final : public MatchAdmission {
   StatusOr<std::string> Authenticate(std::string_view token) override;
   StatusOr<std::unique_ptr<AdmittedMatch>> Admit(const MatchRequest& request) override;
 
-  // Those that the entrant has neither played nor has running. Fails unless the competition is
-  // open.
+  // The assignments that the entrant has neither played nor has running. Fails unless the
+  // competition is open.
   StatusOr<std::vector<Assignment>> Outstanding(const std::string& entrant);
 
  private:
@@ -56,7 +58,7 @@ class CompetitionAdmission final : public MatchAdmission {
 
   std::mutex mutex_;  // guards the rest
   std::unique_ptr<Database> database_;
-  // By entrant: the assignments that are booked.
+  // By entrant: the assignments that have been admitted and have not ended.
   std::map<std::string, std::set<std::string>> claims_;
 };
 

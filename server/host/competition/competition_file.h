@@ -14,8 +14,8 @@ struct ServerCapacity {
   int64_t max_matches = 256;
   int64_t server_mib = 8192;
 
-  // An entrant's share is at most half of the server's match slots, and half of its memory: one who
-  // could exhaust the memory could have a bad match aborted, and play it again.
+  // What one entrant may use: at most half of the server's match slots, and half of its memory. One
+  // who could exhaust the memory could have a bad match aborted, and play it again.
   int64_t SlotsFor(int64_t matches_at_once) const;
   Limits LimitsFor(int64_t matches_at_once) const;
 };

@@ -1,4 +1,4 @@
-// The points of a conformance run.
+// The checks of an adversary.
 #pragma once
 
 #include <optional>
@@ -9,7 +9,7 @@
 
 namespace oxo {
 
-// What the earlier points have learnt.
+// What the earlier checks have learnt.
 struct Candidate {
   // `dim` and `rounds` are a size that the adversary accepts.
   CheckSettings settings;
@@ -24,8 +24,8 @@ struct Candidate {
 // The seed in every Invite.
 inline constexpr uint64_t kCheckSeed = 1;
 
-// On single messages. CheckGreeting is the only point that needs no game. Its error says that no
-// Adversary service answered.
+// These send single messages. CheckGreeting is the only one that needs no game. Its error says that
+// no Adversary service answered.
 StatusOr<Finding> CheckGreeting(Candidate& candidate);
 Finding CheckVersion(Candidate& candidate);
 Finding CheckInvitedSize(Candidate& candidate);
@@ -33,7 +33,7 @@ Finding CheckEnding(Candidate& candidate);
 Finding CheckResume(Candidate& candidate);
 Finding CheckStranger(Candidate& candidate);
 
-// On whole matches, under the real referee.
+// These play whole matches, under the real referee.
 Finding CheckMatch(Candidate& candidate);
 Finding CheckCorners(Candidate& candidate);
 Finding CheckRepeatable(Candidate& candidate);

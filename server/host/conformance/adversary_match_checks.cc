@@ -7,9 +7,9 @@ namespace oxo {
 namespace {
 
 // Plays where no sensible learner would: K's extreme points and random points, in turn.
-class Wanderer final : public Learner {
+class ExtremePointLearner final : public Learner {
  public:
-  explicit Wanderer(const DecisionSet& set) : set_(set), point_(set.dim()) {}
+  explicit ExtremePointLearner(const DecisionSet& set) : set_(set), point_(set.dim()) {}
 
   Allowance allowance() const override { return {Feedback::kValues, 0}; }
 
@@ -50,12 +50,12 @@ MatchResult Play(const CheckSettings& settings, Learner& learner, Adversary& adv
   return result;
 }
 
-StatusOr<MatchResult> Wander(const CheckSettings& settings,
-                             const StatusOr<BuiltInAdversary>& opened) {
+StatusOr<MatchResult> PlayExtremePoints(const CheckSettings& settings,
+                                        const StatusOr<BuiltInAdversary>& opened) {
   if (!opened.ok()) return opened.status();
   MemoryAccount memory(settings.limits.match_mib);
-  Wanderer wanderer(opened->adversary->game().set);
-  return Play(settings, wanderer, *opened->adversary, memory);
+  ExtremePointLearner learner(opened->adversary->game().set);
+  return Play(settings, learner, *opened->adversary, memory);
 }
 
 std::string Witness(const Verdict& verdict) {
@@ -71,7 +71,7 @@ std::string Witness(const Verdict& verdict) {
   return text;
 }
 
-Finding Judge(const StatusOr<MatchResult>& result, std::string_view opponent) {
+Finding FindingOf(const StatusOr<MatchResult>& result, std::string_view opponent) {
   if (!result.ok()) return {Finding::kFail, Message(result.status())};
   if (const std::optional<Verdict>& verdict = result->verdict) {
     return {Finding::kFail, fmt::format("round {}, rule {}: {}{}", verdict->round, verdict->rule,
@@ -102,19 +102,21 @@ Finding CheckMatch(Candidate& candidate) {
             fmt::format("{} cannot play this game (choose another with --learner): {}",
                         settings.learner, Message(learner.status()))};
   }
-  return Judge(Play(settings, **learner, adversary, memory), settings.learner);
+  return FindingOf(Play(settings, **learner, adversary, memory), settings.learner);
 }
 
 Finding CheckCorners(Candidate& candidate) {
-  const StatusOr<MatchResult> result = Wander(candidate.settings, Open(candidate.settings));
+  const StatusOr<MatchResult> result =
+      PlayExtremePoints(candidate.settings, Open(candidate.settings));
   if (result.ok() && !result->verdict) candidate.baseline = *result;
-  return Judge(result, "extreme and random points of the set");
+  return FindingOf(result, "extreme and random points of the set");
 }
 
 Finding CheckRepeatable(Candidate& candidate) {
   if (!candidate.baseline) return NoBaseline();
-  const StatusOr<MatchResult> again = Wander(candidate.settings, Open(candidate.settings));
-  if (Finding finding = Judge(again, ""); finding.grade != Finding::kPass) return finding;
+  const StatusOr<MatchResult> again =
+      PlayExtremePoints(candidate.settings, Open(candidate.settings));
+  if (Finding finding = FindingOf(again, ""); finding.grade != Finding::kPass) return finding;
   candidate.repeatable = SameLosses(*again, *candidate.baseline);
   if (candidate.repeatable)
     return {Finding::kPass, "the same seed and decisions give the same losses"};
@@ -132,8 +134,8 @@ Finding CheckConcurrent(Candidate& candidate) {
             "it takes one match at a time, so a sweep needs --jobs 1: " + Message(second.status())};
   }
   for (const StatusOr<BuiltInAdversary>* opened : {&second, &first}) {
-    const StatusOr<MatchResult> result = Wander(candidate.settings, *opened);
-    if (Finding finding = Judge(result, ""); finding.grade != Finding::kPass) return finding;
+    const StatusOr<MatchResult> result = PlayExtremePoints(candidate.settings, *opened);
+    if (Finding finding = FindingOf(result, ""); finding.grade != Finding::kPass) return finding;
     if (candidate.repeatable && !SameLosses(*result, *candidate.baseline)) {
       return {Finding::kFail, "two matches at once disturb each other; give each its own state"};
     }

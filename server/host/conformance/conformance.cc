@@ -9,13 +9,13 @@
 namespace oxo {
 namespace {
 
-struct Point {
+struct NamedCheck {
   std::string_view name;
   Finding (*check)(Candidate& candidate);
 };
 
-// After "hello". Programs match on the names.
-constexpr Point kPoints[] = {
+// These follow the check "hello". Programs match on the names.
+constexpr NamedCheck kChecks[] = {
     {"version", CheckVersion},       {"size", CheckInvitedSize}, {"match", CheckMatch},
     {"corners", CheckCorners},       {"ending", CheckEnding},    {"repeatable", CheckRepeatable},
     {"concurrent", CheckConcurrent}, {"resume", CheckResume},    {"stranger", CheckStranger},
@@ -36,8 +36,8 @@ Status CheckConformance(const CheckSettings& settings,
   OXO_ASSIGN_OR_RETURN(candidate.settings.learner, CheckLearnerSpec(settings.learner));
   OXO_ASSIGN_OR_RETURN(const Finding greeting, CheckGreeting(candidate));
   report("hello", greeting);
-  for (const Point& point : kPoints) {
-    report(point.name, candidate.game ? point.check(candidate)
+  for (const NamedCheck& named : kChecks) {
+    report(named.name, candidate.game ? named.check(candidate)
                                       : Finding{Finding::kSkip, "it needs a valid Hello"});
   }
   return OkStatus();

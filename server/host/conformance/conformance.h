@@ -1,4 +1,6 @@
-// Tells the author of a listening adversary, point by point, what it gets wrong.
+// `oxo check`, which tells the author of a player what it gets wrong. A conformance run is a fixed
+// list of checks, each with a name. A check sends the player single messages, or plays it a whole
+// match under the real referee, and gives a Finding: a grade, and what would be right.
 #pragma once
 
 #include <functional>
@@ -38,7 +40,7 @@ struct Finding {
 // "pass", "warn", "fail", "skip".
 std::string_view NameOf(Finding::Grade grade);
 
-// Reports every point, in a fixed order. It fails only on bad settings, or if nothing answers at
+// Reports every check, in a fixed order. It fails only on bad settings, or if nothing answers at
 // the address.
 Status CheckConformance(const CheckSettings& settings,
                         const std::function<void(std::string_view point, const Finding&)>& report);

@@ -1,5 +1,7 @@
-// The referee's connection to a remote player for the length of a match: the clock runs here, and a
-// broken stream is replaced here.
+// Players in other processes. A ClockedConnection is the referee's link to one of them for the
+// length of a match: the player's clock runs here, and a broken stream is replaced here.
+// remote_adversary.h and remote_learner.h speak the protocol over it, behind the same interfaces as
+// built-in players, whichever end dialled.
 #pragma once
 
 #include <atomic>
@@ -29,7 +31,7 @@ class ClockedConnection {
     kResumed,
   };
 
-  // The last two must outlive this.
+  // `reconnector` and `memory` must outlive this object.
   ClockedConnection(std::unique_ptr<Stream> stream, const Terms& terms, Reconnector& reconnector,
                     MemoryAccount& memory);
   ~ClockedConnection() { memory_.Release(charged_); }
@@ -42,10 +44,10 @@ class ClockedConnection {
   StatusOr<Received> Receive(google::protobuf::Message& message);
   // Gives the peer the time of a new move. Call it only when the peer has made progress.
   void NewMove() { move_spent_ = 0; }
-  // Whether the message left.
+  // Sends `last` and ends the stream. Returns whether the message left.
   bool Close(std::string_view last);
 
-  // With what is left of the bank and of the grace period.
+  // The peer's clock, with what is left of its bank and of its grace period.
   const ClockSettings& clock() const { return terms_.clock; }
   // The seconds that this move has taken so far.
   double move_spent() const { return move_spent_; }

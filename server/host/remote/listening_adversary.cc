@@ -49,7 +49,7 @@ class Redialler final : public Reconnector {
   const std::atomic<bool>* const stop_;
 };
 
-// A remote adversary together with its line.
+// A remote adversary together with its connection.
 class DialledAdversary final : public Adversary {
  public:
   DialledAdversary(const Game& game, std::unique_ptr<Stream> stream,

@@ -114,8 +114,8 @@ class RemoteAdversary final : public Adversary {
                                    received_ + losses.handles_size(), asked_);
     }
     received_ += losses.handles_size();
-    const bool brisk = connection_.move_spent() < connection_.clock().move_seconds / 16;
-    if (brisk) window_ = std::min(2 * window_, max_window_);
+    const bool answered_quickly = connection_.move_spent() < connection_.clock().move_seconds / 16;
+    if (answered_quickly) window_ = std::min(2 * window_, max_window_);
     connection_.NewMove();
     return OkStatus();
   }

@@ -16,7 +16,7 @@ class Accepted;
 // `connection` must outlive the adversary. The caller sends Accepted before, and the Result after.
 std::unique_ptr<Adversary> MakeRemoteAdversary(Game game, ClockedConnection& connection);
 
-// The terms of a match, for either kind of peer.
+// Writes the terms of a match, for either kind of peer.
 void Accept(const MatchSettings& settings, const Game& game, const ClockSettings& clock,
             const std::string& resume_token, v1::Accepted& out);
 

@@ -5,6 +5,7 @@
 
 #include "common/wire/convert.h"
 #include "oxo/v1/learner.pb.h"
+#include "server/engine/learners/outside_learner.h"
 
 namespace oxo {
 namespace {
@@ -126,21 +127,6 @@ class RemoteLearner final : public Learner {
 std::unique_ptr<Learner> MakeRemoteLearner(const Game& game, Allowance allowance,
                                            ClockedConnection& connection) {
   return std::make_unique<RemoteLearner>(game, allowance, connection);
-}
-
-int64_t UsualQueries(Feedback feedback, size_t dim) {
-  if (feedback == Feedback::kValues) return static_cast<int64_t>(dim) + 1;
-  return feedback == Feedback::kQuantum ? kQueriesPerEstimate : 1;
-}
-
-QuantumQuery ScheduledQuery(const Game& game, int64_t round) {
-  ScheduleInputs inputs = {.dim = static_cast<int64_t>(game.dim()),
-                           .failure_probability = kDefaultDelta / static_cast<double>(game.rounds),
-                           .lipschitz = game.constants.lipschitz,
-                           .smoothness = game.constants.smoothness.value_or(0),
-                           .margin = game.margin};
-  if (!game.constants.smoothness) inputs = Perturbed(inputs, round);
-  return {.circuit = Schedule(inputs, round), .tolerance = kAnyCertificate};
 }
 
 }  // namespace oxo

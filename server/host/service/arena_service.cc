@@ -12,7 +12,7 @@
 #include "common/base/spec.h"
 #include "common/wire/convert.h"
 #include "oxo/v1/arena.pb.h"
-#include "server/host/remote/remote_learner.h"
+#include "server/engine/learners/outside_learner.h"
 #include "server/record/ledger/reader.h"
 
 namespace oxo {
@@ -164,7 +164,7 @@ class ArenaService final : public grpc::Service {
     if (!shared.ok()) return Error(StatusCode::kAborted, "the server is busy with downloads");
     OXO_ASSIGN_OR_RETURN(const auto reader, LedgerReader::Open(ledger_path_));
     OXO_ASSIGN_OR_RETURN(const StoredMatch match,
-                         Show(*reader, request.match_id(), caller.entrant));
+                         VisibleMatch(*reader, request.match_id(), caller.entrant));
 
     Watchdog watchdog(caller.context);
     v1::GetMatchResponse message;
@@ -181,8 +181,8 @@ class ArenaService final : public grpc::Service {
   }
 
   // The match as this entrant may see it.
-  static StatusOr<StoredMatch> Show(LedgerReader& reader, const std::string& id,
-                                    const std::string& entrant) {
+  static StatusOr<StoredMatch> VisibleMatch(LedgerReader& reader, const std::string& id,
+                                            const std::string& entrant) {
     OXO_ASSIGN_OR_RETURN(const bool open, reader.UnderEmbargo());
     StatusOr<StoredMatch> match = reader.Get(id);
     if (absl::IsNotFound(match.status())) {

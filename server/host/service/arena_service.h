@@ -10,7 +10,7 @@
 
 namespace oxo {
 
-// The admission and the scoreboard follow the ledger at this path, and must outlive the service.
+// `admission` and `scoreboard` follow the ledger at `ledger_path`, and must outlive the service.
 std::shared_ptr<grpc::Service> MakeArenaService(CompetitionAdmission& admission,
                                                 Scoreboard& scoreboard, std::string ledger_path);
 

@@ -1,5 +1,7 @@
-// All that `oxo serve` runs: the gRPC services, and a ledger, a competition and a page if asked
-// for.
+// What `oxo serve` runs on its gRPC port. PlayerService takes each stream from its hello to its
+// result, on a thread of its own, and asks a MatchAdmission who may play. The Arena service shows a
+// competition to its entrants. RpcServer puts both on a port, and GameServer sets them up with a
+// ledger and a competition where the options name them.
 #pragma once
 
 #include <memory>

@@ -2,6 +2,7 @@
 
 #include "common/wire/convert.h"
 #include "oxo/v1/learner.pb.h"
+#include "server/engine/learners/outside_learner.h"
 #include "server/engine/learners/table.h"
 #include "server/host/remote/remote_adversary.h"
 #include "server/host/remote/remote_learner.h"

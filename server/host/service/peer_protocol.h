@@ -12,7 +12,7 @@
 
 namespace oxo {
 
-// The two players of a booked match. The house's adversary stays in its admitted.
+// The players of an admitted match. A built-in adversary stays in the AdmittedMatch.
 struct Players {
   std::unique_ptr<Learner> learner;
   std::unique_ptr<Adversary> remote_adversary;
@@ -30,7 +30,8 @@ class PeerProtocol {
 
   virtual StatusOr<Opening> ReadFirstMessage(Stream& stream, PendingStreams& pending,
                                              const Limits& limits) const = 0;
-  // Whatever about the players can fail: the admitted is completed, and a house learner is made.
+  // Does all that can still fail before the match starts: settles a remote learner's budget, or
+  // builds the learner that a remote adversary is to play.
   virtual StatusOr<Players> Prepare(AdmittedMatch& admitted, MemoryAccount& memory) const = 0;
   // Adds the remote player.
   virtual void Connect(const AdmittedMatch& admitted, ClockedConnection& connection,

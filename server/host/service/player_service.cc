@@ -34,9 +34,9 @@ MatchResult Unstored(const MatchResult& result, const Status& error) {
           .seed_commitment = result.seed_commitment};
 }
 
-// Plays a admitted that has started, and returns the result as the peer may see it.
-MatchResult Referee(std::unique_ptr<AdmittedMatch> admitted, Players players,
-                    MatchContext context) {
+// Plays a match that has been started, and returns the result as the peer may see it.
+MatchResult PlayAndStore(std::unique_ptr<AdmittedMatch> admitted, Players players,
+                         MatchContext context) {
   if (MatchObserver* observer = admitted->observer()) context.observers.push_back(observer);
   Adversary& adversary =
       players.remote_adversary ? *players.remote_adversary : *admitted->adversary;
@@ -120,7 +120,7 @@ Status PlayerService::Play(const MatchRequest& request, std::unique_ptr<Stream>&
                                memory);
   protocol.Connect(*admitted, connection, players);
   const MatchResult result =
-      Referee(std::move(admitted), std::move(players), {.memory = memory, .stop = &stop_});
+      PlayAndStore(std::move(admitted), std::move(players), {.memory = memory, .stop = &stop_});
 
   // A peer that has its result may start another match at once, so the room is made first.
   Record(request, result, SecondsSince(start));

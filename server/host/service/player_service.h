@@ -15,7 +15,7 @@
 namespace oxo {
 
 struct PlayerServiceOptions {
-  // For what peers send before they are booked. A match has the limits of its admitted.
+  // For what peers send before they are admitted. Each match then has limits of its own.
   Limits limits = {};
   int64_t max_matches = 256;  // --max-matches
   int64_t server_mib = 8192;  // --max-server-mib
@@ -25,7 +25,7 @@ struct PlayerServiceOptions {
 };
 
 struct ServiceCounters {
-  // Now.
+  // At this moment.
   int64_t running = 0;
   int64_t awaiting_hello = 0;
   int64_t memory_bytes = 0;
@@ -41,7 +41,7 @@ struct ServiceCounters {
 // Thread-safe.
 class PlayerService {
  public:
-  // `admission` must outlive this.
+  // `admission` must outlive this object.
   PlayerService(MatchAdmission& admission, PlayerServiceOptions options);
 
   // Plays or resumes a match with the peer on this side, or refuses it.
@@ -56,7 +56,7 @@ class PlayerService {
   ServiceCounters counters();
 
  private:
-  // These take the stream, unless they refuse.
+  // Each of these takes over `stream` if it succeeds, and leaves it for the refusal if it fails.
   Status Admit(Party side, std::unique_ptr<Stream>& stream, const std::string& token);
   Status Resume(const ResumeCredentials& credentials, std::unique_ptr<Stream>& stream);
   Status Play(const MatchRequest& request, std::unique_ptr<Stream>& stream);

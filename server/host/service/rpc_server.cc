@@ -12,7 +12,7 @@ namespace {
 
 constexpr double kSecondsBetweenTrims = 1;
 
-StatusOr<ListenerOptions> Secured(const RpcOptions& options) {
+StatusOr<ListenerOptions> ListenerOptionsOf(const RpcOptions& options) {
   OXO_ASSIGN_OR_RETURN(const Address address, ParseAddress(options.listen));
   ListenerOptions listener = {address};
   if (options.tls_cert.empty() != options.tls_key.empty()) {
@@ -44,20 +44,21 @@ Status CheckExposure(const Address& address, const RpcOptions& options) {
 }
 
 Status CheckCanServe(const RpcOptions& options) {
-  OXO_ASSIGN_OR_RETURN(const ListenerOptions listener, Secured(options));
+  OXO_ASSIGN_OR_RETURN(const ListenerOptions listener, ListenerOptionsOf(options));
   return CheckCanListen(listener.address);
 }
 
 StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(MatchAdmission& admission,
                                                       const RpcOptions& options) {
-  OXO_ASSIGN_OR_RETURN(ListenerOptions listener, Secured(options));
+  OXO_ASSIGN_OR_RETURN(ListenerOptions listener, ListenerOptionsOf(options));
   KeepLittleFreeMemory();
   std::unique_ptr<RpcServer> server(new RpcServer(admission, options));
   listener.methods = {server->Method(kPlayMethod, Party::kAdversary),
                       server->Method(kLearnMethod, Party::kLearner)};
   listener.services = options.services;
   listener.reflection = !options.tokens_required;
-  // Room for the matches, the pending, and streams that are being sent their last message.
+  // Room for the matches, the streams that have yet to say hello, and streams that are being sent
+  // their last message.
   listener.max_calls = 4 * options.service.max_matches + 512;
   listener.buffer_mib =
       std::max(options.service.server_mib / 8, 8 * options.service.limits.message_mib + 128);

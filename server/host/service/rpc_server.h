@@ -14,10 +14,10 @@ namespace oxo {
 
 struct RpcOptions {
   std::string listen = "127.0.0.1:7070";  // --listen
-  // Both paths, or neither.
+  // For TLS, give both of these paths.
   std::string tls_cert = {};  // --tls-cert
   std::string tls_key = {};   // --tls-key
-  // Whether the admission admits only the holders of tokens. Without that and TLS, only a loopback
+  // Whether only the holders of tokens may play. Without that and TLS, only a loopback
   // address is allowed, unless `insecure` is set.
   bool tokens_required = false;
   bool insecure = false;      // --insecure

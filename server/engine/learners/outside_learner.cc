@@ -1,0 +1,21 @@
+#include "server/engine/learners/outside_learner.h"
+
+namespace oxo {
+
+int64_t UsualQueries(Feedback feedback, size_t dim) {
+  if (feedback == Feedback::kValues) return static_cast<int64_t>(dim) + 1;
+  if (feedback == Feedback::kHessians) return 2;
+  return feedback == Feedback::kQuantum ? kQueriesPerEstimate : 1;
+}
+
+QuantumQuery ScheduledQuery(const Game& game, int64_t round) {
+  ScheduleInputs inputs = {.dim = static_cast<int64_t>(game.dim()),
+                           .failure_probability = kDefaultDelta / static_cast<double>(game.rounds),
+                           .lipschitz = game.constants.lipschitz,
+                           .smoothness = game.constants.smoothness.value_or(0),
+                           .margin = game.margin};
+  if (!game.constants.smoothness) inputs = Perturbed(inputs, round);
+  return {.circuit = Schedule(inputs, round), .tolerance = kAnyCertificate};
+}
+
+}  // namespace oxo
