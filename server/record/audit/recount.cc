@@ -56,13 +56,13 @@ class Recounter {
     Pay(paid);
     if (loss->Terms() > 1) {
       // Terms that cancel round by their own size, not by that of their sum.
-      const double reach = game_.set.Diameter() + Norm(game_.set.centre());
-      magnitude_ +=
-          loss->Magnitude(record.decision) + reach * ProveConstants(*loss, game_.set).lipschitz;
+      const double largest_norm = game_.set.Diameter() + Norm(game_.set.centre());
+      magnitude_ += loss->Magnitude(record.decision) +
+                    largest_norm * ProveConstants(*loss, game_.set).lipschitz;
     }
     if (finished_) comparator_.Add(loss->Value(result_.comparator_point));
     return Compare("the loss", record.loss, paid + constant,
-                   RoundingIn(game_, 1) + 1e-12 * std::abs(paid));
+                   RoundingAllowance(game_, 1) + 1e-12 * std::abs(paid));
   }
 
   void Pay(double loss) {
@@ -70,7 +70,7 @@ class Recounter {
     magnitude_ += std::abs(loss);
   }
 
-  double Rounding() const { return RoundingIn(game_, rounds_) + 1e-12 * magnitude_; }
+  double Rounding() const { return RoundingAllowance(game_, rounds_) + 1e-12 * magnitude_; }
 
   Status CheckTotals() const {
     if (rounds_ != result_.rounds || (finished_ && rounds_ != game_.rounds)) {

@@ -1,7 +1,7 @@
 // The first check of a transcript: plain sums, with no learner, match loop or optimiser.
 #pragma once
 
-#include "server/record/audit/findings.h"
+#include "server/record/audit/audited_match.h"
 
 namespace oxo {
 

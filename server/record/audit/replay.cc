@@ -17,7 +17,7 @@ MatchSettings ForReplay(MatchSettings settings) {
   return settings;
 }
 
-// Null if it was remote, or if its data is not to be found.
+// Null if the adversary was remote, or if its data file cannot be found.
 StatusOr<std::unique_ptr<Adversary>> RebuildAdversary(AuditedMatch& audited,
                                                       const std::string& data) {
   const auto& [summary, info, settings, result] = audited.match;
@@ -47,7 +47,7 @@ StatusOr<std::unique_ptr<Adversary>> RebuildAdversary(AuditedMatch& audited,
 
 // Each regret is at most its own gap below the truth, so the two ranges must meet.
 bool RegretsAgree(const CurvePoint& a, const CurvePoint& b, const Game& game) {
-  const double slack = RoundingIn(game, a.round) + 1e-9 * std::abs(b.regret);
+  const double slack = RoundingAllowance(game, a.round) + 1e-9 * std::abs(b.regret);
   return a.comparator_gap >= 0 && a.regret <= b.regret + b.comparator_gap + slack &&
          b.regret <= a.regret + a.comparator_gap + slack;
 }
@@ -79,10 +79,10 @@ std::optional<double> AsReal(std::optional<int64_t> count) {
   return count ? std::optional(static_cast<double>(*count)) : std::nullopt;
 }
 
-// Of two finished matches.
+// Both the stored match and its replay must have finished.
 Status CompareFigures(AuditedMatch& audited, const MatchResult& replayed) {
   const MatchResult& stored = audited.match.result;
-  const double slack = RoundingIn(stored.game, stored.rounds);
+  const double slack = RoundingAllowance(stored.game, stored.rounds);
   OXO_RETURN_IF_ERROR(Compare("learner_loss", stored.learner_loss, replayed.learner_loss, slack));
   OXO_RETURN_IF_ERROR(Compare("regret_bound", stored.regret_bound, replayed.regret_bound));
   if (replayed.comparator_loss) {
@@ -104,7 +104,7 @@ Status CompareFigures(AuditedMatch& audited, const MatchResult& replayed) {
   return Compare("simulation_error", stored.simulation_error, replayed.simulation_error);
 }
 
-Status EndsOtherwise(const MatchResult& stored, const MatchResult& replayed) {
+Status DifferentEnding(const MatchResult& stored, const MatchResult& replayed) {
   const auto ending = [](const MatchResult& result) {
     if (!result.verdict) return std::string(NameOf(result.status));
     return fmt::format("{} ({}: {})", NameOf(result.status), Printable(result.verdict->rule),
@@ -155,7 +155,7 @@ Status ReplayTranscript(AuditedMatch& audited, bool any_opaque, const std::strin
       stored.status == MatchStatus::kFinished ||
       (stored.status == MatchStatus::kForfeited && !any_opaque && player.reached_rejected_handle());
   if (reproducible ? !SameEnding(stored, replayed) : replayed.rounds < stored.rounds) {
-    return EndsOtherwise(stored, replayed);
+    return DifferentEnding(stored, replayed);
   }
   if (!reproducible && stored.status == MatchStatus::kForfeited && stored.verdict) {
     audited.unchecked.insert(fmt::format("the verdict '{}', whose cause is not in the transcript",
@@ -187,7 +187,7 @@ Status ReplaySettings(AuditedMatch& audited, const std::string& data) {
   OXO_ASSIGN_OR_RETURN(const auto learner, MakeLearner(settings.learner, stored.game, settings.seed,
                                                        settings.limits, memory));
   const MatchResult replayed = PlayMatch(settings, *learner, *adversary, {memory});
-  if (!SameEnding(stored, replayed)) return EndsOtherwise(stored, replayed);
+  if (!SameEnding(stored, replayed)) return DifferentEnding(stored, replayed);
   OXO_RETURN_IF_ERROR(CompareCurves(audited, replayed));
   return stored.status == MatchStatus::kFinished ? CompareFigures(audited, replayed) : OkStatus();
 }

@@ -3,12 +3,12 @@
 
 #include <string>
 
-#include "server/record/audit/findings.h"
+#include "server/record/audit/audited_match.h"
 
 namespace oxo {
 
 // Both look for an adversary's data where the match found it, and then at `data`, which may be
-// empty. They note in the audited what they cannot check.
+// empty. What they cannot check is added to `audited.unchecked`.
 
 // For a transcript that has passed Recount.
 Status ReplayTranscript(AuditedMatch& audited, bool any_opaque, const std::string& data);

@@ -29,7 +29,7 @@ bool TranscriptPlayer::SamePoints(View a, View b) const {
   return std::ranges::equal(a, b, [&](double x, double y) { return Agree(x, y, slack); });
 }
 
-// As functions, since another C library may round a coefficient otherwise.
+// Compares the losses by their values, since another C library may round a coefficient otherwise.
 bool TranscriptPlayer::SameHandle(const Handle& stored, const Handle& built) const {
   if (stored == built) return true;
   const Loss* a = std::get_if<Loss>(&stored);
@@ -38,7 +38,7 @@ bool TranscriptPlayer::SameHandle(const Handle& stored, const Handle& built) con
   Random random(0, "audit");
   for (int i = 0; i < 4; ++i) {
     const Vector x = game().set.RandomPoint(random);
-    if (!Agree(a->Value(x), b->Value(x), RoundingIn(game(), 1))) return false;
+    if (!Agree(a->Value(x), b->Value(x), RoundingAllowance(game(), 1))) return false;
   }
   return true;
 }
@@ -95,7 +95,7 @@ std::optional<double> TranscriptPlayer::RegretBound() const {
 
 Status TranscriptPlayer::OnRound(const RoundRecord& record) {
   if (current_.kind == TranscriptRecord::kRejected) return OkStatus();
-  if (!Agree(record.loss, current_.loss, RoundingIn(game(), 1000))) {
+  if (!Agree(record.loss, current_.loss, RoundingAllowance(game(), 1000))) {
     return Stop(round_, Compare("the loss", current_.loss, record.loss));
   }
   if (learner_ != nullptr && record.queries != current_.queries) {

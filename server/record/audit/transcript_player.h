@@ -1,7 +1,7 @@
 // The two sides of a match, played from its transcript.
 #pragma once
 
-#include "server/record/audit/findings.h"
+#include "server/record/audit/audited_match.h"
 
 namespace oxo {
 
@@ -9,7 +9,7 @@ namespace oxo {
 // and its first move that differs stops the match. The transcript must have passed Recount.
 class TranscriptPlayer final : public Adversary, public Learner, public MatchObserver {
  public:
-  // Either player may be null. All three must outlive this.
+  // `learner` and `adversary` may be null. They and `audited` must outlive this object.
   TranscriptPlayer(const AuditedMatch& audited, Learner* learner, Adversary* adversary);
 
   // The first difference, with its round.

@@ -43,12 +43,13 @@ Status CheckTerms(const StoredMatch& match, const Competition& competition) {
   if (pairing == nullptr) return Differs("its assignment is not one of the competition's");
   const bool learns = pairing->track == Party::kLearner;
   const int64_t budget = pairing->allowance.queries_per_round;
-  const bool same_house = learns ? result.adversary == pairing->opponent &&
+  const bool same_opponent = learns
+                                 ? result.adversary == pairing->opponent &&
                                        result.adversary_seed == AdversarySeed(settings.seed) &&
                                        info.allowance.feedback == pairing->allowance.feedback &&
                                        (budget == 0 || info.allowance.queries_per_round == budget)
                                  : result.learner == pairing->opponent;
-  if (!same_house || info.remote != RemoteSides::Only(pairing->track) ||
+  if (!same_opponent || info.remote != RemoteSides::Only(pairing->track) ||
       info.data_hash != pairing->data_hash || result.game != pairing->game ||
       settings.allow_opaque != competition.allow_opaque) {
     return Differs("it was not played on its assignment's terms");

@@ -1,4 +1,7 @@
-// `oxo verify`: whether a ledger is as it was written, and its figures follow from its transcripts.
+// The audit behind `oxo verify`, in three steps. The hash chain shows whether a ledger is as it was
+// written. A recount (recount.h) adds up each transcript, to check the stored scores. A replay
+// (replay.h) plays each match again, to check that built-in players made the recorded moves. What
+// cannot be checked, such as the answers of an opaque handle, is listed and not counted as wrong.
 #pragma once
 
 #include <cstdint>
@@ -28,7 +31,7 @@ struct Verification {
   std::map<std::string, int64_t> unchecked;
   // The chain's last seal.
   std::string seal;
-  // Those that VerifyOptions::seal does not vouch for.
+  // The links that were added after VerifyOptions::seal, which says nothing about them.
   int64_t links_after_seal = 0;
 };
 

@@ -68,16 +68,16 @@ Status Append(Database& database, std::string_view kind, std::string_view subjec
   return database.Run("UPDATE head SET seal = ?", {seal});
 }
 
-class Auditor {
+class ChainAuditor {
  public:
-  Auditor(Database& database, const std::function<void(const std::string&)>& report)
+  ChainAuditor(Database& database, const std::function<void(const std::string&)>& report)
       : database_(database), report_(report) {}
 
   Status Run() {
     OXO_RETURN_IF_ERROR(
         database_.Query("SELECT position, kind, subject, digest, seal FROM chain ORDER BY position",
                         {}, [this](const Row& link) { return CheckLink(link); }));
-    for (const auto& [subject, problem] : unless_replaced_) report_(problem);
+    for (const auto& [subject, problem] : pending_problems_) report_(problem);
     OXO_ASSIGN_OR_RETURN(const auto head, database_.Text("SELECT seal FROM head"));
     if (head != seal_) report_("the chain does not end at its head: the last links were removed");
     OXO_ASSIGN_OR_RETURN(const auto record, FindCompetitionRecord(database_));
@@ -111,7 +111,7 @@ class Auditor {
       competition_digest_ = digest;
       return OkStatus();
     }
-    unless_replaced_.erase(subject);
+    pending_problems_.erase(subject);
     OXO_ASSIGN_OR_RETURN(const std::optional<Entry> entry, FindEntry(database_, subject));
     if (entry && DigestOf(*entry) == digest) return OkStatus();
     const std::string problem =
@@ -119,7 +119,7 @@ class Auditor {
     if (kind != kReplaceable) {
       report_(problem);
     } else if (!entry || entry->summary.status) {  // a retry has no link while it runs
-      unless_replaced_[subject] = problem;
+      pending_problems_[subject] = problem;
     }
     return OkStatus();
   }
@@ -137,7 +137,7 @@ class Auditor {
   std::string seal_;
   std::string competition_digest_;
   // Replaceable matches that differ from their links. A later link for the same id explains that.
-  std::map<std::string, std::string> unless_replaced_;
+  std::map<std::string, std::string> pending_problems_;
 };
 
 }  // namespace
@@ -166,7 +166,7 @@ Status SealMatch(Database& database, const Entry& entry) {
 
 StatusOr<std::string> AuditChain(Database& database,
                                  const std::function<void(const std::string&)>& report) {
-  Auditor auditor(database, report);
+  ChainAuditor auditor(database, report);
   OXO_RETURN_IF_ERROR(database.Snapshot([&] { return auditor.Run(); }));
   return auditor.seal();
 }

@@ -21,7 +21,7 @@ struct CompetitionRecord {
 
 StatusOr<std::optional<CompetitionRecord>> FindCompetitionRecord(Database& database);
 
-// Both need a transaction.
+// Each adds a link, and must be called inside a transaction.
 Status SealCompetitionRecord(Database& database, const CompetitionRecord& record);
 Status SealMatch(Database& database, const Entry& entry);
 

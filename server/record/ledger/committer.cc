@@ -9,19 +9,22 @@ namespace {
 constexpr size_t kBatchBytes = size_t{1} << 20;
 constexpr size_t kMaxQueuedBytes = size_t{3} << 19;
 constexpr std::chrono::milliseconds kBatchTime(500);
-constexpr std::chrono::milliseconds kChoreTime(900);
+constexpr std::chrono::milliseconds kTaskPeriod(900);
 
 }  // namespace
 
-Committer::Committer(std::unique_ptr<Database> database, std::function<void(Database&)> chore)
-    : database_(std::move(database)), chore_(std::move(chore)), thread_([this] { Loop(); }) {}
+Committer::Committer(std::unique_ptr<Database> database,
+                     std::function<void(Database&)> periodic_task)
+    : database_(std::move(database)),
+      periodic_task_(std::move(periodic_task)),
+      thread_([this] { Loop(); }) {}
 
 Committer::~Committer() {
   {
     const std::lock_guard lock(mutex_);
-    stopping_ = urgent_ = true;
+    stopping_ = commit_now_ = true;
   }
-  work_.notify_one();
+  work_queued_.notify_one();
   thread_.join();
 }
 
@@ -30,45 +33,45 @@ Status Committer::Run(Write write) {
   std::future<Status> outcome = promise->get_future();
   {
     const std::lock_guard lock(mutex_);
-    // A status of its own: copies share a count that ThreadSanitizer cannot see into.
+    // A deep copy: plain copies of a Status share a reference count that ThreadSanitizer misreads.
     const auto done = [promise](const Status& status) {
       promise->set_value(Status(status.code(), status.message()));
     };
     queue_.push_back({std::move(write), done});
-    urgent_ = true;
+    commit_now_ = true;
   }
-  work_.notify_one();
+  work_queued_.notify_one();
   return outcome.get();
 }
 
 void Committer::Post(Write write, size_t bytes, Done done) {
   std::unique_lock lock(mutex_);
-  room_.wait(lock, [this] { return queued_bytes_ < kMaxQueuedBytes; });
+  queue_has_room_.wait(lock, [this] { return queued_bytes_ < kMaxQueuedBytes; });
   queue_.push_back({std::move(write), std::move(done)});
   queued_bytes_ += bytes;
   if (queued_bytes_ >= kBatchBytes) {
-    urgent_ = true;
-    work_.notify_one();
+    commit_now_ = true;
+    work_queued_.notify_one();
   }
 }
 
 void Committer::Loop() {
-  auto next_chore = std::chrono::steady_clock::now() + kChoreTime;
+  auto next_task = std::chrono::steady_clock::now() + kTaskPeriod;
   for (bool last = false; !last;) {
     std::vector<Job> jobs;
     {
       std::unique_lock lock(mutex_);
-      work_.wait_for(lock, kBatchTime, [this] { return urgent_; });
+      work_queued_.wait_for(lock, kBatchTime, [this] { return commit_now_; });
       jobs.swap(queue_);
       queued_bytes_ = 0;
-      urgent_ = false;
+      commit_now_ = false;
       last = stopping_;
     }
-    room_.notify_all();
+    queue_has_room_.notify_all();
     if (!jobs.empty()) Commit(jobs);
-    if (const auto now = std::chrono::steady_clock::now(); now >= next_chore) {
-      chore_(*database_);
-      next_chore = now + kChoreTime;
+    if (const auto now = std::chrono::steady_clock::now(); now >= next_task) {
+      periodic_task_(*database_);
+      next_task = now + kTaskPeriod;
     }
   }
 }

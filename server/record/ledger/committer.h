@@ -22,8 +22,8 @@ class Committer {
   using Write = std::function<Status(Database&)>;
   using Done = std::function<void(const Status&)>;
 
-  // `chore` runs about once a second, outside any transaction.
-  Committer(std::unique_ptr<Database> database, std::function<void(Database&)> chore);
+  // `periodic_task` runs about once a second, outside any transaction.
+  Committer(std::unique_ptr<Database> database, std::function<void(Database&)> periodic_task);
   // Commits what is queued.
   ~Committer();
 
@@ -44,15 +44,15 @@ class Committer {
   void Commit(std::vector<Job>& jobs);
 
   const std::unique_ptr<Database> database_;
-  const std::function<void(Database&)> chore_;
+  const std::function<void(Database&)> periodic_task_;
 
   std::mutex mutex_;
-  std::condition_variable work_;
-  std::condition_variable room_;
+  std::condition_variable work_queued_;
+  std::condition_variable queue_has_room_;
   // Guarded by mutex_.
   std::vector<Job> queue_;
   size_t queued_bytes_ = 0;
-  bool urgent_ = false;
+  bool commit_now_ = false;
   bool stopping_ = false;
 
   std::thread thread_;

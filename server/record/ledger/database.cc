@@ -99,7 +99,7 @@ StatusOr<std::unique_ptr<Database>> Database::Open(const std::string& path, Mode
 }
 
 Database::~Database() {
-  for (const auto& [sql, statement] : statements_) sqlite3_finalize(statement);
+  for (const auto& [sql, statement] : idle_statements_) sqlite3_finalize(statement);
   sqlite3_close(connection_);
 }
 
@@ -110,10 +110,10 @@ Status Database::Connect(const std::string& name, int flags) {
                    std::generic_category().message(sqlite3_system_errno(connection_)));
   }
   sqlite3_busy_timeout(connection_, kBusyMillis);
-  // A ledger may come from anyone, so its schema is given no powers.
-  for (const int power : {SQLITE_DBCONFIG_TRUSTED_SCHEMA, SQLITE_DBCONFIG_ENABLE_TRIGGER,
-                          SQLITE_DBCONFIG_ENABLE_VIEW}) {
-    sqlite3_db_config(connection_, power, 0, nullptr);
+  // A ledger may come from anyone, so its schema must not be able to run anything.
+  for (const int feature : {SQLITE_DBCONFIG_TRUSTED_SCHEMA, SQLITE_DBCONFIG_ENABLE_TRIGGER,
+                            SQLITE_DBCONFIG_ENABLE_VIEW}) {
+    sqlite3_db_config(connection_, feature, 0, nullptr);
   }
   return OkStatus();
 }
@@ -180,16 +180,16 @@ Status Database::PrepareToWrite(bool write_ahead) {
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(kBusyMillis);
   while (true) {
     const int code = sqlite3_exec(connection_, pragma, nullptr, nullptr, nullptr);
-    if (code != SQLITE_BUSY || std::chrono::steady_clock::now() > deadline) return Explain(code);
+    if (code != SQLITE_BUSY || std::chrono::steady_clock::now() > deadline) return ToStatus(code);
     std::this_thread::sleep_for(std::chrono::milliseconds(10));
   }
 }
 
 Status Database::Execute(const char* script) {
-  return Explain(sqlite3_exec(connection_, script, nullptr, nullptr, nullptr));
+  return ToStatus(sqlite3_exec(connection_, script, nullptr, nullptr, nullptr));
 }
 
-Status Database::Explain(int code) const {
+Status Database::ToStatus(int code) const {
   switch (code) {
     case SQLITE_OK:
     case SQLITE_DONE:
@@ -218,29 +218,29 @@ Status Database::Explain(int code) const {
 
 Status Database::Query(std::string_view sql, SqlValues values,
                        const std::function<Status(const Row&)>& visit) {
-  auto idle = statements_.find(sql);
-  if (idle == statements_.end()) {
+  auto idle = idle_statements_.find(sql);
+  if (idle == idle_statements_.end()) {
     sqlite3_stmt* compiled = nullptr;
-    OXO_RETURN_IF_ERROR(Explain(sqlite3_prepare_v2(
+    OXO_RETURN_IF_ERROR(ToStatus(sqlite3_prepare_v2(
         connection_, sql.data(), static_cast<int>(sql.size()), &compiled, nullptr)));
-    idle = statements_.emplace(sql, compiled);
+    idle = idle_statements_.emplace(sql, compiled);
   }
-  auto taken = statements_.extract(idle);
+  auto taken = idle_statements_.extract(idle);
   sqlite3_stmt* statement = taken.mapped();
   Status status;
   int index = 0;
   for (const SqlValue& value : values) {
-    status.Update(Explain(std::visit(Binder{statement, ++index}, value)));
+    status.Update(ToStatus(std::visit(Binder{statement, ++index}, value)));
   }
   while (status.ok()) {
     if (const int code = sqlite3_step(statement); code != SQLITE_ROW) {
-      status = Explain(code);
+      status = ToStatus(code);
       break;
     }
     if (visit) status = visit(Row(statement));
   }
   sqlite3_reset(statement);
-  statements_.insert(std::move(taken));
+  idle_statements_.insert(std::move(taken));
   return status;
 }
 

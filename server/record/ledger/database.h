@@ -39,7 +39,7 @@ class Row {
   int64_t Integer(int column) const;
   std::optional<int64_t> OptionalInteger(int column) const;
   std::optional<double> OptionalReal(int column) const;
-  // Of text or a blob.
+  // The bytes of a text or a blob.
   std::string_view Bytes(int column) const;
   std::string Text(int column) const { return std::string(Bytes(column)); }
 
@@ -58,18 +58,18 @@ class Database {
   Database(const Database&) = delete;
   Database& operator=(const Database&) = delete;
 
-  // Whether this is one of the errors below: kDataLoss for a damaged file, otherwise kUnavailable.
+  // Whether `status` came from the database: kDataLoss for a damaged file, otherwise kUnavailable.
   static bool Failed(const Status& status) {
     return status.code() == StatusCode::kUnavailable || status.code() == StatusCode::kDataLoss;
   }
 
-  // One statement, which stays compiled. A visitor may make other queries.
+  // Runs one statement and calls `visit` with each row. `visit` may make other queries.
   Status Query(std::string_view sql, SqlValues values,
                const std::function<Status(const Row&)>& visit);
   Status Run(std::string_view sql, SqlValues values = {}) { return Query(sql, values, nullptr); }
   // The first column of the last row, if there is a row.
   StatusOr<std::optional<std::string>> Text(std::string_view sql, SqlValues values = {});
-  // The same, or 0.
+  // The first column of the last row, or 0 if there is no row.
   StatusOr<int64_t> Integer(std::string_view sql, SqlValues values = {});
   int64_t LastRowId() const;
 
@@ -78,7 +78,7 @@ class Database {
   // Every query in `body` sees the same state of the file. Calls may nest.
   Status Snapshot(const std::function<Status()>& body);
 
-  // As it was given, and as an absolute path without links.
+  // The path as it was given, for messages, and as an absolute path without links.
   const std::string& path() const { return path_; }
   std::string RealPath() const;
 
@@ -92,12 +92,12 @@ class Database {
   Status CheckVersion(int64_t application, int64_t version) const;
   Status PrepareToWrite(bool write_ahead);
   Status Execute(const char* script);
-  Status Explain(int code) const;
+  Status ToStatus(int code) const;
 
   const std::string path_;
   sqlite3* connection_ = nullptr;
-  // Those that are not in use.
-  std::multimap<std::string, sqlite3_stmt*, std::less<>> statements_;
+  // Compiled statements that no query is running, by their SQL.
+  std::multimap<std::string, sqlite3_stmt*, std::less<>> idle_statements_;
 };
 
 }  // namespace oxo

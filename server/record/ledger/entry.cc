@@ -28,7 +28,7 @@ Entry ReadColumns(const Row& row) {
       .owner = row.OptionalInteger(18)};
 }
 
-// Without a `number`, under the next one. Returns the number.
+// Inserts both rows under `number`, or under the next free number. Returns the number used.
 StatusOr<int64_t> Insert(Database& database, const Entry& entry, std::optional<int64_t> number) {
   static const std::string kInsert = fmt::format(
       "INSERT INTO matches ({}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
@@ -64,7 +64,7 @@ Status CheckAssignmentIsFree(Database& database, const MatchSummary& match) {
                match.assignment, *status);
 }
 
-// For an entry whose id is taken by one that it does not replace.
+// Whether `entry` may be dropped, given that `stored` has its id and is kept.
 Status CheckRepeat(const Entry& entry, const Entry& stored) {
   const MatchSummary& match = entry.summary;
   if (match.Replaceable()) return OkStatus();
@@ -90,7 +90,7 @@ Status SelectEntries(Database& database, Detail detail, std::string_view clause,
   const std::string sql = fmt::format("SELECT {} FROM matches {}", kColumns, clause);
   return database.Query(sql, values, [&](const Row& row) -> Status {
     Entry entry = ReadColumns(row);
-    // Apart, so that a sort never carries the JSON.
+    // A separate query, so that SQLite does not carry the JSON through a sort.
     if (detail == Detail::kWhole) {
       OXO_RETURN_IF_ERROR(database.Query("SELECT settings, result FROM details WHERE number = ?",
                                          {entry.summary.number}, [&](const Row& details) {
@@ -122,13 +122,13 @@ StatusOr<std::optional<std::string>> FindAssignmentStatus(Database& database,
       {entrant, assignment});
 }
 
-StatusOr<Placement> AddEntry(Database& database, Entry& entry) {
+StatusOr<AddOutcome> AddEntry(Database& database, Entry& entry) {
   MatchSummary& match = entry.summary;
   OXO_ASSIGN_OR_RETURN(const std::optional<Entry> stored, FindEntry(database, match.id));
   if (stored &&
       (!stored->summary.Replaceable() || (match.status && entry.result == stored->result))) {
     OXO_RETURN_IF_ERROR(CheckRepeat(entry, *stored));
-    return Placement::kAlreadyThere;
+    return AddOutcome::kAlreadyThere;
   }
   OXO_RETURN_IF_ERROR(CheckAssignmentIsFree(database, match));
   if (stored) {
@@ -137,7 +137,7 @@ StatusOr<Placement> AddEntry(Database& database, Entry& entry) {
   }
   OXO_ASSIGN_OR_RETURN(match.number, Insert(database, entry, std::nullopt));
   if (match.status) OXO_RETURN_IF_ERROR(SealMatch(database, entry));
-  return stored ? Placement::kReplaced : Placement::kAdded;
+  return stored ? AddOutcome::kReplaced : AddOutcome::kAdded;
 }
 
 Status EndEntry(Database& database, const Entry& entry) {
@@ -154,16 +154,16 @@ Status EndEntry(Database& database, const Entry& entry) {
   return SealMatch(database, entry);
 }
 
-void MarkCutOff(Entry& entry) {
+void MarkAborted(Entry& entry) {
   entry.summary.status = MatchStatus::kAborted;
   entry.summary.rounds = 0;
   entry.owner.reset();
 }
 
-Status CutOff(Database& database, std::string_view id) {
+Status AbortRunningMatch(Database& database, std::string_view id) {
   OXO_ASSIGN_OR_RETURN(std::optional<Entry> entry, FindEntry(database, id));
   if (!entry || entry->summary.status) return OkStatus();
-  MarkCutOff(*entry);
+  MarkAborted(*entry);
   entry->summary.ended_ms = NowMillis();
   OXO_RETURN_IF_ERROR(RemoveChunks(database, entry->summary.number));
   return EndEntry(database, *entry);

@@ -17,17 +17,17 @@ struct Entry {
   MatchSummary summary;
   // Empty without a transcript.
   std::string transcript_sha256;
-  // While the match runs: see Presence.
+  // While the match runs: OwnerLock::owner of the process that plays it.
   std::optional<int64_t> owner;
   // JSON. A running match has the result that it keeps if it is cut off.
   std::string settings;
   std::string result;
 };
 
-// For a match that ends now.
+// The entry of a match that starts and ends at the present time, without a transcript.
 Entry EncodeEntry(const MatchSettings& settings, const MatchInfo& info, const MatchResult& result,
                   std::optional<double> score);
-// Or kDataLoss.
+// Fails with kDataLoss if the JSON is not valid.
 StatusOr<StoredMatch> DecodeEntry(const Entry& entry);
 
 // Visits the entries that `clause` ("WHERE ... ORDER BY ...") selects.
@@ -42,21 +42,21 @@ StatusOr<std::optional<std::string>> FindAssignmentStatus(Database& database,
                                                           std::string_view assignment);
 
 // What AddEntry did.
-enum class Placement { kAdded, kReplaced, kAlreadyThere };
+enum class AddOutcome { kAdded, kReplaced, kAlreadyThere };
 
-// Stores an entry under a new number, which it is given, in place of a Replaceable one of its id.
+// Stores `entry` and sets its number. It takes the place of a Replaceable entry of the same id.
 // An ended match is sealed; one that brings nothing new is dropped; one that contradicts a stored
 // result is kFailedPrecondition. Any other clash of ids or assignments is kAlreadyExists.
-StatusOr<Placement> AddEntry(Database& database, Entry& entry);
+StatusOr<AddOutcome> AddEntry(Database& database, Entry& entry);
 // Ends and seals the running match of this number and id. kAborted if it no longer runs.
 Status EndEntry(Database& database, const Entry& entry);
 // Makes a running match's entry that of an aborted one, with no rounds and no transcript.
-void MarkCutOff(Entry& entry);
-// The same in the ledger. Does nothing unless the match is running.
-Status CutOff(Database& database, std::string_view id);
+void MarkAborted(Entry& entry);
+// Stores the match `id` as aborted, as MarkAborted does. Does nothing unless it is running.
+Status AbortRunningMatch(Database& database, std::string_view id);
 
 Status AddChunk(Database& database, int64_t number, int64_t part, std::string_view bytes);
-// Absent past the last.
+// Absent if `part` is past the transcript's last chunk.
 StatusOr<std::optional<std::string>> FindChunk(Database& database, int64_t number, int64_t part);
 
 }  // namespace oxo

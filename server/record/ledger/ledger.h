@@ -1,4 +1,8 @@
-// Writes a ledger. Several processes may write one file at once.
+// A ledger is one SQLite file of matches. Each match is stored as an entry (entry.h) with its
+// settings and result, and perhaps a transcript of its rounds (transcript.h). When a match ends it
+// is sealed: its hash is added to a chain (chain.h), which shows any later edit. A running match is
+// owned by the process that plays it (owner_lock.h), and is an orphan once that process has died.
+// Ledger writes the file, which several processes may do at once; LedgerReader (reader.h) reads it.
 #pragma once
 
 #include <cstdint>
@@ -50,24 +54,24 @@ class Ledger {
 
   // Queues a match that is over, without a transcript; it is committed within a second. For a run
   // that failed, pass an AbortedResult. It takes the place of a Replaceable match of the same id.
-  // Beside any other it is dropped if it is the same or Replaceable itself, and is otherwise an
-  // error. Fails if an earlier queued write has.
+  // If the id belongs to any other match, the new one is dropped when it has the same result or is
+  // Replaceable itself, and is otherwise an error. Fails if an earlier queued write has failed.
   Status Add(const MatchSettings& settings, const MatchInfo& info, const MatchResult& result,
              std::optional<double> score = std::nullopt);
   // Waits until all that was queued is on disk, or returns the first error.
   Status Flush();
 
-  // Runs `change` in a durable transaction. Unless it fails with an error from the database, it
-  // must fail before it writes.
+  // Runs `change` in a durable transaction. If `change` fails for a reason of its own, and not with
+  // an error from the database, it must not have written anything.
   Status Change(std::function<Status(Database&)> change);
 
   const std::string& path() const;
 
  private:
-  struct Parts;
-  explicit Ledger(std::unique_ptr<Parts> parts);
+  struct State;
+  explicit Ledger(std::unique_ptr<State> parts);
 
-  std::unique_ptr<Parts> parts_;
+  std::unique_ptr<State> state_;
 };
 
 }  // namespace oxo

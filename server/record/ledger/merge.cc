@@ -4,12 +4,12 @@
 
 #include "common/base/spec.h"
 #include "server/record/ledger/chain.h"
-#include "server/record/ledger/presence.h"
+#include "server/record/ledger/owner_lock.h"
 
 namespace oxo {
 namespace {
 
-// A merge seals its matches afresh, so it must not launder an edit.
+// A merge seals its matches afresh, which would hide an edit, so each input is audited first.
 Status CheckInput(Database& input) {
   OXO_ASSIGN_OR_RETURN(const auto competition, FindCompetitionRecord(input));
   if (competition) return Invalid("it holds a competition, which cannot be merged");
@@ -34,11 +34,11 @@ Status CopyTranscript(Database& input, const Entry& entry, Database& output, int
 Status MergeEntry(Database& input, const Entry& entry, Database& output, MergeCounts& counts) {
   Entry copy = entry;
   if (entry.owner) {
-    if (Presence::IsAlive(input.RealPath(), *entry.owner)) {
+    if (OwnerLock::IsHeld(input.RealPath(), *entry.owner)) {
       ++counts.running;
       return OkStatus();
     }
-    MarkCutOff(copy);
+    MarkAborted(copy);
   }
   OXO_ASSIGN_OR_RETURN(const auto stored, FindEntry(output, entry.summary.id));
   // Two failures of one run would otherwise replace each other in every merge.
@@ -46,15 +46,15 @@ Status MergeEntry(Database& input, const Entry& entry, Database& output, MergeCo
     ++counts.already_there;
     return OkStatus();
   }
-  if (stored && stored->owner && !Presence::IsAlive(output.RealPath(), *stored->owner)) {
-    OXO_RETURN_IF_ERROR(CutOff(output, entry.summary.id));
+  if (stored && stored->owner && !OwnerLock::IsHeld(output.RealPath(), *stored->owner)) {
+    OXO_RETURN_IF_ERROR(AbortRunningMatch(output, entry.summary.id));
   }
-  OXO_ASSIGN_OR_RETURN(const Placement placement, AddEntry(output, copy));
-  if (placement == Placement::kAlreadyThere) {
+  OXO_ASSIGN_OR_RETURN(const AddOutcome outcome, AddEntry(output, copy));
+  if (outcome == AddOutcome::kAlreadyThere) {
     ++counts.already_there;
     return OkStatus();
   }
-  ++(placement == Placement::kAdded ? counts.added : counts.replaced);
+  ++(outcome == AddOutcome::kAdded ? counts.added : counts.replaced);
   if (copy.summary.transcript_bytes == 0) return OkStatus();
   return CopyTranscript(input, entry, output, copy.summary.number);
 }

@@ -4,19 +4,19 @@
 
 #include "common/base/spec.h"
 #include "server/record/ledger/entry.h"
-#include "server/record/ledger/presence.h"
+#include "server/record/ledger/owner_lock.h"
 
 namespace oxo {
 namespace {
 
 // Shows an orphan as the next writer will store it.
-void Settle(const Database& database, Entry& entry) {
-  if (entry.owner && !Presence::IsAlive(database.RealPath(), *entry.owner)) MarkCutOff(entry);
+void ShowOrphanAsAborted(const Database& database, Entry& entry) {
+  if (entry.owner && !OwnerLock::IsHeld(database.RealPath(), *entry.owner)) MarkAborted(entry);
 }
 
-StatusOr<StoredMatch> Present(const Database& database, Entry& entry, Audience audience,
-                              bool under_embargo) {
-  Settle(database, entry);
+StatusOr<StoredMatch> DecodeForAudience(const Database& database, Entry& entry, Audience audience,
+                                        bool under_embargo) {
+  ShowOrphanAsAborted(database, entry);
   OXO_ASSIGN_OR_RETURN(StoredMatch match, DecodeEntry(entry));
   const bool running = !match.summary.status;
   if (running) match.result.verdict.reset();
@@ -69,14 +69,14 @@ StatusOr<std::vector<MatchSummary>> LedgerReader::List(const MatchFilter& filter
   clause += " ORDER BY number DESC LIMIT ?4";
   std::vector<MatchSummary> page;
   int64_t before = filter.before.value_or(std::numeric_limits<int64_t>::max());
-  // More than one pass only where Settle takes a match out of the filter.
+  // More than one pass only where ShowOrphanAsAborted takes a match out of the filter.
   for (bool skipped = true; skipped && std::ssize(page) < filter.limit;) {
     skipped = false;
     OXO_RETURN_IF_ERROR(
         SelectEntries(*database_, Detail::kSummary, clause,
                       {before, filter.status, filter.entrant, filter.limit - std::ssize(page)},
                       [&](Entry& entry) {
-                        Settle(*database_, entry);
+                        ShowOrphanAsAborted(*database_, entry);
                         before = entry.summary.number;
                         if (filter.status.empty() || filter.status == entry.summary.StatusName()) {
                           page.push_back(std::move(entry.summary));
@@ -97,7 +97,7 @@ StatusOr<MatchCounts> LedgerReader::Counts() {
     return OkStatus();
   };
   const auto add_running = [&](Entry& entry) {
-    Settle(*database_, entry);
+    ShowOrphanAsAborted(*database_, entry);
     ++CountOf(counts, entry.summary.StatusName());
     counts.rounds += entry.summary.rounds;
     return OkStatus();
@@ -116,7 +116,7 @@ StatusOr<MatchSummary> LedgerReader::GetSummary(std::string_view id) {
   std::optional<MatchSummary> found;
   OXO_RETURN_IF_ERROR(
       SelectEntries(*database_, Detail::kSummary, "WHERE id = ?", {id}, [&](Entry& entry) {
-        Settle(*database_, entry);
+        ShowOrphanAsAborted(*database_, entry);
         found = std::move(entry.summary);
         return OkStatus();
       }));
@@ -128,23 +128,23 @@ StatusOr<StoredMatch> LedgerReader::Get(std::string_view id) {
   OXO_ASSIGN_OR_RETURN(const bool under_embargo, UnderEmbargo());
   OXO_ASSIGN_OR_RETURN(std::optional<Entry> entry, FindEntry(*database_, id));
   if (!entry) return NoSuchMatch(id);
-  return Present(*database_, *entry, audience_, under_embargo);
+  return DecodeForAudience(*database_, *entry, audience_, under_embargo);
 }
 
 Status LedgerReader::ForEach(const std::function<Status(const StoredMatch&)>& visit, Order order) {
   OXO_ASSIGN_OR_RETURN(const bool under_embargo, UnderEmbargo());
-  return SelectEntries(*database_, Detail::kWhole, ClauseOf(order), {},
-                       [&](Entry& entry) -> Status {
-                         OXO_ASSIGN_OR_RETURN(const StoredMatch match,
-                                              Present(*database_, entry, audience_, under_embargo));
-                         return visit(match);
-                       });
+  return SelectEntries(
+      *database_, Detail::kWhole, ClauseOf(order), {}, [&](Entry& entry) -> Status {
+        OXO_ASSIGN_OR_RETURN(const StoredMatch match,
+                             DecodeForAudience(*database_, entry, audience_, under_embargo));
+        return visit(match);
+      });
 }
 
 Status LedgerReader::ForEachSummary(const std::function<Status(const MatchSummary&)>& visit,
                                     Order order) {
   return SelectEntries(*database_, Detail::kSummary, ClauseOf(order), {}, [&](Entry& entry) {
-    Settle(*database_, entry);
+    ShowOrphanAsAborted(*database_, entry);
     return visit(entry.summary);
   });
 }
@@ -178,7 +178,7 @@ StatusOr<bool> AnyAssignmentRunning(Database& database) {
   OXO_RETURN_IF_ERROR(database.Query(
       "SELECT DISTINCT owner FROM matches WHERE status = 'running' AND assignment != ''", {},
       [&](const Row& row) {
-        running |= Presence::IsAlive(database.RealPath(), row.Integer(0));
+        running |= OwnerLock::IsHeld(database.RealPath(), row.Integer(0));
         return OkStatus();
       }));
   return running;

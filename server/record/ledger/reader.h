@@ -33,7 +33,7 @@ struct MatchCounts {
   int64_t finished = 0;
   int64_t forfeited = 0;
   int64_t aborted = 0;
-  // Completed in all of those.
+  // The rounds completed in all the matches.
   int64_t rounds = 0;
 };
 
@@ -51,7 +51,7 @@ class LedgerReader {
 
   StatusOr<std::vector<MatchSummary>> List(const MatchFilter& filter);
   StatusOr<MatchCounts> Counts();
-  // Or kNotFound. A summary takes microseconds.
+  // Both fail with kNotFound for an unknown id. GetSummary is far quicker.
   StatusOr<MatchSummary> GetSummary(std::string_view id);
   StatusOr<StoredMatch> Get(std::string_view id);
 
@@ -75,7 +75,7 @@ class LedgerReader {
   Audience audience_;
 };
 
-// In a process that is still alive.
+// Whether a live process is playing a match of the ledger's competition.
 StatusOr<bool> AnyAssignmentRunning(Database& database);
 
 }  // namespace oxo

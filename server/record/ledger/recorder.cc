@@ -48,7 +48,7 @@ Recorder::~Recorder() {
   // If this write fails too, the ledger aborts the orphan as soon as it can.
   committer_
       .Run([this](Database& database) {
-        return live_->number == 0 ? OkStatus() : CutOff(database, live_->id);
+        return live_->number == 0 ? OkStatus() : AbortRunningMatch(database, live_->id);
       })
       .IgnoreError();
 }

@@ -1,4 +1,4 @@
-// Ledger::Begin's side of a running match.
+// The Recording that Ledger::Begin returns: it encodes a running match's rounds and queues them.
 #pragma once
 
 #include <atomic>
@@ -32,7 +32,7 @@ struct LiveMatch {
   std::string id;
   std::atomic<int64_t> rounds = 0;
   FirstError error;
-  // For the writing thread. 0 until the row is written.
+  // The row's number, or 0 until it is written. Only the writing thread uses it.
   int64_t number = 0;
 };
 
@@ -53,7 +53,8 @@ class Recorder final : public Recording {
  private:
   // Queues whole chunks, and with `all` the rest of the buffer too.
   void PostChunks(bool all);
-  // Both skip the write if an earlier one of this match failed. Commit waits, unless batched.
+  // Both skip `write` if an earlier write of this match failed. Post returns at once; Commit waits
+  // for the disk, unless the ledger is batched.
   void Post(Committer::Write write, size_t bytes);
   Status Commit(Committer::Write write, size_t bytes);
 

@@ -11,7 +11,8 @@
 
 namespace oxo {
 
-// Each appends to `out`. A transcript is the header, its rounds in order, and at most one more.
+// Each appends to `out`. A transcript is the header, its rounds in order, and at most one
+// closing record: a rejected handle, or the values at the comparator.
 void EncodeTranscriptHeader(std::string& out);
 void EncodeRound(const RoundRecord& round, std::string& out);
 void EncodeRejected(View decision, const Handle& handle, std::string& out);
@@ -44,7 +45,7 @@ class TranscriptReader {
   StatusOr<TranscriptRecord> Next();
 
  private:
-  // After an error, which status_ keeps, these all read zeros.
+  // After an error, which status_ keeps, the functions that read return zeros.
   bool HasBytes();
   void Read(void* out, size_t bytes);
   uint64_t Count();

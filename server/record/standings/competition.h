@@ -29,21 +29,22 @@ struct Pairing {
 
   // GAME/OPPONENT, and on the learner track GAME/OPPONENT/FEEDBACK.
   std::string Id() const;
-  // That, then /REPETITION.
+  // Id(), followed by /REPETITION.
   std::string AssignmentId(int64_t repetition) const;
 };
 
 struct Competition {
-  // These may change while it runs. Times are milliseconds since 1970.
+  // The fields of this group may change while the competition runs. Times are milliseconds since
+  // 1970.
   std::string name;
   std::optional<int64_t> opens_ms;
   std::optional<int64_t> closes_ms;
   ClockSettings clock;
-  // For each entrant.
+  // The quotas of each entrant.
   int64_t matches_at_once = 4;
   std::optional<int64_t> matches_per_day;
 
-  // These decide scores, so they are fixed by the first match.
+  // The fields of this group decide scores, so they cannot change after the first match.
   int64_t seeds = 0;
   bool allow_opaque = false;
   std::map<std::string, Pairing, std::less<>> pairings;

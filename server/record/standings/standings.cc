@@ -19,7 +19,7 @@ BoardKey BoardOf(const Pairing& pairing) {
   return {pairing.track, pairing.allowance.feedback};
 }
 
-struct Tally {
+struct EntrantScores {
   std::map<std::string, Vector> scores_by_pairing;
   Standing standing;
   // Where the entry's latest match is in the chain.
@@ -27,39 +27,39 @@ struct Tally {
   bool stale = false;
 };
 
-void Rescore(Tally& tally) {
+void Rescore(EntrantScores& entry) {
   std::vector<Vector> strata;
-  strata.reserve(tally.scores_by_pairing.size());
-  for (const auto& [id, scores] : tally.scores_by_pairing) strata.push_back(scores);
+  strata.reserve(entry.scores_by_pairing.size());
+  for (const auto& [id, scores] : entry.scores_by_pairing) strata.push_back(scores);
   const EntryScore score = ScoreEntry(strata);
-  tally.standing.score = score.mean;
+  entry.standing.score = score.mean;
   if (score.interval) {
-    tally.standing.score_low = score.interval->low;
-    tally.standing.score_high = score.interval->high;
+    entry.standing.score_low = score.interval->low;
+    entry.standing.score_high = score.interval->high;
   }
-  tally.stale = false;
+  entry.stale = false;
 }
 
 struct Board {
   int64_t required = 0;
-  std::map<std::string, Tally> tallies;
+  std::map<std::string, EntrantScores> entries;
 };
 
 // More matches played come first, so complete entries lead and holding back a match gains nothing.
 // Then the better score, then the entry that got there earlier.
 Leaderboard Rank(const BoardKey& key, Board& board) {
-  std::vector<const Tally*> order;
-  for (auto& [entrant, tally] : board.tallies) {
-    if (tally.stale) Rescore(tally);
-    order.push_back(&tally);
+  std::vector<const EntrantScores*> order;
+  for (auto& [entrant, entry] : board.entries) {
+    if (entry.stale) Rescore(entry);
+    order.push_back(&entry);
   }
   const double sign = key.first == Party::kAdversary ? -1 : 1;
-  std::ranges::sort(order, {}, [&](const Tally* tally) {
-    return std::tuple(-tally->standing.played, sign * tally->standing.score, tally->last_position);
+  std::ranges::sort(order, {}, [&](const EntrantScores* entry) {
+    return std::tuple(-entry->standing.played, sign * entry->standing.score, entry->last_position);
   });
   Leaderboard leaderboard = {key.first, key.second};
-  for (const Tally* tally : order) {
-    Standing& standing = leaderboard.standings.emplace_back(tally->standing);
+  for (const EntrantScores* entry : order) {
+    Standing& standing = leaderboard.standings.emplace_back(entry->standing);
     standing.rank = std::ssize(leaderboard.standings);
     standing.required = board.required;
   }
@@ -108,18 +108,18 @@ class LedgerScoreboard final : public Scoreboard {
           const Pairing* pairing = competition_.PairingOf(row.Bytes(2));
           const std::optional<double> score = row.OptionalReal(3);
           if (pairing == nullptr || !score) return OkStatus();
-          Tally& tally = boards_[BoardOf(*pairing)].tallies[row.Text(1)];
-          tally.scores_by_pairing[pairing->Id()].push_back(*score);
-          tally.standing.entrant = row.Bytes(1);
-          ++tally.standing.played;
-          tally.standing.forfeits += row.Bytes(4) == NameOf(MatchStatus::kForfeited) ? 1 : 0;
-          tally.last_position = position_;
-          tally.stale = true;
+          EntrantScores& entry = boards_[BoardOf(*pairing)].entries[row.Text(1)];
+          entry.scores_by_pairing[pairing->Id()].push_back(*score);
+          entry.standing.entrant = row.Bytes(1);
+          ++entry.standing.played;
+          entry.standing.forfeits += row.Bytes(4) == NameOf(MatchStatus::kForfeited) ? 1 : 0;
+          entry.last_position = position_;
+          entry.stale = true;
           return OkStatus();
         });
   }
 
-  std::mutex mutex_;  // guards the rest
+  std::mutex mutex_;  // guards every other member
   const std::unique_ptr<Database> database_;
   std::optional<CompetitionRecord> record_;
   Competition competition_;

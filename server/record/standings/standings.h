@@ -1,4 +1,8 @@
-// A competition's leaderboards, worked out from its ledger alone.
+// A competition's leaderboards, worked out from its ledger alone. A Competition (competition.h) is
+// a set of pairings, each a game against one house player, which is a built-in. An assignment is
+// one repetition of a pairing, and an entrant's entry is their matches for all the assignments of
+// one leaderboard. Each match has a score from -1 to 1, and statistics.h combines those of an
+// entry.
 #pragma once
 
 #include <cstdint>

@@ -12,8 +12,8 @@ namespace {
 // A large entry has a narrow interval, which fewer resamples find well enough.
 size_t ResamplesFor(size_t scores) { return std::clamp<size_t>(200'000 / scores, 200, 1000); }
 
-// Of a sample that holds counts[i] copies of sorted[i], and is as large as `sorted`.
-double MiddleMean(const Vector& sorted, const std::vector<int32_t>& counts) {
+// The sample holds counts[i] copies of sorted[i], and is as large as `sorted`.
+double InterquartileMean(const Vector& sorted, const std::vector<int32_t>& counts) {
   // In quarters of a score, so that the quartiles are whole.
   const int64_t low = std::ssize(sorted);
   const int64_t high = 3 * low;
@@ -43,7 +43,7 @@ EntryScore ScoreEntry(const std::vector<Vector>& strata) {
     sorted.push_back(score);
   }
   std::vector<int32_t> counts(sorted.size(), 1);
-  EntryScore entry = {MiddleMean(sorted, counts)};
+  EntryScore entry = {InterquartileMean(sorted, counts)};
   if (std::ranges::all_of(strata, [](const Vector& scores) { return scores.size() < 2; })) {
     return entry;
   }
@@ -58,7 +58,7 @@ EntryScore ScoreEntry(const std::vector<Vector>& strata) {
         ++counts[stratum[(random.Bits() >> 32) * stratum.size() >> 32]];
       }
     }
-    mean = MiddleMean(sorted, counts);
+    mean = InterquartileMean(sorted, counts);
   }
   std::ranges::sort(means);
   const size_t tail = means.size() / 40;

@@ -13,7 +13,7 @@ namespace oxo {
 // refuses any change to what decides scores.
 Status InstallCompetition(Ledger& ledger, const Competition& competition);
 
-// Or kDataLoss.
+// Fails with kDataLoss if the definition is not valid.
 StatusOr<Competition> DecodeCompetition(const CompetitionRecord& record);
 
 }  // namespace oxo

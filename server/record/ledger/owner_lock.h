@@ -13,21 +13,21 @@
 
 namespace oxo {
 
-class Presence {
+class OwnerLock {
  public:
-  static StatusOr<std::unique_ptr<Presence>> Announce(const std::string& ledger_path);
-  // The last one to leave removes the file.
-  ~Presence();
-  Presence(const Presence&) = delete;
-  Presence& operator=(const Presence&) = delete;
+  static StatusOr<std::unique_ptr<OwnerLock>> Acquire(const std::string& ledger_path);
+  // Removes the file if no other process holds a lock on it.
+  ~OwnerLock();
+  OwnerLock(const OwnerLock&) = delete;
+  OwnerLock& operator=(const OwnerLock&) = delete;
 
   int64_t owner() const { return owner_; }
 
-  // In doubt, true.
-  static bool IsAlive(const std::string& ledger_path, int64_t owner);
+  // Whether a live process holds the lock of `owner`. Also true if the file cannot be examined.
+  static bool IsHeld(const std::string& ledger_path, int64_t owner);
 
  private:
-  Presence(std::string path, int descriptor, int64_t owner)
+  OwnerLock(std::string path, int descriptor, int64_t owner)
       : path_(std::move(path)), descriptor_(descriptor), owner_(owner) {}
 
   const std::string path_;

@@ -1,4 +1,4 @@
-#include "server/record/ledger/presence.h"
+#include "server/record/ledger/owner_lock.h"
 
 #include <fcntl.h>
 #include <sys/stat.h>
@@ -14,7 +14,7 @@ namespace {
 
 std::string LockPath(const std::string& ledger_path) { return ledger_path + "-live"; }
 
-// A length of 0 reaches to infinity.
+// A length of 0 means every byte from `start` on.
 struct flock Range(int64_t start, int64_t length) {
   return {.l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = start, .l_len = length};
 }
@@ -26,7 +26,7 @@ bool IsLinked(int descriptor) {
 
 }  // namespace
 
-StatusOr<std::unique_ptr<Presence>> Presence::Announce(const std::string& ledger_path) {
+StatusOr<std::unique_ptr<OwnerLock>> OwnerLock::Acquire(const std::string& ledger_path) {
   const std::string path = LockPath(ledger_path);
   const auto owner = static_cast<int64_t>(SecretSeed());
   while (true) {
@@ -36,7 +36,7 @@ StatusOr<std::unique_ptr<Presence>> Presence::Announce(const std::string& ledger
     const int error = errno;
     // Another process may have removed the file between the two calls.
     if (locked && IsLinked(descriptor)) {
-      return std::unique_ptr<Presence>(new Presence(path, descriptor, owner));
+      return std::unique_ptr<OwnerLock>(new OwnerLock(path, descriptor, owner));
     }
     if (descriptor >= 0) close(descriptor);
     if (!locked && error != EINTR) {
@@ -46,7 +46,7 @@ StatusOr<std::unique_ptr<Presence>> Presence::Announce(const std::string& ledger
   }
 }
 
-Presence::~Presence() {
+OwnerLock::~OwnerLock() {
   struct flock everything = Range(0, 0);
   if (fcntl(descriptor_, F_OFD_SETLK, &everything) == 0 && IsLinked(descriptor_)) {
     unlink(path_.c_str());
@@ -54,7 +54,7 @@ Presence::~Presence() {
   close(descriptor_);
 }
 
-bool Presence::IsAlive(const std::string& ledger_path, int64_t owner) {
+bool OwnerLock::IsHeld(const std::string& ledger_path, int64_t owner) {
   const int descriptor = open(LockPath(ledger_path).c_str(), O_RDONLY | O_CLOEXEC);
   if (descriptor < 0) return errno != ENOENT;
   struct flock byte = Range(owner, 1);

@@ -16,7 +16,7 @@ struct AuditedMatch {
   StoredMatch match;
   // Empty without a transcript.
   TranscriptReader::Chunks chunks;
-  // Each completes "not checked: ...".
+  // What could not be checked, as phrases that follow "not checked: ".
   std::set<std::string> unchecked = {};
 };
 
@@ -26,13 +26,14 @@ Status Differs(fmt::format_string<Args...> format, Args&&... args) {
   return Error(StatusCode::kFailedPrecondition, format, std::forward<Args>(args)...);
 }
 
-// Up to `slack`, and to the rounding by which another release or C library may differ.
+// Whether `a` and `b` are equal up to `slack`, and to the rounding by which another release or C
+// library may differ.
 inline bool Agree(double a, double b, double slack = 0) {
   return a == b || std::abs(a - b) <= slack + 1e-9 * std::min(std::abs(a), std::abs(b));
 }
 
 // What rounding may add up to over a game's losses.
-inline double RoundingIn(const Game& game, int64_t rounds) {
+inline double RoundingAllowance(const Game& game, int64_t rounds) {
   return 1e-12 * game.constants.lipschitz * game.set.Diameter() * static_cast<double>(rounds);
 }
 
