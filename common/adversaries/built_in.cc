@@ -39,7 +39,7 @@ Game LogLossGame(size_t dim, int64_t rounds, LogLossBounds bounds) {
                     .smoothness = lipschitz * lipschitz,
                     .hessian_lipschitz = 2 * lipschitz * lipschitz * lipschitz,
                     .curvature_ratio = bounds.curvature_ratio},
-      // Within it r.x falls by at most margin |r|_1 <= margin sqrt(n) G min r, half its least.
+      // In the margin r.x falls by at most margin |r|_1 <= margin sqrt(n) G min r = (min r) / 2.
       .margin = 1 / (2 * std::sqrt(static_cast<double>(dim)) * lipschitz),
   };
 }

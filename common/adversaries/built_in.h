@@ -18,7 +18,7 @@ extern const AdversaryInfo kNoisyLabels;
 extern const AdversaryInfo kRegression;
 extern const AdversaryInfo kStronglyConvex;
 
-// The size of a game that has no data file.
+// The size that `request` asks for, or the default of a game that has no data file.
 inline size_t DimOf(const AdversaryRequest& request) { return request.dim > 0 ? request.dim : 5; }
 inline int64_t RoundsOf(const AdversaryRequest& request) {
   return request.rounds > 0 ? request.rounds : 1000;
@@ -27,9 +27,10 @@ inline int64_t RoundsOf(const AdversaryRequest& request) {
 // Adversary::Choose, for losses that are described and cannot fail.
 using LossSequence = std::function<Loss(int64_t round, View decision)>;
 
+// The adversary that plays `losses` in `game`, with no name and empty labels.
 BuiltInAdversary Playing(Game game, LossSequence losses);
 
-// What holds for losses -log(r.x) on the simplex.
+// Constants that hold for each of a game's losses -log(r.x) on the simplex.
 struct LogLossBounds {
   double lipschitz = 0;        // at least |r| / min r
   double curvature_ratio = 1;  // at most (min r / max r)^2
@@ -38,7 +39,7 @@ struct LogLossBounds {
 // The bounds of every r whose largest entry is at most `spread` times its least.
 LogLossBounds BoundsOfSpread(size_t dim, double spread);
 
-// The oblivious game of such losses.
+// The oblivious game of losses -log(r.x) that keep to `bounds`.
 Game LogLossGame(size_t dim, int64_t rounds, LogLossBounds bounds);
 
 }  // namespace oxo

@@ -36,7 +36,7 @@ class NoisyLabels {
 
  private:
   Random random_;
-  Vector direction_;  // of w
+  Vector direction_;  // of the hidden model w
   double noise_;
 };
 

@@ -17,21 +17,21 @@ class ReproduceCommand : public Command {
   Flags flags() override {
     return {
         {"--out", &out_, "The folder for experiments.md and experiments.html"},
-        {"--jobs", &lab_.jobs, "Matches at once; 0 takes every core", false, 0, 1024},
+        {"--jobs", &settings_.jobs, "Matches at once; 0 takes every core", false, 0, 1024},
         {"--seed", &seed_, "The base seed, by default 0"},
         {"--quick", &quick_, "Shorter and fewer matches: a check that it runs, in seconds"},
     };
   }
 
   StatusOr<int> Run() override {
-    lab_.seed = seed_.value_or(0);
+    settings_.seed = seed_.value_or(0);
     if (quick_) {
-      lab_.rounds = 10'000;
-      lab_.seeds = 4;
-      lab_.tuning_seeds = 1;
+      settings_.rounds = 10'000;
+      settings_.seeds = 4;
+      settings_.tuning_seeds = 1;
     }
     OXO_RETURN_IF_ERROR(MakeFolder());
-    OXO_ASSIGN_OR_RETURN(Study study, RunExperiments(lab_, [](std::string_view title) {
+    OXO_ASSIGN_OR_RETURN(Study study, RunExperiments(settings_, [](std::string_view title) {
                            fmt::print(stderr, "{}\n", title);
                          }));
     if (quick_) study.note = "A quick run, too short and too small to judge by. " + study.note;
@@ -57,7 +57,7 @@ class ReproduceCommand : public Command {
   }
 
   std::string out_ = "experiments";
-  LabSettings lab_;
+  ExperimentSettings settings_;
   std::optional<uint64_t> seed_;
   bool quick_ = false;
 };

@@ -40,8 +40,8 @@ void AddFinding(const Measurement& measured, Findings& findings) {
 
 }  // namespace
 
-StatusOr<Section> BoundsExperiment(const LabSettings& lab) {
-  const int64_t rounds = lab.rounds / 10;
+StatusOr<Section> BoundsExperiment(const ExperimentSettings& settings) {
+  const int64_t rounds = settings.rounds / 10;
   Section section = {
       .note =
           "The bounds are the proofs' own, with their constants, at the theory's defaults. Theorem "
@@ -56,8 +56,9 @@ StatusOr<Section> BoundsExperiment(const LabSettings& lab) {
     Findings findings;
     int colour = 0;
     for (const std::string_view adversary : theorem.adversaries) {
-      OXO_ASSIGN_OR_RETURN(const auto measured, Measure(lab, {std::string(adversary), 5, rounds},
-                                                        {std::string(theorem.learner), "uniform"}));
+      OXO_ASSIGN_OR_RETURN(const auto measured,
+                           Measure(settings, {std::string(adversary), 5, rounds},
+                                   {std::string(theorem.learner), "uniform"}));
       const Measurement& ours = measured.front();
       AddLines(ours, colour++, plot);
       AddFinding(ours, findings);

@@ -1,29 +1,29 @@
 // Regret against n on noisy-labels.
-#include "server/study/experiments/contest.h"
+#include "server/study/experiments/comparison.h"
 #include "server/study/experiments/experiments.h"
 
 namespace oxo {
 namespace {
 
-using enum Contender;
+using enum ComparedLearner;
 
-Claim ConstantQueries(const Contest& contest) {
+Claim ConstantQueries(const Comparison& comparison) {
   Findings findings;
-  for (const Cell& cell : contest.Of(kQons, Setup::kDefaults)) {
+  for (const Cell& cell : comparison.Of(kQons, Setup::kDefaults)) {
     const Evidence queries = Evidence::Of(cell.queries_per_round);
     findings.Add(fmt::format("{} on {} qubits at {}", queries.value, cell.qubits.value_or(0),
-                             contest.SizeOf(cell)),
+                             comparison.SizeOf(cell)),
                  AtMost(queries, 4));
   }
   return findings.For("qons needs a constant number of queries, whatever n.",
                       "the oracle counts at most 4 a round at every n.");
 }
 
-Claim AtMostLinear(const Contest& contest) {
+Claim AtMostLinear(const Comparison& comparison) {
   Findings findings;
   for (const Setup setup : kSetups) {
-    const Cell& small = contest.Of(kQons, setup).front();
-    const Cell& large = contest.Of(kQons, setup).back();
+    const Cell& small = comparison.Of(kQons, setup).front();
+    const Cell& large = comparison.Of(kQons, setup).back();
     const Evidence exponent =
         GrowthExponent(small, large, static_cast<double>(large.dim) / small.dim);
     findings.Add(fmt::format("{} ({})", exponent.Text(), NameOf(setup)), AtMost(exponent, 1));
@@ -32,12 +32,13 @@ Claim AtMostLinear(const Contest& contest) {
                       "from the least n to the greatest, it grows like n to a power of at most 1.");
 }
 
-Claim BeatsEverywhere(const Contest& contest, Contender rival, Setup setup, std::string statement) {
+Claim BeatsEverywhere(const Comparison& comparison, ComparedLearner rival, Setup setup,
+                      std::string statement) {
   Findings findings;
-  const std::vector<Measurement>& ours = contest.Of(kQons, setup);
+  const std::vector<Measurement>& ours = comparison.Of(kQons, setup);
   for (size_t i = 0; i < ours.size(); ++i) {
-    const Evidence excess = PercentAbove(contest.Of(rival, setup)[i], ours[i]);
-    findings.Add(fmt::format("{}% more at {}", excess.Text(), contest.SizeOf(ours[i])),
+    const Evidence excess = PercentAbove(comparison.Of(rival, setup)[i], ours[i]);
+    findings.Add(fmt::format("{}% more at {}", excess.Text(), comparison.SizeOf(ours[i])),
                  AtLeast(excess, 0));
   }
   return findings.For(std::move(statement),
@@ -47,25 +48,25 @@ Claim BeatsEverywhere(const Contest& contest, Contender rival, Setup setup, std:
 
 }  // namespace
 
-StatusOr<Section> DimensionExperiment(const LabSettings& lab) {
-  std::vector<Venue> venues;
+StatusOr<Section> DimensionExperiment(const ExperimentSettings& settings) {
+  std::vector<GameSpec> games;
   for (int64_t dim = 2; dim <= 64; dim *= 2) {
-    venues.push_back({"noisy-labels", dim, lab.rounds / 10});
+    games.push_back({"noisy-labels", dim, settings.rounds / 10});
   }
-  OXO_ASSIGN_OR_RETURN(
-      const Contest contest,
-      Contest::Play(lab, {kQons, kTwoPointOgd, kTwoPointOns, kUniform}, venues, &Venue::dim));
+  OXO_ASSIGN_OR_RETURN(const Comparison comparison,
+                       Comparison::Play(settings, {kQons, kTwoPointOgd, kTwoPointOns, kUniform},
+                                        games, &GameSpec::dim));
   Section section = {
       .note =
           "The same game. Its signal weakens as n grows: a learner that never moves has a regret "
           "near n + T/(4n), so at large n there is little to learn in this many rounds."};
-  contest.Show(section);
+  comparison.AddTo(section);
   section.claims = {
-      ConstantQueries(contest),
-      AtMostLinear(contest),
-      BeatsEverywhere(contest, kTwoPointOgd, Setup::kTuned,
+      ConstantQueries(comparison),
+      AtMostLinear(comparison),
+      BeatsEverywhere(comparison, kTwoPointOgd, Setup::kTuned,
                       "Tuned, qons beats two-point descent at every n."),
-      BeatsEverywhere(contest, kUniform, Setup::kDefaults,
+      BeatsEverywhere(comparison, kUniform, Setup::kDefaults,
                       "At the theory's defaults, qons beats never moving at every n."),
   };
   return section;

@@ -34,7 +34,7 @@ Evidence GrowthExponent(const Cell& small, const Cell& large, double size_ratio)
 // It is 1 for log T, and sqrt(10) for sqrt(T).
 Evidence DecadeRatio(const Cell& first, const Cell& second, const Cell& third);
 
-// Whether the figure lies from `least` to `most`.
+// Whether the interval lies between `least` and `most`, outside them, or across one.
 Claim::Outcome Judge(const Evidence& evidence, double least, double most);
 Claim::Outcome AtLeast(const Evidence& evidence, double least);
 Claim::Outcome AtMost(const Evidence& evidence, double most);

@@ -9,7 +9,7 @@ namespace {
 
 struct Experiment {
   std::string_view title;
-  StatusOr<Section> (*run)(const LabSettings& lab);
+  StatusOr<Section> (*run)(const ExperimentSettings& settings);
 };
 
 constexpr std::array kExperiments = {
@@ -20,7 +20,7 @@ constexpr std::array kExperiments = {
     Experiment{"5. Regret against bits a register", BitsExperiment},
 };
 
-std::string Method(const LabSettings& lab) {
+std::string Method(const ExperimentSettings& settings) {
   return fmt::format(
       "Each figure is the mean of {} runs (base seed {}), with its 95% interval; learners meet the "
       "same adversary seeds. A tuned learner has the best of {} settings, as many for each, chosen "
@@ -28,17 +28,17 @@ std::string Method(const LabSettings& lab) {
       "A claim holds if its whole interval meets the criterion, fails if none of it does, and is "
       "otherwise unclear. The quantum circuits are simulated: this measures regret and queries, "
       "and says nothing of speed.",
-      lab.seeds, lab.seed, kCoarseSettings + kFineSettings + 1, lab.tuning_seeds);
+      settings.seeds, settings.seed, kCoarseSettings + kFineSettings + 1, settings.tuning_seeds);
 }
 
 }  // namespace
 
-StatusOr<Study> RunExperiments(const LabSettings& lab,
+StatusOr<Study> RunExperiments(const ExperimentSettings& settings,
                                const std::function<void(std::string_view)>& starting) {
-  Study study = {"The paper's claims, measured", Method(lab)};
+  Study study = {"The paper's claims, measured", Method(settings)};
   for (const Experiment& experiment : kExperiments) {
     starting(experiment.title);
-    OXO_ASSIGN_OR_RETURN(Section section, experiment.run(lab));
+    OXO_ASSIGN_OR_RETURN(Section section, experiment.run(settings));
     section.title = experiment.title;
     study.sections.push_back(std::move(section));
   }

@@ -1,4 +1,7 @@
-// The experiments that test the paper's claims. docs/experiments.md describes them.
+// The experiments that test the paper's claims, which docs/experiments.md describes. Each yields a
+// Section of claims, plots and tables. An experiment plays its matches as sweeps (measurement.h),
+// most often as a Comparison of learners at several sizes (comparison.h). It turns the means into
+// Evidence, which is a figure with its 95% interval, and judges each claim on that (evidence.h).
 #pragma once
 
 #include <functional>
@@ -9,15 +12,15 @@
 
 namespace oxo {
 
-// Each is in a file of its own. `lab.rounds` is a power of ten, and at least 10,000.
-StatusOr<Section> HorizonExperiment(const LabSettings& lab);
-StatusOr<Section> DimensionExperiment(const LabSettings& lab);
-StatusOr<Section> AdaptiveExperiment(const LabSettings& lab);
-StatusOr<Section> BoundsExperiment(const LabSettings& lab);
-StatusOr<Section> BitsExperiment(const LabSettings& lab);
+// Each is in a file of its own. `settings.rounds` is a power of ten, and at least 10,000.
+StatusOr<Section> HorizonExperiment(const ExperimentSettings& settings);
+StatusOr<Section> DimensionExperiment(const ExperimentSettings& settings);
+StatusOr<Section> AdaptiveExperiment(const ExperimentSettings& settings);
+StatusOr<Section> BoundsExperiment(const ExperimentSettings& settings);
+StatusOr<Section> BitsExperiment(const ExperimentSettings& settings);
 
-// All five. `starting` is told each one's title.
-StatusOr<Study> RunExperiments(const LabSettings& lab,
+// Runs every experiment. `starting` is called with each one's title before it runs.
+StatusOr<Study> RunExperiments(const ExperimentSettings& settings,
                                const std::function<void(std::string_view)>& starting);
 
 }  // namespace oxo

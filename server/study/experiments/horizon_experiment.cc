@@ -1,13 +1,13 @@
 // Regret against T on noisy-labels, with full and with weak label noise.
 #include <cmath>
 
-#include "server/study/experiments/contest.h"
+#include "server/study/experiments/comparison.h"
 #include "server/study/experiments/experiments.h"
 
 namespace oxo {
 namespace {
 
-using enum Contender;
+using enum ComparedLearner;
 
 // Halfway, in ratio, between the DecadeRatio of log T and that of sqrt(T).
 const double kLogarithmic = std::pow(10, 0.25);
@@ -17,20 +17,21 @@ Evidence LastDecades(const std::vector<Measurement>& cells) {
   return DecadeRatio(last[2], last[1], last[0]);
 }
 
-Claim Follows(const Contest& contest, Contender follower, std::string statement) {
+Claim MatchesExactOns(const Comparison& comparison, ComparedLearner learner,
+                      std::string statement) {
   Findings findings;
-  const std::vector<Measurement>& exact = contest.Of(kOns, Setup::kDefaults);
+  const std::vector<Measurement>& exact = comparison.Of(kOns, Setup::kDefaults);
   for (size_t i = 0; i < exact.size(); ++i) {
-    const Evidence excess = PercentAbove(contest.Of(follower, Setup::kDefaults)[i], exact[i]);
-    findings.Add(fmt::format("{}% at {}", excess.Text(), contest.SizeOf(exact[i])),
+    const Evidence excess = PercentAbove(comparison.Of(learner, Setup::kDefaults)[i], exact[i]);
+    findings.Add(fmt::format("{}% at {}", excess.Text(), comparison.SizeOf(exact[i])),
                  Judge(excess, -5, 5));
   }
   return findings.For(std::move(statement),
                       "at the defaults, its regret is within 5% of exact ons's at every T.");
 }
 
-Claim Logarithmic(const Contest& contest) {
-  const Evidence ratio = LastDecades(contest.Of(kQons, Setup::kDefaults));
+Claim Logarithmic(const Comparison& comparison) {
+  const Evidence ratio = LastDecades(comparison.Of(kQons, Setup::kDefaults));
   return Findings()
       .Add(ratio.Text() + " times", AtMost(ratio, kLogarithmic))
       .For("The regret of qons grows like log T, not like √T (Theorem 1).",
@@ -38,10 +39,10 @@ Claim Logarithmic(const Contest& contest) {
            "before adds. log T gives 1, and √T gives 3.16.");
 }
 
-Claim OnlyQuantumIsLogarithmic(const Contest& contest) {
+Claim OnlyQuantumIsLogarithmic(const Comparison& comparison) {
   Findings findings;
-  for (const Contender rival : {kTwoPointOgd, kTwoPointOns}) {
-    const std::vector<Measurement>& cells = contest.Of(rival, Setup::kTuned);
+  for (const ComparedLearner rival : {kTwoPointOgd, kTwoPointOns}) {
+    const std::vector<Measurement>& cells = comparison.Of(rival, Setup::kTuned);
     const Evidence exponent = GrowthExponent(cells.rbegin()[2], cells.back(), 100);
     findings.Add(fmt::format("{}: {}", NameOf(rival), exponent.Text()), AtLeast(exponent, 0.4));
   }
@@ -50,42 +51,44 @@ Claim OnlyQuantumIsLogarithmic(const Contest& contest) {
                       "decades.");
 }
 
-Claim Beats(const Contest& contest, Contender rival, std::initializer_list<Setup> setups,
-            double factor, std::string statement) {
+Claim Beats(const Comparison& comparison, ComparedLearner rival,
+            std::initializer_list<Setup> setups, double factor, std::string statement) {
   Findings findings;
   for (const Setup setup : setups) {
     const Evidence ratio =
-        RegretRatio(contest.Of(rival, setup).back(), contest.Of(kQons, setup).back());
+        RegretRatio(comparison.Of(rival, setup).back(), comparison.Of(kQons, setup).back());
     findings.Add(fmt::format("{} times ({})", ratio.Text(), NameOf(setup)), AtLeast(ratio, factor));
   }
-  return findings.For(
-      std::move(statement),
-      fmt::format("at {}, {} has at least {} times the regret of qons.",
-                  contest.SizeOf(contest.Of(kQons, Setup::kTuned).back()), NameOf(rival), factor));
+  return findings.For(std::move(statement),
+                      fmt::format("at {}, {} has at least {} times the regret of qons.",
+                                  comparison.SizeOf(comparison.Of(kQons, Setup::kTuned).back()),
+                                  NameOf(rival), factor));
 }
 
 }  // namespace
 
-StatusOr<Section> HorizonExperiment(const LabSettings& lab) {
-  OXO_ASSIGN_OR_RETURN(const Contest noisy,
-                       Contest::Play(lab,
-                                     {kOns, kFiniteDifferences, kQons, kTwoPointOgd, kTwoPointOns,
-                                      kOnePointOgd, kOnePointOns, kUniform},
-                                     Decades("noisy-labels", lab.rounds), &Venue::rounds));
+StatusOr<Section> HorizonExperiment(const ExperimentSettings& settings) {
   OXO_ASSIGN_OR_RETURN(
-      const Contest weak,
-      Contest::Play(lab, {kQons, kTwoPointOgd}, Decades("noisy-labels:noise=0.1", lab.rounds),
-                    &Venue::rounds));
+      const Comparison noisy,
+      Comparison::Play(settings,
+                       {kOns, kFiniteDifferences, kQons, kTwoPointOgd, kTwoPointOns, kOnePointOgd,
+                        kOnePointOns, kUniform},
+                       GamesByDecade("noisy-labels", settings.rounds), &GameSpec::rounds));
+  OXO_ASSIGN_OR_RETURN(const Comparison weak,
+                       Comparison::Play(settings, {kQons, kTwoPointOgd},
+                                        GamesByDecade("noisy-labels:noise=0.1", settings.rounds),
+                                        &GameSpec::rounds));
   Section section = {
       .note =
           "Squared loss on the unit ball. The paper compares qons with exact ons and one-point "
           "ons; "
           "the other rivals also see only values. The second game has a tenth of the label noise."};
-  noisy.Show(section);
-  weak.Show(section);
+  noisy.AddTo(section);
+  weak.AddTo(section);
   section.claims = {
-      Follows(noisy, kQons, "Four quantum queries a round do as well as the exact gradient."),
-      Follows(noisy, kFiniteDifferences, "So do n + 1 classical queries a round."),
+      MatchesExactOns(noisy, kQons,
+                      "Four quantum queries a round do as well as the exact gradient."),
+      MatchesExactOns(noisy, kFiniteDifferences, "So do n + 1 classical queries a round."),
       Logarithmic(noisy),
       Beats(noisy, kOnePointOns, kSetups, 1.5, "qons beats the paper's rival, one-point ons."),
       Beats(noisy, kTwoPointOgd, kSetups, 1.5, "qons beats two-point descent."),

@@ -51,22 +51,22 @@ StatusOr<std::vector<Measurement>> PlayAndRead(const SweepSpec& spec, int64_t jo
 
 }  // namespace
 
-StatusOr<std::vector<Measurement>> Measure(const LabSettings& lab, const Venue& venue,
+StatusOr<std::vector<Measurement>> Measure(const ExperimentSettings& settings, const GameSpec& game,
                                            const std::vector<std::string>& learners,
                                            Purpose purpose) {
   const bool tuning = purpose == Purpose::kTuning;
   const SweepSpec spec = {.learners = learners,
-                          .adversaries = {{venue.adversary}},
-                          .dims = {venue.dim},
-                          .rounds = {venue.rounds},
-                          .seeds = tuning ? lab.tuning_seeds : lab.seeds,
-                          .seed = lab.seed + (tuning ? 1 : 0)};
+                          .adversaries = {{game.adversary}},
+                          .dims = {game.dim},
+                          .rounds = {game.rounds},
+                          .seeds = tuning ? settings.tuning_seeds : settings.seeds,
+                          .seed = settings.seed + (tuning ? 1 : 0)};
   std::error_code error;
   std::string folder = std::filesystem::temp_directory_path(error) / "oxo-reproduce-XXXXXX";
   if (error || mkdtemp(folder.data()) == nullptr) {
     return Invalid("cannot make a temporary folder; set TMPDIR to one that you can write to");
   }
-  auto measurements = PlayAndRead(spec, lab.jobs, folder + "/runs.db");
+  auto measurements = PlayAndRead(spec, settings.jobs, folder + "/runs.db");
   std::filesystem::remove_all(folder, error);
   return measurements;
 }

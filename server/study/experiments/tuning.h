@@ -11,7 +11,7 @@ namespace oxo {
 
 // An option, and the coarse values to try: `count` of them from `least` up, each `ratio` times the
 // last.
-struct Knob {
+struct OptionGrid {
   std::string option;
   double least = 0;
   double ratio = 0;
@@ -32,10 +32,11 @@ struct Tuned {
 std::string WithOption(const std::string& spec, std::string_view option, double value);
 
 // The mean regret of each spec.
-using Trial = std::function<StatusOr<Vector>(const std::vector<std::string>& specs)>;
+using MeanRegrets = std::function<StatusOr<Vector>(const std::vector<std::string>& specs)>;
 
-// The setting with the least regret. There are one or two knobs, whose counts multiply to
+// The setting with the least regret. There are one or two `grids`, whose counts multiply to
 // kCoarseSettings.
-StatusOr<Tuned> Tune(const std::string& spec, const std::vector<Knob>& knobs, const Trial& trial);
+StatusOr<Tuned> Tune(const std::string& spec, const std::vector<OptionGrid>& grids,
+                     const MeanRegrets& regrets_of);
 
 }  // namespace oxo

@@ -4,7 +4,7 @@
 
 #include "common/base/random.h"
 #include "common/base/spec.h"
-#include "server/study/experiments/contest.h"
+#include "server/study/experiments/comparison.h"
 #include "tests/support/testing.h"
 
 namespace oxo {
@@ -72,9 +72,9 @@ TEST(EvidenceTest, IntervalsCoverTheTruthAboutNineteenTimesInTwenty) {
 }
 
 // Tunes on a bowl in the logarithms of the options, and counts the settings tried.
-Tuned TuneBowl(const std::vector<Knob>& knobs, const std::map<std::string, double>& best,
+Tuned TuneBowl(const std::vector<OptionGrid>& grids, const std::map<std::string, double>& best,
                double default_regret, std::set<std::string>& tried) {
-  return Must(Tune("rule", knobs, [&](const std::vector<std::string>& specs) -> StatusOr<Vector> {
+  return Must(Tune("rule", grids, [&](const std::vector<std::string>& specs) -> StatusOr<Vector> {
     Vector regrets;
     for (const std::string& text : specs) {
       tried.insert(text);
@@ -88,7 +88,7 @@ Tuned TuneBowl(const std::vector<Knob>& knobs, const std::map<std::string, doubl
   }));
 }
 
-TEST(TuningTest, OneKnobAndTwoGetTheSameEffort) {
+TEST(TuningTest, OneOptionAndTwoGetTheSameEffort) {
   std::set<std::string> one;
   std::set<std::string> two;
   const Tuned line = TuneBowl({{"a", 1e-4, 3, 12}}, {{"a", 0.031}}, 9, one);
@@ -106,11 +106,11 @@ TEST(TuningTest, KeepsGoodDefaultsAndAdmitsAnEdge) {
   EXPECT_TRUE(TuneBowl({{"a", 1, 2, 12}}, {{"a", 1e6}}, 99, tried).on_edge);
 }
 
-TEST(LabTest, LearnersShareSeedsButTuningDoesNot) {
-  const LabSettings lab = {.jobs = 1, .seeds = 3, .tuning_seeds = 3};
-  const Venue venue = {"noisy-labels", 3, 50};
-  const auto reported = Must(Measure(lab, venue, {"uniform", "qons", "uniform"}));
-  const auto tuning = Must(Measure(lab, venue, {"qons"}, Purpose::kTuning));
+TEST(MeasurementTest, LearnersShareSeedsButTuningDoesNot) {
+  const ExperimentSettings settings = {.jobs = 1, .seeds = 3, .tuning_seeds = 3};
+  const GameSpec game = {"noisy-labels", 3, 50};
+  const auto reported = Must(Measure(settings, game, {"uniform", "qons", "uniform"}));
+  const auto tuning = Must(Measure(settings, game, {"qons"}, Purpose::kTuning));
   ASSERT_EQ(reported.size(), 3);
   EXPECT_EQ(reported[1].queries_per_round.value(), 4);
   EXPECT_EQ(PairedDifference(reported[1], reported[2]).count(), 3);
@@ -121,7 +121,7 @@ TEST(LabTest, LearnersShareSeedsButTuningDoesNot) {
             reported[1].regret.value() / reported[1].regret_bound.value());
 }
 
-TEST(LabTest, AMatchThatCannotBePlayedIsAnError) {
+TEST(MeasurementTest, AMatchThatCannotBePlayedIsAnError) {
   EXPECT_TRUE(FailsWith(Measure({.jobs = 1}, {"linear", 3, 10}, {"qnewton"}), "linear"));
 }
 
