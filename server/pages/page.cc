@@ -3,6 +3,8 @@
 #include <absl/strings/escaping.h>
 #include <absl/strings/str_replace.h>
 
+#include <nlohmann/json.hpp>
+
 #include "common/base/hash.h"
 #include "server/pages/assets.h"
 
