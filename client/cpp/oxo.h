@@ -1,5 +1,7 @@
-// The C++ SDK for adversaries: see docs/sdks.md. Everything here resumes a broken connection by
-// itself.
+// The C++ SDK for adversaries: see docs/sdks.md. An Adversary chooses each round's loss, and
+// AdversaryOf makes one from a function. It meets a learner by dialling `oxo serve` (Play, or
+// PlayAssignments in a competition), or by listening until OXO dials it (Server). Either way a
+// broken connection is resumed without the caller's help.
 #pragma once
 
 #include <cstdint>

@@ -14,7 +14,7 @@ namespace oxo::client {
 namespace {
 
 constexpr double kAnswerSeconds = 30;
-// How long PlayAssignments waits for a free place, and how often it asks.
+// How long PlayAssignments waits for a busy server, and how often it asks.
 constexpr double kBusySeconds = 600;
 constexpr std::chrono::milliseconds kBusyPause(500);
 
@@ -32,17 +32,18 @@ StatusOr<Endpoint> EndpointOf(const Connection& connection) {
 }
 
 // Sends a Hello or a Resume, and waits to be accepted.
-StatusOr<std::unique_ptr<Stream>> Knock(const Endpoint& endpoint, const v1::AdversaryMessage& first,
-                                        v1::PlayerMessage& answer, Instant deadline) {
+StatusOr<std::unique_ptr<Stream>> OpenStream(const Endpoint& endpoint,
+                                             const v1::AdversaryMessage& first,
+                                             v1::PlayerMessage& answer, Instant deadline) {
   OXO_ASSIGN_OR_RETURN(auto stream, DialAndAsk(endpoint, kPlayMethod, first, answer, deadline));
   if (answer.has_accepted()) return stream;
   const Status refusal = FromWire(answer.refused());
   return Error(refusal.code(), "{} refused: {}", endpoint.address.ToString(), Message(refusal));
 }
 
-class Resumer final : public Reconnector {
+class Redialler final : public Reconnector {
  public:
-  Resumer(const Endpoint& endpoint, const v1::Accepted& accepted) : endpoint_(endpoint) {
+  Redialler(const Endpoint& endpoint, const v1::Accepted& accepted) : endpoint_(endpoint) {
     resume_.mutable_resume()->set_match_id(accepted.match_id());
     resume_.mutable_resume()->set_resume_token(accepted.resume_token());
   }
@@ -50,7 +51,7 @@ class Resumer final : public Reconnector {
   std::unique_ptr<Stream> Await(Instant deadline) override {
     return KeepDialling(deadline, nullptr, [this](Instant until) {
       v1::PlayerMessage answer;
-      return Knock(endpoint_, resume_, answer, until);
+      return OpenStream(endpoint_, resume_, answer, until);
     });
   }
 
@@ -71,9 +72,9 @@ StatusOr<MatchResult> PlayOne(const Endpoint& endpoint, const std::string& name,
   hello.set_assignment(assignment);
   if (assignment.empty()) ToWire(adversary.game(), *hello.mutable_game());
   v1::PlayerMessage answer;
-  OXO_ASSIGN_OR_RETURN(auto stream, Knock(endpoint, first, answer, After(kAnswerSeconds)));
-  Resumer resumer(endpoint, answer.accepted());
-  return RunSession(adversary, std::move(stream), answer.accepted(), resumer, nullptr);
+  OXO_ASSIGN_OR_RETURN(auto stream, OpenStream(endpoint, first, answer, After(kAnswerSeconds)));
+  Redialler redialler(endpoint, answer.accepted());
+  return RunSession(adversary, std::move(stream), answer.accepted(), redialler, nullptr);
 }
 
 StatusOr<std::vector<Assignment>> ListAssignments(const Endpoint& endpoint) {

@@ -62,7 +62,8 @@ class ListeningServer final : public Server {
     if (options_.report) options_.report(refusal);
   }
 
-  // Takes the stream, unless it refuses.
+  // Plays or resumes a match on `stream`. An error is the refusal to send, and leaves `stream`
+  // open.
   Status Admit(std::unique_ptr<Stream>& stream) {
     v1::PlayerMessage first;
     OXO_RETURN_IF_ERROR(invites_.AwaitHello(*stream, first));
@@ -76,7 +77,7 @@ class ListeningServer final : public Server {
       resumable->Resume(std::move(stream));
       return OkStatus();
     }
-    const absl::Cleanup leave = [this] { --running_; };
+    const absl::Cleanup count_down = [this] { --running_; };
     if (++running_ > options_.max_matches) {
       return Error(StatusCode::kAborted, "the adversary is at its limit of {} matches at once",
                    options_.max_matches);
@@ -125,7 +126,7 @@ class ListeningServer final : public Server {
   ResumeRegistry resume_registry_;
   std::atomic<int64_t> running_ = 0;
   std::atomic<bool> stop_ = false;
-  // Last, so that its threads have ended before the rest is destroyed.
+  // Declared last, so that its threads have ended before the rest is destroyed.
   std::unique_ptr<Listener> listener_;
 };
 

@@ -23,7 +23,7 @@ constexpr double kMaxNumbersEvaluated = 8e6;
 constexpr double kMaxGraceSeconds = 1e6;
 // A referee may compute for long between two messages, but one that is silent for this long is
 // gone.
-constexpr double kPatienceSeconds = 24 * 3600;
+constexpr double kMaxSilenceSeconds = 24 * 3600;
 
 class Session {
  public:
@@ -65,7 +65,7 @@ class Session {
 
   template <typename Step>
   Io Wait(const Step& step) {
-    const Instant deadline = After(kPatienceSeconds);
+    const Instant deadline = After(kMaxSilenceSeconds);
     while (!stopping()) {
       const Io io = step(After(kPollSeconds));
       if (io != Io::kTimedOut || Now() > deadline) return io;
@@ -110,24 +110,24 @@ class Session {
   Status CheckTurn(const v1::Turn& turn) const {
     const Game& game = adversary_.game();
     const bool oblivious = game.adversary_class == AdversaryClass::kOblivious;
-    if (turn.round() <= forgotten_ || turn.round() > chosen() + 1 ||
+    if (turn.round() <= confirmed_round_ || turn.round() > chosen() + 1 ||
         turn.through_round() < turn.round() || turn.through_round() > game.rounds ||
-        turn.through_round() - forgotten_ > kMaxRoundsAhead ||
+        turn.through_round() - confirmed_round_ > kMaxRoundsAhead ||
         (!oblivious && turn.through_round() != turn.round())) {
       return Invalid("a Turn asks for rounds {} to {}, which is out of order after round {}",
                      turn.round(), turn.through_round(), chosen());
     }
-    const bool blind =
+    const bool sees_no_decision =
         oblivious || (game.adversary_class == AdversaryClass::kAdaptive && turn.round() == 1);
     const View decision = ViewOf(turn.decision());
-    if (decision.size() != (blind ? 0 : game.dim()) || !AllFinite(decision)) {
+    if (decision.size() != (sees_no_decision ? 0 : game.dim()) || !AllFinite(decision)) {
       return Invalid("the decision in the Turn of round {} does not fit the game", turn.round());
     }
     return OkStatus();
   }
 
   Status AnswerTurn(const v1::Turn& turn) {
-    for (; forgotten_ < turn.received_round() && !unconfirmed_.empty(); ++forgotten_) {
+    for (; confirmed_round_ < turn.received_round() && !unconfirmed_.empty(); ++confirmed_round_) {
       unconfirmed_.pop_front();
     }
     OXO_RETURN_IF_ERROR(CheckTurn(turn));
@@ -152,7 +152,7 @@ class Session {
         unconfirmed_.push_back(std::move(handle));
       }
       v1::Handle& wire = *losses.add_handles();
-      ToWire(unconfirmed_[round - forgotten_ - 1], wire);
+      ToWire(unconfirmed_[round - confirmed_round_ - 1], wire);
       bytes += wire.ByteSizeLong() + kFramingBytes;
       if (round > first && bytes > batch_bytes_) {
         losses.mutable_handles()->RemoveLast();
@@ -181,7 +181,7 @@ class Session {
     return OkStatus();
   }
 
-  int64_t chosen() const { return forgotten_ + std::ssize(unconfirmed_); }
+  int64_t chosen() const { return confirmed_round_ + std::ssize(unconfirmed_); }
 
   Adversary& adversary_;
   std::unique_ptr<Stream> stream_;
@@ -191,8 +191,8 @@ class Session {
   const size_t batch_bytes_;
   const double grace_seconds_;
 
-  // The handles of the rounds after `forgotten_`, which a resumed match may ask for again.
-  int64_t forgotten_ = 0;
+  // The handles of the rounds after `confirmed_round_`, which a resumed match may ask for again.
+  int64_t confirmed_round_ = 0;
   std::deque<Handle> unconfirmed_;
   Status resignation_;
   std::string bytes_;

@@ -14,8 +14,7 @@ class Accepted;
 
 namespace client {
 
-// Under these an adversary reads the games that a referee tells it of: the largest that the
-// referee's flags allow.
+// The limits on a game that is read from a referee: the largest that the referee's flags allow.
 inline constexpr Limits kRefereeLimits = {.dim = 1'000'000, .rounds = 1'000'000'000'000};
 
 // Answers the referee until the result comes, and then tells the adversary. It trusts nothing that

@@ -1,5 +1,5 @@
 // Competitions: what is left to play, playing it, and the standings.
-import { Channel, isTemporary, persist } from "./connection.js";
+import { Channel, isTemporary, retry } from "./connection.js";
 import { readGame } from "./game.js";
 import { play } from "./play.js";
 import { enumName } from "./wire.js";
@@ -110,7 +110,7 @@ export async function compete(adversary, server, { patienceSeconds = 600, onResu
     if (left.length === 0) break;
     for (const { id } of left) {
       const attempt = () => play(adversary, server, { assignment: id });
-      const result = await persist(attempt, isTemporary, patience);
+      const result = await retry(attempt, isTemporary, patience);
       results.push(result);
       onResult?.(result);
     }

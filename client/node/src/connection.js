@@ -1,4 +1,4 @@
-// Channels to a server, and a match's stream, which can be taken up again when it breaks.
+// Channels to a server, and a match's stream, which can be resumed when it breaks.
 import { readFileSync } from "node:fs";
 import { isIP } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -26,7 +26,7 @@ export const DEFAULT_SERVER = "127.0.0.1:7070";
 // Pings find a connection that died in silence. A server drops a client that pings more often than
 // it allows.
 export const KEEPALIVE = { "grpc.keepalive_time_ms": 20_000, "grpc.keepalive_timeout_ms": 10_000 };
-// How long a side that resigns waits for the referee to take note.
+// How long a side that resigns waits for the referee to answer.
 const RESIGN_MILLISECONDS = 5000;
 
 const REFUSALS = new Map([
@@ -81,7 +81,7 @@ export class Channel {
     return new Promise((resolve, reject) => {
       this.#client.makeUnaryRequest(
         path, requestSerialize, responseDeserialize, request, this.#metadata, options,
-        (error, response) => (response ? resolve(response) : reject(this.explain(error))),
+        (error, response) => (response ? resolve(response) : reject(this.translateError(error))),
       );
     });
   }
@@ -95,11 +95,11 @@ export class Channel {
   }
 
   /**
-   * A gRPC error as one of ours.
+   * A gRPC error as one of the SDK's errors.
    * @param {any} error
    * @returns {OxoError}
    */
-  explain({ code, details }) {
+  translateError({ code, details }) {
     if (code === grpc.status.UNIMPLEMENTED) {
       return new Refused("not_found", `${this.#address} is not \`oxo serve\`, or hosts no competition`);
     }
@@ -114,22 +114,22 @@ export class Channel {
 }
 
 /**
- * Calls `attempt` at once, then after growing pauses while it fails in a way that is `worthAnother`
- * try, until `seconds` have passed. Throws the last failure.
+ * Calls `attempt` at once, then after growing pauses while it fails in a way that is
+ * `retryable`, until `seconds` have passed. Throws the last failure.
  * @template T
  * @param {() => Promise<T>} attempt
- * @param {(error: unknown) => boolean} worthAnother
+ * @param {(error: unknown) => boolean} retryable
  * @param {{seconds: number, longestPause: number}} patience
  * @returns {Promise<T>}
  */
-export async function persist(attempt, worthAnother, { seconds, longestPause }) {
+export async function retry(attempt, retryable, { seconds, longestPause }) {
   const deadline = performance.now() + 1000 * seconds;
   for (let pause = 0.02; ; pause = Math.min(2 * pause, longestPause)) {
     try {
       return await attempt();
     } catch (error) {
       const left = deadline - performance.now();
-      if (left <= 0 || !worthAnother(error)) throw error;
+      if (left <= 0 || !retryable(error)) throw error;
       await sleep(Math.min(1000 * pause, left));
     }
   }
@@ -170,9 +170,9 @@ export class Stream {
   /** @returns {Promise<Message>} */
   async receive() {
     const { value, done } = await this.#replies.next().catch((error) => {
-      throw this.#channel.explain(error);
+      throw this.#channel.translateError(error);
     });
-    if (done) throw this.#channel.explain({ details: "the stream ended early" });
+    if (done) throw this.#channel.translateError({ details: "the stream ended early" });
     if (value.refused) throw new Refused(value.refused.code, value.refused.message);
     return value;
   }

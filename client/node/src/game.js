@@ -54,12 +54,12 @@ export function writeGame(game) {
     throw new TypeError(`unknown adversaryClass "${adversaryClass}"; choose from ${CLASSES.join(", ")}`);
   }
   /** @type {(what: string, value: number | ArrayLike<number>) => number[]} */
-  const spread = (what, value) =>
+  const broadcast = (what, value) =>
     typeof value === "number" ? Array(dim).fill(value) : asVector(what, value);
   const shapes = {
     simplex: () => ({}),
-    ball: () => ({ radius, centre: centre ? spread("centre", centre) : [] }),
-    box: () => ({ lower: spread("lower", lower), upper: spread("upper", upper) }),
+    ball: () => ({ radius, centre: centre ? broadcast("centre", centre) : [] }),
+    box: () => ({ lower: broadcast("lower", lower), upper: broadcast("upper", upper) }),
   };
   if (!Object.hasOwn(shapes, set)) {
     throw new TypeError(`unknown set "${set}"; choose from simplex, ball, box`);

@@ -30,7 +30,7 @@ import { PROTOCOL_VERSION, service } from "./wire.js";
 
 /**
  * A match that the player may redial.
- * @typedef {object} Seat
+ * @typedef {object} ResumableMatch
  * @property {Session} session
  * @property {Call} call The stream that plays it now.
  * @property {Promise<void>} work The latest answer, which may be for an earlier stream.
@@ -57,8 +57,8 @@ class Service {
   #adversary;
   #options;
   #streams = 0;
-  /** @type {Map<string, Seat>} */
-  #seats = new Map();
+  /** @type {Map<string, ResumableMatch>} */
+  #matches = new Map();
 
   /**
    * @param {Adversary} adversary
@@ -98,24 +98,24 @@ class Service {
     if (invite?.protocolVersion !== PROTOCOL_VERSION) {
       throw new Refused("invalid", `expected an Invite of version ${PROTOCOL_VERSION}`);
     }
-    let seat = invite.resume ? this.#takeOver(invite.resume, call) : undefined;
+    let match = invite.resume ? this.#resume(invite.resume, call) : undefined;
     const size = { dim: invite.dim, rounds: Number(invite.rounds) };
-    call.write(seat ? { resume: invite.resume } : hello(this.#adversary, size));
+    call.write(match ? { resume: invite.resume } : hello(this.#adversary, size));
     try {
       for await (const request of requests) {
         if (request.refused) {
           const { code, message } = request.refused;
           return this.#options.onError(new Refused(code, message));
         }
-        if (request.accepted) seat ??= this.#seat(request.accepted, BigInt(invite.seed), call);
-        if (seat?.call !== call) return;
-        if (request.result) return this.#finish(seat, readResult(request.result));
-        const { session } = seat;
-        seat.work = seat.work.then(() => session.answer(request, (answer) => call.write(answer)));
-        await seat.work;
+        if (request.accepted) match ??= this.#register(request.accepted, BigInt(invite.seed), call);
+        if (match?.call !== call) return;
+        if (request.result) return this.#finish(match, readResult(request.result));
+        const { session } = match;
+        match.work = match.work.then(() => session.answer(request, (answer) => call.write(answer)));
+        await match.work;
       }
     } finally {
-      if (seat?.call === call) this.#startGrace(seat);
+      if (match?.call === call) this.#startGrace(match);
     }
   }
 
@@ -123,42 +123,42 @@ class Service {
    * @param {Message} accepted
    * @param {bigint} seed
    * @param {Call} call
-   * @returns {Seat}
+   * @returns {ResumableMatch}
    */
-  #seat(accepted, seed, call) {
+  #register(accepted, seed, call) {
     const session = new Session(this.#adversary, accepted, seed);
-    const seat = { session, call, work: Promise.resolve() };
-    this.#seats.set(keyOf(session.resume), seat);
-    return seat;
+    const match = { session, call, work: Promise.resolve() };
+    this.#matches.set(keyOf(session.resume), match);
+    return match;
   }
 
   /**
    * @param {Message} resume
    * @param {Call} call
    */
-  #takeOver(resume, call) {
-    const seat = this.#seats.get(keyOf(resume));
-    if (!seat) throw new Refused("not_found", "no match to resume has this id and token");
-    clearTimeout(seat.expiry);
-    seat.call.destroy();
-    seat.call = call;
-    return seat;
+  #resume(resume, call) {
+    const match = this.#matches.get(keyOf(resume));
+    if (!match) throw new Refused("not_found", "no match to resume has this id and token");
+    clearTimeout(match.expiry);
+    match.call.destroy();
+    match.call = call;
+    return match;
   }
 
-  /** @param {Seat} seat */
-  #startGrace(seat) {
-    const key = keyOf(seat.session.resume);
-    if (!this.#seats.has(key)) return;
-    seat.expiry = setTimeout(() => this.#seats.delete(key), 1000 * seat.session.graceSeconds);
-    seat.expiry.unref();
+  /** @param {ResumableMatch} match */
+  #startGrace(match) {
+    const key = keyOf(match.session.resume);
+    if (!this.#matches.has(key)) return;
+    match.expiry = setTimeout(() => this.#matches.delete(key), 1000 * match.session.graceSeconds);
+    match.expiry.unref();
   }
 
   /**
-   * @param {Seat} seat
+   * @param {ResumableMatch} match
    * @param {Result} result
    */
-  #finish(seat, result) {
-    this.#seats.delete(keyOf(seat.session.resume));
+  #finish(match, result) {
+    this.#matches.delete(keyOf(match.session.resume));
     this.#options.onResult?.(result);
   }
 }

@@ -2,7 +2,7 @@
 import { randomBytes } from "node:crypto";
 
 import { hello, resignation } from "./adversary.js";
-import { DEFAULT_SERVER, Stream, isTemporary, persist } from "./connection.js";
+import { DEFAULT_SERVER, Stream, isTemporary, retry } from "./connection.js";
 import { ConnectionLost, OxoError } from "./errors.js";
 import { readResult } from "./result.js";
 import { Session } from "./session.js";
@@ -38,7 +38,7 @@ export async function play(adversary, server = DEFAULT_SERVER, options = {}) {
       stream = new Stream(server, { resume });
       return stream.receive();
     };
-    return persist(attempt, (error) => error instanceof ConnectionLost || isTemporary(error), {
+    return retry(attempt, (error) => error instanceof ConnectionLost || isTemporary(error), {
       seconds: graceSeconds,
       longestPause: 0.5,
     }).catch((error) => {

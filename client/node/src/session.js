@@ -53,7 +53,7 @@ export class Session {
   /** @type {Map<number, Message>} */
   #unreceived = new Map();
   /**
-   * An opaque loss's id is its place here.
+   * An opaque loss's id is its index in this list.
    * @type {Opaque[]}
    */
   #opaque = [];

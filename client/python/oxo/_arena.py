@@ -8,7 +8,7 @@ import grpc
 
 from . import _wire
 from ._adversary import Adversary
-from ._connection import Server, as_server, explain, metadata, open_channel, pauses
+from ._connection import Server, as_server, metadata, open_channel, pauses, translate_error
 from ._errors import Refused
 from ._game import Game, read_game
 from ._learner import Feedback, Learner, learn
@@ -72,7 +72,7 @@ def _call(server: Server, method: str, request: Any, response_type: Any) -> Any:
         except grpc.RpcError as error:
             if error.code() == grpc.StatusCode.UNIMPLEMENTED:
                 raise Refused("not_found", f"{server.address} hosts no competition") from None
-            raise explain(server, error) from None
+            raise translate_error(server, error) from None
 
 
 def assignments(entry: Adversary | Learner, server: Server | str) -> list[Assignment]:

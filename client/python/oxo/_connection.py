@@ -1,4 +1,4 @@
-"""Channels to a server, and a match's stream, which can be taken up again when it breaks."""
+"""Channels to a server, and a match's stream, which can be resumed when it breaks."""
 
 import contextlib
 import dataclasses
@@ -19,7 +19,7 @@ from ._errors import ConnectionLost, Error, Refused
 # it allows.
 KEEPALIVE = [("grpc.keepalive_time_ms", 20_000), ("grpc.keepalive_timeout_ms", 10_000),
              ("grpc.http2.max_pings_without_data", 0)]
-# How long a side that resigns waits for the referee to take note.
+# How long a side that resigns waits for the referee to answer.
 _RESIGN_SECONDS = 5
 
 _REFUSALS = {
@@ -77,8 +77,8 @@ def metadata(server: Server) -> list[tuple[str, str]]:
     return [("authorization", f"Bearer {server.token.strip()}")] if server.token else []
 
 
-def explain(server: Server, error: Any) -> Error:
-    """A grpc.RpcError as one of ours."""
+def translate_error(server: Server, error: Any) -> Error:
+    """A grpc.RpcError as one of the SDK's errors."""
     if error.code() in _REFUSALS:
         return Refused(_REFUSALS[error.code()], error.details())
     return ConnectionLost(f"no connection to {server.address}: {error.details()}")
@@ -95,8 +95,8 @@ def pauses(seconds: float, longest: float) -> Iterator[None]:
         yield
 
 
-class Line:
-    """One match's connection to a method of the Player service: one stream at a time."""
+class MatchConnection:
+    """A connection to a method of the Player service: one stream at a time."""
 
     def __init__(self, server: Server, method: str, reply_type: Any) -> None:
         self._server = server
@@ -139,7 +139,7 @@ class Line:
         except StopIteration:
             raise ConnectionLost(f"{self._server.address} ended the stream early") from None
         except grpc.RpcError as error:
-            raise explain(self._server, error) from None
+            raise translate_error(self._server, error) from None
         if reply.HasField("refused"):
             raise Refused(reply.refused.code, reply.refused.message)
         return reply

@@ -85,9 +85,10 @@ class Game:
     def centre(self) -> Array:
         """The middle of the set."""
         if isinstance(self.set, Ball):
-            return _spread(self.set.centre, self.dim)
+            return _broadcast(self.set.centre, self.dim)
         if isinstance(self.set, Box):
-            return (_spread(self.set.lower, self.dim) + _spread(self.set.upper, self.dim)) / 2
+            return (_broadcast(self.set.lower, self.dim)
+                    + _broadcast(self.set.upper, self.dim)) / 2
         return np.full(self.dim, 1 / self.dim)
 
     @property
@@ -96,11 +97,12 @@ class Game:
         if isinstance(self.set, Ball):
             return 2 * self.set.radius
         if isinstance(self.set, Box):
-            return math.dist(_spread(self.set.lower, self.dim), _spread(self.set.upper, self.dim))
+            return math.dist(_broadcast(self.set.lower, self.dim),
+                             _broadcast(self.set.upper, self.dim))
         return math.sqrt(2) if self.dim > 1 else 0.0
 
 
-def _spread(value: ArrayLike, dim: int) -> Array:
+def _broadcast(value: ArrayLike, dim: int) -> Array:
     array = np.array(value, np.float64)
     return np.full(dim, array) if array.ndim == 0 else array
 
@@ -119,8 +121,8 @@ def write_game(game: Game) -> game_pb2.Game:
         if np.any(game.set.centre):
             message.ball.centre.extend(_wire.as_vector("a ball's centre", game.centre))
     elif isinstance(game.set, Box):
-        message.box.lower.extend(_wire.as_vector("a bound", _spread(game.set.lower, game.dim)))
-        message.box.upper.extend(_wire.as_vector("a bound", _spread(game.set.upper, game.dim)))
+        message.box.lower.extend(_wire.as_vector("a bound", _broadcast(game.set.lower, game.dim)))
+        message.box.upper.extend(_wire.as_vector("a bound", _broadcast(game.set.upper, game.dim)))
     else:
         raise TypeError(f"a game's set is oxo.Simplex(), oxo.Ball() or oxo.Box(), not {game.set!r}")
     return message

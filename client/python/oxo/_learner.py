@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _wire
-from ._connection import Line, Server, as_server
+from ._connection import MatchConnection, Server, as_server
 from ._errors import ConnectionLost, Error
 from ._game import read_game
 from ._result import Result, read_clock, read_result
@@ -33,7 +33,8 @@ class Oracle:
     When the referee ends the match early, the call does not return: `learn` returns the result.
     """
 
-    def __init__(self, line: Line, accepted: learner_pb2.LearnerAccepted, seed: int | None) -> None:
+    def __init__(self, connection: MatchConnection, accepted: learner_pb2.LearnerAccepted,
+                 seed: int | None) -> None:
         self.game = read_game(accepted.match.game)
         self.feedback: Feedback = _wire.enum_name(accepted, "feedback")
         self.queries_per_round: int = accepted.queries_per_round
@@ -45,7 +46,7 @@ class Oracle:
         self.clock = read_clock(accepted.match.clock)
         #: For the learner's own randomness.
         self.rng = np.random.default_rng(seed)
-        self._line = line
+        self._connection = connection
         self._match = accepted.match
         self._sequence = 0
 
@@ -98,14 +99,14 @@ class Oracle:
         self._sequence += 1
         reply: learner_pb2.RefereeMessage
         while True:
-            self._line.send(message)
+            self._connection.send(message)
             try:
-                reply = self._line.receive()
+                reply = self._connection.receive()
             except ConnectionLost:
                 resume = match_pb2.Resume(match_id=self._match.match_id,
                                           resume_token=self._match.resume_token)
-                reply = self._line.reopen(learner_pb2.LearnerMessage(resume=resume),
-                                          self._match.grace_seconds)
+                reply = self._connection.reopen(learner_pb2.LearnerMessage(resume=resume),
+                                                self._match.grace_seconds)
             if reply.HasField("result"):
                 raise _MatchOver(reply.result)
             if not reply.HasField("accepted"):
@@ -139,17 +140,18 @@ def learn(learner: Learner, server: Server | str = Server(), *, adversary: str =
         adversary="" if assignment else adversary, dim=dim, rounds=rounds, seed=seed,
         feedback=_wire.enum_number(learner_pb2.Feedback, "feedback", learner.feedback),
         queries_per_round=learner.queries_per_round)
-    with contextlib.closing(Line(as_server(server), "Learn", learner_pb2.RefereeMessage)) as line:
-        reply = line.open(learner_pb2.LearnerMessage(hello=hello))
+    connection = MatchConnection(as_server(server), "Learn", learner_pb2.RefereeMessage)
+    with contextlib.closing(connection):
+        reply = connection.open(learner_pb2.LearnerMessage(hello=hello))
         if not reply.HasField("accepted"):
             raise Error(f"the server answered LearnerHello with {reply.WhichOneof('kind')}")
-        oracle = Oracle(line, reply.accepted, seed)
+        oracle = Oracle(connection, reply.accepted, seed)
         try:
             learner.run(oracle)
             oracle._exchange(learner_pb2.LearnerMessage(finish=learner_pb2.Finish()))
         except _MatchOver as over:
             return read_result(over.result)
         except BaseException as error:
-            line.resign(learner_pb2.LearnerMessage(refused=resignation(error)))
+            connection.resign(learner_pb2.LearnerMessage(refused=resignation(error)))
             raise
     raise Error("the server answered Finish without a result")

@@ -26,7 +26,7 @@ _Answers = Iterator[match_pb2.AdversaryMessage]
 
 
 @dataclasses.dataclass
-class _Seat:
+class _ResumableMatch:
     """A match that the player may redial."""
 
     session: Session
@@ -41,7 +41,7 @@ class _Service:
         self._adversary = adversary
         self._on_result = on_result
         self._lock = threading.Lock()
-        self._seats: dict[tuple[str, str], _Seat] = {}
+        self._matches: dict[tuple[str, str], _ResumableMatch] = {}
 
     def play(self, requests: _Requests, stream: Any) -> _Answers:
         try:
@@ -63,7 +63,7 @@ class _Service:
         self._forget_expired()
         session = answerer = None
         if invite.HasField("resume"):
-            session = self._take_over(invite.resume, stream)
+            session = self._resume(invite.resume, stream)
             yield match_pb2.AdversaryMessage(resume=invite.resume)
         else:
             yield hello(self._adversary.name, self._adversary.propose(invite.dim, invite.rounds))
@@ -71,7 +71,7 @@ class _Service:
             if request.HasField("accepted"):
                 if session is None:
                     session = Session(self._adversary, request.accepted, invite.seed)
-                    self._seat(session, stream)
+                    self._register(session, stream)
                 answerer = Answerer(session)
             elif request.HasField("refused"):
                 _log.warning("the player refused the match: %r", request.refused.message)
@@ -82,39 +82,40 @@ class _Service:
             elif answerer:
                 yield from answerer.answer(request)
 
-    def _seat(self, session: Session, stream: Any) -> None:
-        seat = _Seat(session, stream)
+    def _register(self, session: Session, stream: Any) -> None:
+        match = _ResumableMatch(session, stream)
         key = _key(session.resume)
         with self._lock:
-            self._seats[key] = seat
+            self._matches[key] = match
 
         def start_grace() -> None:
             with self._lock:
-                if key in self._seats and self._seats[key].stream is stream:
-                    self._seats[key].expires = time.monotonic() + session.grace_seconds
+                if key in self._matches and self._matches[key].stream is stream:
+                    self._matches[key].expires = time.monotonic() + session.grace_seconds
 
         if not stream.add_callback(start_grace):
             start_grace()
 
-    def _take_over(self, resume: match_pb2.Resume, stream: Any) -> Session:
+    def _resume(self, resume: match_pb2.Resume, stream: Any) -> Session:
         with self._lock:
-            old = self._seats.get(_key(resume))
+            old = self._matches.get(_key(resume))
         if old is None:
             raise Refused("not_found", "no match to resume has this id and token")
-        self._seat(old.session, stream)
+        self._register(old.session, stream)
         old.stream.cancel()
         return old.session
 
     def _finish(self, session: Session, result: Result) -> None:
         with self._lock:
-            seat = self._seats.pop(_key(session.resume), None)
-        if seat and self._on_result:
+            match = self._matches.pop(_key(session.resume), None)
+        if match and self._on_result:
             self._on_result(result)
 
     def _forget_expired(self) -> None:
         with self._lock:
             now = time.monotonic()
-            self._seats = {key: seat for key, seat in self._seats.items() if seat.expires > now}
+            self._matches = {key: match for key, match in self._matches.items()
+                             if match.expires > now}
 
 
 def _key(resume: match_pb2.Resume) -> tuple[str, str]:

@@ -3,7 +3,7 @@
 import contextlib
 
 from ._adversary import Adversary
-from ._connection import Line, Server, as_server
+from ._connection import MatchConnection, Server, as_server
 from ._errors import ConnectionLost, Error
 from ._result import Result, read_result
 from ._session import Answerer, Session, hello, resignation
@@ -22,8 +22,9 @@ def play(adversary: Adversary, server: Server | str = Server(), *, learner: str 
     raised again here.
     """
     game = None if assignment else adversary.propose(dim, rounds)
-    with contextlib.closing(Line(as_server(server), "Play", match_pb2.PlayerMessage)) as line:
-        request = line.open(hello(adversary.name, game, learner, assignment))
+    connection = MatchConnection(as_server(server), "Play", match_pb2.PlayerMessage)
+    with contextlib.closing(connection):
+        request = connection.open(hello(adversary.name, game, learner, assignment))
         if not request.HasField("accepted"):
             raise Error(f"the server answered Hello with {request.WhichOneof('kind')}")
         session = Session(adversary, request.accepted, seed)
@@ -32,19 +33,19 @@ def play(adversary: Adversary, server: Server | str = Server(), *, learner: str 
                 answerer = Answerer(session)
             try:
                 for answer in answerer.answer(request):
-                    line.send(answer)
-                request = _next_request(line, session)
+                    connection.send(answer)
+                request = _next_request(connection, session)
             except BaseException as error:
-                line.resign(match_pb2.AdversaryMessage(refused=resignation(error)))
+                connection.resign(match_pb2.AdversaryMessage(refused=resignation(error)))
                 raise
         return read_result(request.result)
 
 
-def _next_request(line: Line, session: Session) -> match_pb2.PlayerMessage:
+def _next_request(connection: MatchConnection, session: Session) -> match_pb2.PlayerMessage:
     request: match_pb2.PlayerMessage
     try:
-        request = line.receive()
+        request = connection.receive()
     except ConnectionLost:
-        request = line.reopen(match_pb2.AdversaryMessage(resume=session.resume),
-                              session.grace_seconds)
+        request = connection.reopen(match_pb2.AdversaryMessage(resume=session.resume),
+                                    session.grace_seconds)
     return request

@@ -18,7 +18,7 @@ from .v1 import loss_pb2, match_pb2
 # A batch of losses leaves once it is this large or this old, so that the learner is kept busy.
 _BATCH_BYTES = 256 << 10
 _BATCH_SECONDS = 0.02
-# Above the tags, lengths and round number that go round a handle.
+# A bound on the bytes of tags, lengths and round number that a message adds to a handle.
 _FRAMING_BYTES = 32
 
 
@@ -52,7 +52,7 @@ class Session:
         self._received_round = 0
         self._chosen_round = 0
         self._unreceived: dict[int, loss_pb2.Handle] = {}
-        # An opaque loss's id is its place here.
+        # An opaque loss's id is its index in this list.
         self._opaque: list[Opaque] = []
         self._ids: dict[Opaque, int] = {}
 
