@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <limits>
 #include <numeric>
 #include <utility>
@@ -14,11 +15,24 @@ constexpr double kRounding = 1e-15;
 // Steps of iterative refinement on one face.
 constexpr int kMaxRefinements = 2;
 
+// Whether the polytope is {x >= 0, sum(x) = 1}, rather than lower <= x <= upper.
+bool SumsToOne(const DecisionSet& set) {
+  switch (set.shape()) {
+    case DecisionSet::kSimplex:
+      return true;
+    case DecisionSet::kBox:
+      return false;
+    case DecisionSet::kBall:  // Projector::Make gives a ball to BallProjector.
+      break;
+  }
+  std::abort();
+}
+
 }  // namespace
 
 ActiveSet::ActiveSet(const DecisionSet& set, SymmetricMatrix& matrix)
     : set_(set),
-      simplex_(set.shape() == DecisionSet::kSimplex),
+      sums_to_one_(SumsToOne(set)),
       matrix_(matrix),
       factor_(set.dim()),
       sides_(set.dim()),
@@ -39,7 +53,7 @@ void ActiveSet::FollowOuter(View v) {
 }
 
 double ActiveSet::Bound(size_t i, Side side) const {
-  if (simplex_) return side == kLower ? 0 : std::numeric_limits<double>::infinity();
+  if (sums_to_one_) return side == kLower ? 0 : std::numeric_limits<double>::infinity();
   return side == kLower ? set_.lower()[i] : set_.upper()[i];
 }
 
@@ -61,13 +75,13 @@ Status ActiveSet::Start(View x) {
 }
 
 void ActiveSet::FindDirection() {
-  if (simplex_) {
+  if (sums_to_one_) {
     // The level of the residual does not matter, and would only cancel later.
     const double level = residual_[free_[0]];
     for (const size_t i : free_) residual_[i] -= level;
   }
   factor_.Forward(residual_, half_residual_);
-  if (simplex_ && free_.size() > 1) {
+  if (sums_to_one_ && free_.size() > 1) {
     // Subtract the multiplier that keeps the sum at 1; twice, as in Gram-Schmidt.
     factor_.Forward(ones_, half_ones_);
     const double square = Dot(half_ones_, half_ones_);
@@ -102,7 +116,7 @@ size_t ActiveSet::Advance(View x) {
   return stop;
 }
 
-void ActiveSet::Measure(View gradient) {
+void ActiveSet::ComputeResidual(View gradient) {
   const size_t n = gradient.size();
   matrix_.Multiply(move_, residual_);
   // |A_ij| is at most sqrt(A_ii A_jj).
@@ -112,7 +126,7 @@ void ActiveSet::Measure(View gradient) {
     residual_[i] += gradient[i];
     noise_[i] = kRounding * (std::abs(gradient[i]) + root_diagonal_[i] * reach);
   }
-  if (!simplex_) return;
+  if (!sums_to_one_) return;
   const size_t surest = *std::ranges::min_element(free_, {}, [&](size_t i) { return noise_[i]; });
   const double level = residual_[surest];
   const double level_noise = noise_[surest];
@@ -123,13 +137,13 @@ void ActiveSet::Measure(View gradient) {
 }
 
 bool ActiveSet::FaceIsSolved() const {
-  const double drift = simplex_ ? std::accumulate(move_.begin(), move_.end(), 0.0) : 0;
+  const double drift = sums_to_one_ ? std::accumulate(move_.begin(), move_.end(), 0.0) : 0;
   return std::abs(drift) <= 8 * kRounding && std::ranges::all_of(free_, [&](size_t i) {
            return std::abs(residual_[i]) <= 8 * noise_[i];
          });
 }
 
-size_t ActiveSet::WorstHeld() const {
+size_t ActiveSet::BestToFree() const {
   size_t worst = kNone;
   double most = 0;
   for (size_t i = 0; i < sides_.size(); ++i) {
@@ -147,7 +161,7 @@ void ActiveSet::Finish(MutableView x) const {
     x[i] = sides_[i] == kFree ? std::clamp(x[i] + move_[i], Bound(i, kLower), Bound(i, kUpper))
                               : Bound(i, sides_[i]);
   }
-  if (!simplex_) return;
+  if (!sums_to_one_) return;
   const double sum = Norm1(x);
   for (const size_t i : free_) x[i] /= sum;
 }
@@ -170,9 +184,9 @@ Status ActiveSet::Step(View gradient, MutableView x) {
     }
     freed = kNone;
     if (stop != kNone) continue;
-    Measure(gradient);
+    ComputeResidual(gradient);
     if (!FaceIsSolved() && refinements++ < kMaxRefinements) continue;
-    freed = WorstHeld();
+    freed = BestToFree();
     if (freed == kNone) break;
     refinements = 0;
     freed_from = std::exchange(sides_[freed], kFree);

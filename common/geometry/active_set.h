@@ -15,10 +15,10 @@ namespace oxo {
 // has. The factor of the free block lasts from call to call, so each change costs O(n^2).
 class ActiveSet {
  public:
-  // Both must outlive this.
+  // `set`, which is a simplex or a box, and `matrix` must outlive this object.
   ActiveSet(const DecisionSet& set, SymmetricMatrix& matrix);
 
-  // One of these must follow each change to the matrix.
+  // Call one of these after each change to the matrix: FollowOuter after A += v v', else Forget.
   void FollowOuter(View v);
   void Forget() { current_ = false; }
 
@@ -35,20 +35,21 @@ class ActiveSet {
   // Follows the direction as far as K allows. Returns the coordinate that stopped it, or kNone.
   size_t Advance(View x);
   // Recomputes the residual, less the multiplier of the simplex's sum, and its rounding error.
-  void Measure(View gradient);
+  void ComputeResidual(View gradient);
   bool FaceIsSolved() const;
   // The held coordinate that would gain most from being freed, or kNone.
-  size_t WorstHeld() const;
+  size_t BestToFree() const;
   void Finish(MutableView x) const;
 
   const DecisionSet& set_;
-  const bool simplex_;
+  const bool sums_to_one_;
   SymmetricMatrix& matrix_;
   BlockCholesky factor_;
   bool current_ = false;
   std::vector<Side> sides_;
   std::vector<size_t> free_;
-  // Freed in vain: their multipliers are rounding error.
+  // Coordinates that were freed and at once held again. Their multipliers are rounding error, so
+  // they are not freed again until another coordinate moves.
   std::vector<size_t> barred_;
 
   // The move from x so far, the objective's gradient there, and the way to the face's minimum.

@@ -23,7 +23,7 @@ class BlockCholesky {
   // Factors A + shift * I on these coordinates. A block that is singular to rounding has its
   // diagonal raised by a share of at most 1e-8; one that is still not positive definite fails.
   Status Factor(const SymmetricMatrix& a, std::span<const size_t> block, double shift = 0);
-  // For a factor without a shift.
+  // Adds a coordinate to the block, which must have been factored without a shift.
   Status Insert(const SymmetricMatrix& a, size_t coordinate);
   void Remove(size_t coordinate);
   // Follows A += v v'.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <functional>
 #include <numeric>
 
@@ -14,8 +15,29 @@ constexpr double kSmallest = 1e-30;
 // How far outside K rounding may leave a point, as a share of K's size.
 constexpr double kSlack = 1e-9;
 
-bool Moderate(View v) {
+bool WithinLargest(View v) {
   return std::ranges::all_of(v, [](double x) { return std::abs(x) <= kLargest; });
+}
+
+// The l_q norm of a box's sides, which are positive.
+double NormOfSides(View sides, double q) {
+  if (q == 2) return Norm(sides);
+  const double longest = *std::ranges::max_element(sides);
+  double sum = 0;
+  for (const double side : sides) sum += std::pow(side / longest, q);
+  return longest * std::pow(sum, 1 / q);
+}
+
+// Whether a point of the simplex is within `margin` of x in every coordinate.
+bool NearSimplex(View x, double margin) {
+  double least = 0;
+  double most = 0;
+  for (const double v : x) {
+    if (v + margin < -kSlack) return false;
+    least += std::max(v - margin, 0.0);
+    most += v + margin;
+  }
+  return least <= 1 + kSlack && most >= 1 - kSlack;
 }
 
 Vector ProjectOnSimplex(View y) {
@@ -55,7 +77,8 @@ StatusOr<DecisionSet> DecisionSet::Ball(Vector centre, double radius) {
     return Invalid("the ball's radius is {}; it must be from {} to {}", radius, kSmallest,
                    kLargest);
   }
-  if (!Moderate(centre)) return Invalid("the ball's centre must be finite, within {}", kLargest);
+  if (!WithinLargest(centre))
+    return Invalid("the ball's centre must be finite, within {}", kLargest);
   DecisionSet set;
   set.shape_ = kBall;
   set.centre_ = std::move(centre);
@@ -68,7 +91,7 @@ StatusOr<DecisionSet> DecisionSet::Box(Vector lower, Vector upper) {
     return Invalid("a box has {} lower and {} upper bounds; it needs one of each a dimension",
                    lower.size(), upper.size());
   }
-  if (!Moderate(lower) || !Moderate(upper)) {
+  if (!WithinLargest(lower) || !WithinLargest(upper)) {
     return Invalid("the box's bounds must be finite, within {}", kLargest);
   }
   for (size_t i = 0; i < lower.size(); ++i) {
@@ -86,112 +109,157 @@ StatusOr<DecisionSet> DecisionSet::Box(Vector lower, Vector upper) {
 }
 
 std::string DecisionSet::ShapeName() const {
-  return shape_ == kSimplex ? "simplex" : shape_ == kBall ? "ball" : "box";
+  switch (shape_) {
+    case kSimplex:
+      return "simplex";
+    case kBall:
+      return "ball";
+    case kBox:
+      return "box";
+  }
+  std::abort();
 }
 
 double DecisionSet::Diameter(double q) const {
-  // The simplex of one point keeps its family's bound, so that step sizes stay finite.
-  if (shape_ == kSimplex) return q == 2 ? std::sqrt(2.0) : std::pow(2.0, 1 / q);
-  if (shape_ == kBall) return 2 * radius_;
-  const Vector sides = Subtract(upper_, lower_);
-  if (q == 2) return Norm(sides);
-  const double longest = *std::ranges::max_element(sides);
-  double sum = 0;
-  for (const double side : sides) sum += std::pow(side / longest, q);
-  return longest * std::pow(sum, 1 / q);
+  switch (shape_) {
+    case kSimplex:
+      // The simplex of one point keeps its family's bound, so that step sizes stay finite.
+      return q == 2 ? std::sqrt(2.0) : std::pow(2.0, 1 / q);
+    case kBall:
+      return 2 * radius_;
+    case kBox:
+      return NormOfSides(Subtract(upper_, lower_), q);
+  }
+  std::abort();
 }
 
 double DecisionSet::Reach(View point) const {
-  if (shape_ == kBall) return Distance(point, centre_) + radius_;
-  // The farthest vertex is the one that lies most against the direction to the point.
-  return Distance(point, Minimiser(Subtract(point, centre_)));
+  switch (shape_) {
+    case kBall:
+      return Distance(point, centre_) + radius_;
+    case kSimplex:
+    case kBox:
+      // The farthest vertex is the one that lies most against the direction to the point.
+      return Distance(point, Minimiser(Subtract(point, centre_)));
+  }
+  std::abort();
 }
 
 Interval DecisionSet::Range(View a) const {
-  if (shape_ == kSimplex) {
-    Interval range{a[0], a[0]};
-    for (const double v : a) range = {std::min(range.low, v), std::max(range.high, v)};
-    return range;
-  }
-  if (shape_ == kBall) {
-    const double middle = Dot(a, centre_);
-    const double spread = radius_ * Norm(a);
-    return {middle - spread, middle + spread};
-  }
   Interval range;
-  for (size_t i = 0; i < dim(); ++i) {
-    range.low += std::min(a[i] * lower_[i], a[i] * upper_[i]);
-    range.high += std::max(a[i] * lower_[i], a[i] * upper_[i]);
+  switch (shape_) {
+    case kSimplex:
+      range = {a[0], a[0]};
+      for (const double v : a) range = {std::min(range.low, v), std::max(range.high, v)};
+      break;
+    case kBall: {
+      const double middle = Dot(a, centre_);
+      const double spread = radius_ * Norm(a);
+      range = {middle - spread, middle + spread};
+      break;
+    }
+    case kBox:
+      for (size_t i = 0; i < dim(); ++i) {
+        range.low += std::min(a[i] * lower_[i], a[i] * upper_[i]);
+        range.high += std::max(a[i] * lower_[i], a[i] * upper_[i]);
+      }
+      break;
   }
   return range;
 }
 
 Vector DecisionSet::Minimiser(View a) const {
   Vector x(dim());
-  if (shape_ == kSimplex) {
-    x[std::ranges::min_element(a) - a.begin()] = 1;
-  } else if (shape_ == kBall) {
-    x = centre_;
-    const double norm = Norm(a);
-    for (size_t i = 0; norm > 0 && i < dim(); ++i) x[i] -= radius_ * (a[i] / norm);
-  } else {
-    for (size_t i = 0; i < dim(); ++i) x[i] = a[i] > 0 ? lower_[i] : upper_[i];
+  switch (shape_) {
+    case kSimplex:
+      x[std::ranges::min_element(a) - a.begin()] = 1;
+      break;
+    case kBall: {
+      x = centre_;
+      const double norm = Norm(a);
+      for (size_t i = 0; norm > 0 && i < dim(); ++i) x[i] -= radius_ * (a[i] / norm);
+      break;
+    }
+    case kBox:
+      for (size_t i = 0; i < dim(); ++i) x[i] = a[i] > 0 ? lower_[i] : upper_[i];
+      break;
   }
   return x;
 }
 
 bool DecisionSet::Contains(View x, double margin) const {
   if (!AllFinite(x)) return false;
-  if (shape_ == kSimplex) {
-    double least = 0;
-    double most = 0;
-    for (const double v : x) {
-      if (v + margin < -kSlack) return false;
-      least += std::max(v - margin, 0.0);
-      most += v + margin;
+  // How far coordinate i is from the centre's, beyond the margin and rounding.
+  const auto excess = [&](size_t i) {
+    return std::max(std::abs(x[i] - centre_[i]) - margin - 1e-15 * std::abs(centre_[i]), 0.0);
+  };
+  switch (shape_) {
+    case kSimplex:
+      return NearSimplex(x, margin);
+    case kBall: {
+      double square = 0;
+      for (size_t i = 0; i < dim(); ++i) square += excess(i) * excess(i);
+      return std::sqrt(square) <= radius_ * (1 + kSlack);
     }
-    return least <= 1 + kSlack && most >= 1 - kSlack;
+    case kBox:
+      for (size_t i = 0; i < dim(); ++i) {
+        if (excess(i) > (upper_[i] - lower_[i]) * (0.5 + kSlack)) return false;
+      }
+      return true;
   }
-  double square = 0;
-  for (size_t i = 0; i < dim(); ++i) {
-    const double rounding = 1e-15 * std::abs(centre_[i]);
-    const double excess = std::max(std::abs(x[i] - centre_[i]) - margin - rounding, 0.0);
-    if (shape_ == kBox && excess > (upper_[i] - lower_[i]) * (0.5 + kSlack)) return false;
-    square += excess * excess;
-  }
-  return shape_ == kBox || std::sqrt(square) <= radius_ * (1 + kSlack);
+  std::abort();
 }
 
 Vector DecisionSet::Project(View y) const {
-  if (shape_ == kSimplex) return ProjectOnSimplex(y);
-  Vector x(y.begin(), y.end());
-  if (shape_ == kBox) {
-    for (size_t i = 0; i < dim(); ++i) x[i] = std::clamp(x[i], lower_[i], upper_[i]);
-    return x;
+  switch (shape_) {
+    case kSimplex:
+      return ProjectOnSimplex(y);
+    case kBall: {
+      const double distance = Distance(y, centre_);
+      if (distance <= radius_) return {y.begin(), y.end()};
+      return Between(centre_, y, radius_ / distance);
+    }
+    case kBox: {
+      Vector x(dim());
+      for (size_t i = 0; i < dim(); ++i) x[i] = std::clamp(y[i], lower_[i], upper_[i]);
+      return x;
+    }
   }
-  const double distance = Distance(y, centre_);
-  return distance <= radius_ ? x : Between(centre_, y, radius_ / distance);
+  std::abort();
 }
 
 void DecisionSet::MakeTangent(MutableView direction) const {
-  if (shape_ != kSimplex) return;
-  const double mean =
-      std::accumulate(direction.begin(), direction.end(), 0.0) / static_cast<double>(dim());
-  for (double& v : direction) v -= mean;
+  switch (shape_) {
+    case kSimplex: {
+      const double mean =
+          std::accumulate(direction.begin(), direction.end(), 0.0) / static_cast<double>(dim());
+      for (double& v : direction) v -= mean;
+      break;
+    }
+    case kBall:
+    case kBox:
+      break;
+  }
 }
 
 Vector DecisionSet::RandomPoint(Random& random) const {
   Vector x(dim());
-  if (shape_ == kSimplex) {
-    for (double& v : x) v = 0x1p-60 - std::log1p(-random.Uniform());
-    const double sum = Norm1(x);
-    for (double& v : x) v /= sum;
-  } else if (shape_ == kBall) {
-    random.Direction(x);
-    const double length = radius_ * std::pow(random.Uniform(), 1.0 / static_cast<double>(dim()));
-    for (size_t i = 0; i < dim(); ++i) x[i] = centre_[i] + length * x[i];
-  } else {
-    for (size_t i = 0; i < dim(); ++i) x[i] = random.Uniform(lower_[i], upper_[i]);
+  switch (shape_) {
+    case kSimplex: {
+      for (double& v : x) v = 0x1p-60 - std::log1p(-random.Uniform());
+      const double sum = Norm1(x);
+      for (double& v : x) v /= sum;
+      break;
+    }
+    case kBall: {
+      random.Direction(x);
+      const double length = radius_ * std::pow(random.Uniform(), 1.0 / static_cast<double>(dim()));
+      for (size_t i = 0; i < dim(); ++i) x[i] = centre_[i] + length * x[i];
+      break;
+    }
+    case kBox:
+      for (size_t i = 0; i < dim(); ++i) x[i] = random.Uniform(lower_[i], upper_[i]);
+      break;
   }
   return x;
 }

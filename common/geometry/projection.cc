@@ -1,13 +1,21 @@
 #include "common/geometry/projection.h"
 
+#include <cstdlib>
+
 #include "common/geometry/projection_ball.h"
 #include "common/geometry/projection_polytope.h"
 
 namespace oxo {
 
 std::unique_ptr<Projector> Projector::Make(const DecisionSet& set, double diagonal) {
-  if (set.shape() == DecisionSet::kBall) return std::make_unique<BallProjector>(set, diagonal);
-  return std::make_unique<PolytopeProjector>(set, diagonal);
+  switch (set.shape()) {
+    case DecisionSet::kBall:
+      return std::make_unique<BallProjector>(set, diagonal);
+    case DecisionSet::kSimplex:
+    case DecisionSet::kBox:
+      return std::make_unique<PolytopeProjector>(set, diagonal);
+  }
+  std::abort();
 }
 
 int64_t Projector::Bytes(size_t dim) {

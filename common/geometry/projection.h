@@ -23,7 +23,7 @@ class Projector {
  public:
   // A starts as diagonal * I. `set` must outlive the projector.
   static std::unique_ptr<Projector> Make(const DecisionSet& set, double diagonal);
-  // At least the memory that one takes.
+  // An upper bound on the memory that a projector takes.
   static int64_t Bytes(size_t dim);
 
   virtual ~Projector() = default;

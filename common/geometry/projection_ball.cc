@@ -79,7 +79,7 @@ void BallProjector::ExtendBasis(size_t k) {
 }
 
 double BallProjector::ProjectInBasis(size_t size, double length) {
-  std::array<double, kMaxLanczosSteps> fall;
+  std::array<double, kMaxLanczosSteps> shrink_rate;
   std::array<double, kMaxLanczosSteps> pivots;
   const MutableView z(coefficients_.data(), size);
   // v = (I + lambda T)^-1 v, by elimination.
@@ -95,15 +95,15 @@ double BallProjector::ProjectInBasis(size_t size, double length) {
       v[i] = (v[i] - lambda * subdiagonal_[i] * v[i + 1]) / pivots[i];
     }
   };
-  return SolveSecularEquation(set_.radius(), 0, z, {fall.data(), size}, [&](double lambda) {
+  return SolveSecularEquation(set_.radius(), 0, z, {shrink_rate.data(), size}, [&](double lambda) {
     std::ranges::fill(z, 0.0);
     z[0] = length;
     solve(lambda, z);
     for (size_t i = 0; i < size; ++i) {
-      fall[i] = diagonal_[i] * z[i] + (i > 0 ? subdiagonal_[i - 1] * z[i - 1] : 0) +
-                (i + 1 < size ? subdiagonal_[i] * z[i + 1] : 0);
+      shrink_rate[i] = diagonal_[i] * z[i] + (i > 0 ? subdiagonal_[i - 1] * z[i - 1] : 0) +
+                       (i + 1 < size ? subdiagonal_[i] * z[i + 1] : 0);
     }
-    solve(lambda, fall);
+    solve(lambda, shrink_rate);
   });
 }
 

@@ -31,13 +31,13 @@ class BallProjector final : public Projector {
   void RestoreMatrix();
 
   const DecisionSet& set_;
-  // A is in either or both of these.
+  // A is held as a matrix, as its factor, or as both. The two flags say which are up to date.
   SymmetricMatrix matrix_;
   BlockCholesky factor_;
   bool matrix_current_ = true;
   bool factor_current_ = false;
   std::vector<size_t> coordinates_;
-  // From the centre.
+  // The point being projected, less the centre.
   Vector offset_;
   Vector work_;
   // Orthonormal rows, in which A^-1 is tridiagonal.

@@ -8,8 +8,17 @@
 namespace oxo {
 
 void DiagonalProjector::Step(View rates, View gradient, MutableView x) {
-  if (set_.shape() == DecisionSet::kSimplex) return StepInSimplex(rates, gradient, x);
-  if (set_.shape() == DecisionSet::kBall) return StepInBall(rates, gradient, x);
+  switch (set_.shape()) {
+    case DecisionSet::kSimplex:
+      return StepInSimplex(rates, gradient, x);
+    case DecisionSet::kBall:
+      return StepInBall(rates, gradient, x);
+    case DecisionSet::kBox:
+      return StepInBox(rates, gradient, x);
+  }
+}
+
+void DiagonalProjector::StepInBox(View rates, View gradient, MutableView x) const {
   for (size_t i = 0; i < x.size(); ++i) {
     x[i] = std::clamp(x[i] - rates[i] * gradient[i], set_.lower()[i], set_.upper()[i]);
   }
@@ -50,11 +59,11 @@ void DiagonalProjector::StepInSimplex(View rates, View gradient, MutableView x) 
 
 void DiagonalProjector::StepInBall(View rates, View gradient, MutableView x) {
   const Vector& centre = set_.centre();
-  SolveSecularEquation(set_.radius(), 0, work_, fall_, [&](double lambda) {
+  SolveSecularEquation(set_.radius(), 0, work_, shrink_rate_, [&](double lambda) {
     for (size_t i = 0; i < x.size(); ++i) {
       const double shrink = 1 / (1 + lambda * rates[i]);
       work_[i] = (x[i] - centre[i] - rates[i] * gradient[i]) * shrink;
-      fall_[i] = rates[i] * shrink * work_[i];
+      shrink_rate_[i] = rates[i] * shrink * work_[i];
     }
   });
   for (size_t i = 0; i < x.size(); ++i) x[i] = centre[i] + work_[i];

@@ -11,19 +11,20 @@ class DiagonalProjector {
  public:
   // `set` must outlive the projector.
   explicit DiagonalProjector(const DecisionSet& set)
-      : set_(set), work_(set.dim()), fall_(set.dim()) {}
+      : set_(set), work_(set.dim()), shrink_rate_(set.dim()) {}
 
   // Moves x, a point of K, to MinimiseQuadratic(K, diag(1 / rates), gradient, x). Each coordinate
   // has its own positive learning rate.
   void Step(View rates, View gradient, MutableView x);
 
  private:
+  void StepInBox(View rates, View gradient, MutableView x) const;
   void StepInSimplex(View rates, View gradient, MutableView x);
   void StepInBall(View rates, View gradient, MutableView x);
 
   const DecisionSet& set_;
   Vector work_;
-  Vector fall_;
+  Vector shrink_rate_;
 };
 
 }  // namespace oxo

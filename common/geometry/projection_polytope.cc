@@ -36,14 +36,14 @@ void PolytopeProjector::Add(const Matrix& matrix) {
 }
 
 Status PolytopeProjector::Step(View gradient, MutableView x) {
-  if (x.size() >= kLeastIteratedDim && curvature_ > 0 && --rest_ < 0) {
+  if (x.size() >= kLeastIteratedDim && curvature_ > 0 && --steps_to_skip_ < 0) {
     if (StepByIteration(gradient, x)) {
-      next_rest_ = 1;
+      next_steps_to_skip_ = 1;
       active_set_.Forget();
       return OkStatus();
     }
-    rest_ = next_rest_;
-    next_rest_ *= 2;
+    steps_to_skip_ = next_steps_to_skip_;
+    next_steps_to_skip_ *= 2;
   }
   return active_set_.Step(gradient, x);
 }

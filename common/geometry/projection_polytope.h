@@ -33,9 +33,9 @@ class PolytopeProjector final : public Projector {
   DiagonalProjector euclidean_;
   // A's curvature along the iteration's last change.
   double curvature_;
-  // After each failure in a row, the iteration sits out twice as many steps.
-  int64_t rest_ = 0;
-  int64_t next_rest_ = 1;
+  // After each failure in a row, StepByIteration is skipped for twice as many steps.
+  int64_t steps_to_skip_ = 0;
+  int64_t next_steps_to_skip_ = 1;
   Vector point_;
   Vector residual_;
   Vector rates_;

@@ -37,7 +37,8 @@ Interval RangeOnSet(const Ridge& ridge, const DecisionSet& set) {
   return {range.low + ridge.offset, range.high + ridge.offset};
 }
 
-// Rounded outwards, so that a kink at x itself lies inside however small the cube is.
+// The range of a ridge's argument on a cube. It is rounded outwards, so that a kink at x itself
+// lies inside however small the cube is.
 Interval RangeOnCube(const Ridge& ridge, View x, double half_width) {
   const double middle = ridge.Argument(x);
   const double spread = half_width * Norm1(ridge.a);

@@ -13,8 +13,8 @@ namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
-double Farthest(Interval s) { return std::max(std::abs(s.low), std::abs(s.high)); }
-double Nearest(Interval s) { return std::abs(std::clamp(0.0, s.low, s.high)); }
+double LargestAbs(Interval s) { return std::max(std::abs(s.low), std::abs(s.high)); }
+double SmallestAbs(Interval s) { return std::abs(std::clamp(0.0, s.low, s.high)); }
 
 constexpr LinkInfo kLinear = {
     Link::kLinear,
@@ -56,7 +56,7 @@ constexpr LinkInfo kSquare = {
     [](double s, double d) { return d * (2 * s + d); },
     [](double, double d) { return 2 * d; },
     [](Interval s) {
-      const double far = Farthest(s);
+      const double far = LargestAbs(s);
       return LinkBounds{2 * far, 2, 2, 0, 1 / (2 * far * far)};
     },
 };
@@ -84,8 +84,9 @@ constexpr LinkInfo kLogistic = {
     },
     [](Interval s) {
       // |phi'''| = phi'' tanh(|s|/2) peaks at |s| = log(2 + sqrt 3).
-      const double peak = std::clamp(1.3169578969248166, Nearest(s), Farthest(s));
-      return LinkBounds{Tail(s.low), LogisticCurvature(Farthest(s)), LogisticCurvature(Nearest(s)),
+      const double peak = std::clamp(1.3169578969248166, SmallestAbs(s), LargestAbs(s));
+      return LinkBounds{Tail(s.low), LogisticCurvature(LargestAbs(s)),
+                        LogisticCurvature(SmallestAbs(s)),
                         LogisticCurvature(peak) * std::tanh(peak / 2), std::exp(s.low)};
     },
 };
@@ -131,14 +132,14 @@ constexpr LinkInfo kHuber = {
     },
     [](double s, double d) { return StepWithin(s, d, -1, 1); },
     [](Interval s) {
-      const double far = Farthest(s);
+      const double far = LargestAbs(s);
       if (far <= 1) return LinkBounds{far, 1, 1, 0, 1 / (far * far)};
-      if (Nearest(s) > 1) return LinkBounds{.max_slope = 1};
+      if (SmallestAbs(s) > 1) return LinkBounds{.max_slope = 1};
       return LinkBounds{1, 0, 1, kInfinity, 0};
     },
 };
 
-// On one side of a kink, or 0 at the kink itself.
+// The slope at a signed distance `side` from a kink, and 0 at the kink itself.
 template <int kLeft, int kRight>
 double SlopeOn(double side) {
   if (side == 0) return 0;

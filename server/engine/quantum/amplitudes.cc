@@ -60,7 +60,7 @@ Measurement::Measurement(std::span<const Complex> state)
 }
 
 size_t Measurement::Draw(Random& random) const {
-  // Above 0 and at most the total, so the run that holds it has some weight.
+  // The draw is above 0 and at most the total, so the run that holds it has some weight.
   double left = (1 - random.Uniform()) * running_totals_.back();
   const size_t run = std::ranges::lower_bound(running_totals_, left) - running_totals_.begin();
   if (run > 0) left -= running_totals_[run - 1];

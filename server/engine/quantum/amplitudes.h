@@ -14,19 +14,19 @@ namespace oxo {
 using Complex = std::complex<double>;
 using StateView = std::span<Complex>;
 
-struct Free {
+struct FreeMemory {
   void operator()(void* memory) const { std::free(memory); }
 };
-using AlignedArray = std::unique_ptr<Complex, Free>;
+using AlignedArray = std::unique_ptr<Complex, FreeMemory>;
 
 // Aligned for any vector unit, and not initialised.
 StatusOr<AlignedArray> AllocateAligned(size_t count);
 
-// What a simulator computes in. It keeps the largest state so far, since mapping fresh pages costs
-// as much as filling them.
+// The memory and the threads of one simulator. It keeps the largest state so far, since mapping
+// fresh pages costs as much as filling them.
 class Workspace {
  public:
-  // `memory` must outlive this.
+  // `memory` must outlive this object.
   Workspace(MemoryAccount& memory, int threads) : memory_(memory), threads_(threads) {}
   ~Workspace() { memory_.Release(charged_); }
   Workspace(const Workspace&) = delete;
@@ -51,7 +51,7 @@ class Workspace {
 // Draws basis states by their squared amplitudes, which need not sum to 1.
 class Measurement {
  public:
-  // `state` must outlive this.
+  // `state` must outlive this object.
   explicit Measurement(std::span<const Complex> state);
 
   size_t Draw(Random& random) const;
@@ -59,7 +59,7 @@ class Measurement {
  private:
   std::span<const Complex> state_;
   size_t run_;
-  // Of the weight up to the end of each run of amplitudes.
+  // The amplitudes are taken in runs of `run_`. Entry i is the total weight of runs 0 to i.
   Vector running_totals_;
 };
 

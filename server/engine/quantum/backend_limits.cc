@@ -14,21 +14,24 @@ namespace {
 
 // Every point of an opaque loss's grid crosses the network.
 constexpr double kMostOpaquePoints = 0x1p20;
-// Of one term at one point. This many take some tens of seconds.
+// The most evaluations of one term at one point in an estimate. They take some tens of seconds.
 constexpr double kMostEvaluations = 0x1p32;
 // A maximum's gradient is evaluated point by point, about this many times more slowly.
 constexpr double kPointwiseCost = 16;
 
-double Rows(const Probe& probe) { return probe.hessian_row ? static_cast<double>(probe.dim()) : 1; }
+double Rows(const EstimateTask& task) {
+  return task.hessian_row ? static_cast<double>(task.dim()) : 1;
+}
 
 std::string_view LargerBackends(bool hessian) {
   return hessian ? "the product backend" : "the ridge or product backend";
 }
 
-// The largest radius up to the probe's own that passes, to two digits, or 0. Smaller radii pass.
+// The largest radius, up to the task's own and rounded down to two digits, for which `passes` is
+// true, or 0 if there is none. `passes` must then be true of every smaller radius.
 template <typename Test>
-double LargestRadius(const Probe& probe, const Test& passes) {
-  double high = std::log2(probe.circuit.radius);
+double LargestRadius(const EstimateTask& task, const Test& passes) {
+  double high = std::log2(task.circuit.radius);
   double low = -1000;
   if (!passes(std::exp2(low))) return 0;
   while (high - low > 1e-3) {
@@ -77,10 +80,10 @@ Status CheckStateSize(Backend backend, size_t dim, const CircuitParameters& circ
       qubits, bytes / kMebibyte + 1, limits.match_mib, LargerBackends(hessian));
 }
 
-Status CheckGridWork(const Probe& probe, const Limits& limits) {
-  OXO_RETURN_IF_ERROR(CheckScale(probe.circuit));
-  const double points = std::ldexp(Rows(probe), probe.grid_qubits());
-  const Loss* loss = probe.f.described();
+Status CheckGridWork(const EstimateTask& task, const Limits& limits) {
+  OXO_RETURN_IF_ERROR(CheckScale(task.circuit));
+  const double points = std::ldexp(Rows(task), task.grid_qubits());
+  const Loss* loss = task.f.described();
   if (loss == nullptr) {
     if (points <= kMostOpaquePoints) return OkStatus();
     return OverLimit(
@@ -90,9 +93,9 @@ Status CheckGridWork(const Probe& probe, const Limits& limits) {
   }
   auto terms = static_cast<double>(loss->Terms());
   for (const Quadratic& quadratic : loss->quadratics) {
-    if (quadratic.transform.empty()) terms += static_cast<double>(probe.dim() - 1);
+    if (quadratic.transform.empty()) terms += static_cast<double>(task.dim() - 1);
   }
-  const double cost = probe.hessian_row && !loss->maxima.empty() ? kPointwiseCost : 1;
+  const double cost = task.hessian_row && !loss->maxima.empty() ? kPointwiseCost : 1;
   // An operator who allows larger states allows the time to fill them.
   const double most =
       std::max(kMostEvaluations, std::ldexp(16.0, static_cast<int>(limits.statevector_qubits)));
@@ -103,33 +106,33 @@ Status CheckGridWork(const Probe& probe, const Limits& limits) {
       terms, points);
 }
 
-Status CheckDomain(const Probe& probe) {
-  const Loss* loss = probe.f.described();
-  const auto defined = [&](double radius) { return DefinedOnCube(*loss, probe.x, radius / 2); };
-  if (loss == nullptr || defined(probe.circuit.radius)) return OkStatus();
-  const double radius = LargestRadius(probe, defined);
+Status CheckDomain(const EstimateTask& task) {
+  const Loss* loss = task.f.described();
+  const auto defined = [&](double radius) { return DefinedOnCube(*loss, task.x, radius / 2); };
+  if (loss == nullptr || defined(task.circuit.radius)) return OkStatus();
+  const double radius = LargestRadius(task, defined);
   if (radius == 0) {
     return Invalid(
         "the point is outside the loss's domain: each neg_log needs a positive argument, and each "
         "term a finite value");
   }
   return Invalid("a grid of radius {} leaves the loss's domain; use a radius of at most {:.2g}",
-                 probe.circuit.radius, radius);
+                 task.circuit.radius, radius);
 }
 
-std::optional<double> ProductCertificate(const Probe& probe) {
-  const Loss* loss = probe.f.described();
+std::optional<double> ProductCertificate(const EstimateTask& task) {
+  const Loss* loss = task.f.described();
   if (loss == nullptr) return std::nullopt;
-  const CubeBounds bounds = BoundsOnCube(*loss, probe.x, probe.circuit.radius / 2);
-  const auto curvature = probe.hessian_row ? bounds.hessian_lipschitz : bounds.smoothness;
+  const CubeBounds bounds = BoundsOnCube(*loss, task.x, task.circuit.radius / 2);
+  const auto curvature = task.hessian_row ? bounds.hessian_lipschitz : bounds.smoothness;
   if (!curvature) return std::nullopt;
-  return std::min(1.0, Rows(probe) * ProductError(probe.dim(), probe.circuit, *curvature));
+  return std::min(1.0, Rows(task) * ProductError(task.dim(), task.circuit, *curvature));
 }
 
-std::string ProductAdvice(const Probe& probe, double tolerance) {
-  Probe changed = probe;
+std::string ProductAdvice(const EstimateTask& task, double tolerance) {
+  EstimateTask changed = task;
   int& phase_bits = changed.circuit.phase_bits;
-  while (phase_bits < kMaxBits && Rows(probe) * RoundingError(changed.circuit) > tolerance / 2) {
+  while (phase_bits < kMaxBits && Rows(task) * RoundingError(changed.circuit) > tolerance / 2) {
     ++phase_bits;
   }
   const auto meets = [&](double radius) {
@@ -137,11 +140,11 @@ std::string ProductAdvice(const Probe& probe, double tolerance) {
     return ProductCertificate(changed).value_or(1) <= tolerance;
   };
   std::string more_bits = fmt::format("{} phase bits", phase_bits);
-  if (meets(probe.circuit.radius)) return more_bits;
-  const double radius = LargestRadius(probe, meets);
+  if (meets(task.circuit.radius)) return more_bits;
+  const double radius = LargestRadius(task, meets);
   if (radius == 0) return "fewer bits";
   return fmt::format("a radius of at most {:.2g}{}", radius,
-                     phase_bits > probe.circuit.phase_bits ? " with " + more_bits : "");
+                     phase_bits > task.circuit.phase_bits ? " with " + more_bits : "");
 }
 
 }  // namespace oxo

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/base/limits.h"
-#include "server/engine/quantum/probe.h"
+#include "server/engine/quantum/estimate_task.h"
 
 namespace oxo {
 
@@ -10,16 +10,18 @@ namespace oxo {
 Status CheckStateSize(Backend backend, size_t dim, const CircuitParameters& circuit, bool hessian,
                       const Limits& limits);
 
-// For the same two: whether this loss can be evaluated on the whole grid in bounded time.
-Status CheckGridWork(const Probe& probe, const Limits& limits);
+// For kCircuit and kStatevector: whether this loss can be evaluated on the whole grid in bounded
+// time.
+Status CheckGridWork(const EstimateTask& task, const Limits& limits);
 
 // Whether a described loss is defined on the whole grid.
-Status CheckDomain(const Probe& probe);
+Status CheckDomain(const EstimateTask& task);
 
-// Absent for an opaque loss, or a kink in the grid. For a Hessian it covers all the rows.
-std::optional<double> ProductCertificate(const Probe& probe);
+// The product backend's error bound. Absent for an opaque loss, or a kink in the grid. For a
+// Hessian it covers all the rows.
+std::optional<double> ProductCertificate(const EstimateTask& task);
 
-// The sizes at which that certificate would meet the tolerance, as words for a refusal.
-std::string ProductAdvice(const Probe& probe, double tolerance);
+// The sizes at which ProductCertificate would meet the tolerance, as words for a refusal.
+std::string ProductAdvice(const EstimateTask& task, double tolerance);
 
 }  // namespace oxo

@@ -13,16 +13,16 @@ namespace {
 // For each grid point, the qubits that the oracle flips.
 using OracleTable = std::vector<uint32_t>;
 
-Layout LayoutOf(const Probe& probe) {
-  return Layout::Of(probe.dim(), probe.circuit, probe.hessian_row.has_value());
+Layout LayoutOf(const EstimateTask& task) {
+  return Layout::Of(task.dim(), task.circuit, task.hessian_row.has_value());
 }
 
-StatusOr<OracleTable> Tabulate(const Probe& probe, const Layout& layout) {
-  OracleTable table(size_t{1} << probe.grid_qubits());
+StatusOr<OracleTable> Tabulate(const EstimateTask& task, const Layout& layout) {
+  OracleTable table(size_t{1} << task.grid_qubits());
   const int64_t steps = int64_t{1} << layout.phase_bits;
   for (int output = 0; output < layout.outputs; ++output) {
-    Probe part = probe;
-    if (probe.hessian_row) part.hessian_row = output;
+    EstimateTask part = task;
+    if (task.hessian_row) part.hessian_row = output;
     const PhaseOracle oracle(part);
     Vector turns(oracle.block_size());
     for (size_t block = 0; block < oracle.blocks(); ++block) {
@@ -82,24 +82,24 @@ void Apply(const Gate& gate, const OracleTable& table, int ancillas, StateView s
 
 }  // namespace
 
-StatusOr<StateView> RunGates(const Probe& probe, const Gates& gates, Workspace& workspace) {
-  const Layout layout = LayoutOf(probe);
-  const int64_t table_bytes = int64_t{sizeof(OracleTable::value_type)} << probe.grid_qubits();
+StatusOr<StateView> RunGates(const EstimateTask& task, const Gates& gates, Workspace& workspace) {
+  const Layout layout = LayoutOf(task);
+  const int64_t table_bytes = int64_t{sizeof(OracleTable::value_type)} << task.grid_qubits();
   OXO_ASSIGN_OR_RETURN(const StateView state, workspace.Reserve(layout.qubits(), table_bytes));
-  OXO_ASSIGN_OR_RETURN(const OracleTable table, Tabulate(probe, layout));
+  OXO_ASSIGN_OR_RETURN(const OracleTable table, Tabulate(task, layout));
   std::ranges::fill(state, Complex());
   state[0] = 1;
   for (const Gate& gate : gates) Apply(gate, table, layout.ancillas(), state);
   return state;
 }
 
-Status SampleCircuit(const Probe& probe, Workspace& workspace, Random& random, Shots shots) {
-  const Layout layout = LayoutOf(probe);
-  const Gates gates = EstimatorGates(layout, static_cast<int>(probe.hessian_row.value_or(0)));
-  OXO_ASSIGN_OR_RETURN(const StateView state, RunGates(probe, gates, workspace));
+Status SampleCircuit(const EstimateTask& task, Workspace& workspace, Random& random, Shots shots) {
+  const Layout layout = LayoutOf(task);
+  const Gates gates = EstimatorGates(layout, static_cast<int>(task.hessian_row.value_or(0)));
+  OXO_ASSIGN_OR_RETURN(const StateView state, RunGates(task, gates, workspace));
   const Measurement measurement(state);
   for (size_t shot = 0; shot < shots.count; ++shot) {
-    Decode(measurement.Draw(random) >> layout.ancillas(), probe.circuit, shots[shot]);
+    Decode(measurement.Draw(random) >> layout.ancillas(), task.circuit, shots[shot]);
   }
   return OkStatus();
 }

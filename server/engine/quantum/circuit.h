@@ -2,18 +2,18 @@
 #pragma once
 
 #include "server/engine/quantum/amplitudes.h"
+#include "server/engine/quantum/estimate_task.h"
 #include "server/engine/quantum/gates.h"
-#include "server/engine/quantum/probe.h"
 
 namespace oxo {
 
-// In all. A run then takes seconds.
+// Counts the grid and the ancillas together. A run of this size takes seconds.
 inline constexpr int kMaxCircuitQubits = 24;
 
-// The state after `gates`, from all zeros, with the probe's oracle. Bit q of an index is qubit q of
-// the probe's Layout.
-StatusOr<StateView> RunGates(const Probe& probe, const Gates& gates, Workspace& workspace);
+// The state after `gates`, from all zeros, with the task's oracle. Bit q of an index is qubit q of
+// the task's Layout.
+StatusOr<StateView> RunGates(const EstimateTask& task, const Gates& gates, Workspace& workspace);
 
-Status SampleCircuit(const Probe& probe, Workspace& workspace, Random& random, Shots shots);
+Status SampleCircuit(const EstimateTask& task, Workspace& workspace, Random& random, Shots shots);
 
 }  // namespace oxo

@@ -9,7 +9,7 @@
 #include <map>
 #include <mutex>
 
-#include "server/engine/quantum/probe.h"
+#include "server/engine/quantum/estimate_task.h"
 #include "server/engine/quantum/vector_math.h"
 
 namespace oxo {
@@ -53,8 +53,8 @@ class Tiling {
            (element >> column_bits_ << pass_.low) | (element & Mask(column_bits_));
   }
 
-  // From one tile to another. FFTW's planner is not thread-safe, but running a plan is. There are
-  // only so many shapes of tile, so the plans are kept for good.
+  // The plan that transforms one tile's buffer into another. FFTW's planner is not thread-safe, but
+  // running a plan is. There are only so many shapes of tile, so the plans are kept for good.
   fftw_plan Plan(Complex* in, Complex* out) const {
     static std::mutex mutex;
     static auto& plans = *new std::map<std::array<int, 4>, fftw_plan>;

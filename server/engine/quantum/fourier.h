@@ -16,7 +16,8 @@ class RegisterTransform {
   // Leaves the sum of state[u] e^{-2 pi i u.m / N}, not normalised, at the position p for which
   // OutcomeAt(p) is m. The state comes from AllocateAligned.
   Status Apply(StateView state, int threads) const;
-  // The identity, but for a register that takes several passes: its digits come out reversed.
+  // The outcome whose amplitude Apply leaves at `position`. The two differ only where a register
+  // takes several passes, whose digits come out in reverse order.
   size_t OutcomeAt(size_t position) const;
 
   // Transforms `rank` neighbouring digits of `width` bits each, the lowest starting at qubit `low`.

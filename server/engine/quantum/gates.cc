@@ -12,7 +12,7 @@ Layout Layout::Of(size_t dim, const CircuitParameters& circuit, bool hessian) {
   return {registers, circuit.bits_per_register, circuit.phase_bits, hessian ? registers : 1};
 }
 
-void SpreadGrid(const Layout& layout, Gates& gates) {
+void SuperposeGrid(const Layout& layout, Gates& gates) {
   for (int i = 0; i < layout.dim; ++i) {
     for (int bit = 0; bit < layout.bits_per_register; ++bit) {
       gates.push_back({kHadamard, {layout.Grid(i, bit)}});
@@ -74,7 +74,7 @@ Gates EstimatorGates(const Layout& layout, int output) {
       gates.push_back({kSwap, {layout.Output(output, bit), layout.Output(last, bit)}});
     }
   };
-  SpreadGrid(layout, gates);
+  SuperposeGrid(layout, gates);
   PrepareKickback(layout, gates);
   gates.push_back({kOracle});
   swap_with_last();

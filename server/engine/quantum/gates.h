@@ -23,7 +23,7 @@ enum class GateKind {
 
 struct Gate {
   GateKind kind;
-  // Controls first.
+  // The qubits that it acts on, controls first.
   std::array<int, 3> qubits = {};
   // A phase gate multiplies by e^{2 pi i turns}.
   double turns = 0;
@@ -49,8 +49,8 @@ struct Layout {
   int qubits() const { return ancillas() + dim * bits_per_register; }
 };
 
-// The stages, which append their gates.
-void SpreadGrid(const Layout& layout, Gates& gates);
+// The circuit's stages. Each appends its gates to `gates`.
+void SuperposeGrid(const Layout& layout, Gates& gates);
 // y_0 = sum of e^{-2 pi i a / 2^c} |a>. Adding F to it multiplies it by e^{2 pi i F}.
 void PrepareKickback(const Layout& layout, Gates& gates);
 // Adds the last output register to y_0, modulo 2^c.
@@ -61,7 +61,8 @@ void InverseQfts(const Layout& layout, Gates& gates);
 // for a gradient, or the row of a Hessian.
 Gates EstimatorGates(const Layout& layout, int output);
 
-// Of a gradient's circuit, without building it. The oracle's own gates are not counted.
+// The gates of a gradient's circuit, counted without building it. The oracle's own gates are not
+// counted.
 struct GateCounts {
   int64_t hadamard = 0;
   int64_t phase = 0;

@@ -1,4 +1,4 @@
-// Many shots of one coordinate, drawn for a person beside the true value.
+// A text histogram of many shots of one coordinate, which marks the true value.
 #pragma once
 
 #include <string>

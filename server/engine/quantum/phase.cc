@@ -16,15 +16,16 @@ using Block = std::array<double, PhaseOracle::kMaxBlock>;
 constexpr double kMostTurns = 0x1p32;
 // The most that subtracting two of an opaque loss's values may cost.
 constexpr double kMostTurnsLost = 1e-6;
-// Beyond this reach the vector forms of `exp` and `logistic` could overflow or cancel.
-constexpr double kShortReach = 4;
+// Past this change in the argument, the vector forms of `exp` and `logistic` could overflow or
+// cancel.
+constexpr double kLargestVectorStep = 4;
 
 OXO_VECTORIZED void Scale(double factor, MutableView values) {
   for (double& value : values) value *= factor;
 }
 
 // Fills the second half with the first half plus `shift`.
-OXO_VECTORIZED void Double(double shift, MutableView values) {
+OXO_VECTORIZED void FillSecondHalf(double shift, MutableView values) {
   const size_t half = values.size() / 2;
   for (size_t i = 0; i < half; ++i) values[half + i] = values[i] + shift;
 }
@@ -40,10 +41,10 @@ double LinkDifferences(const Term& term, double reach, MutableView d) {
     Scale(1 / s, d);
     Log1p(d);
     return -1;
-  } else if (link == Link::kExp && reach <= kShortReach) {
+  } else if (link == Link::kExp && reach <= kLargestVectorStep) {
     Expm1(d);
     return std::exp(s);
-  } else if (link == Link::kLogistic && reach <= kShortReach) {
+  } else if (link == Link::kLogistic && reach <= kLargestVectorStep) {
     Scale(-1, d);
     Expm1(d);
     Scale(-term.link->slope(s), d);
@@ -79,15 +80,15 @@ Status CheckScale(const CircuitParameters& circuit) {
       circuit.radius, circuit.range, circuit.bits_per_register);
 }
 
-PhaseOracle::PhaseOracle(const Probe& probe)
-    : probe_(probe),
-      block_size_(std::min(kMaxBlock, size_t{1} << probe.grid_qubits())),
-      spacing_(std::ldexp(probe.circuit.radius, -probe.circuit.bits_per_register)) {
-  if (const Loss* loss = probe.f.described()) terms_ = SummedTerms(*loss, probe.x);
+PhaseOracle::PhaseOracle(const EstimateTask& task)
+    : task_(task),
+      block_size_(std::min(kMaxBlock, size_t{1} << task.grid_qubits())),
+      spacing_(std::ldexp(task.circuit.radius, -task.circuit.bits_per_register)) {
+  if (const Loss* loss = task.f.described()) terms_ = SummedTerms(*loss, task.x);
 }
 
 void PhaseOracle::Step(size_t index, MutableView step) const {
-  const int bits = probe_.circuit.bits_per_register;
+  const int bits = task_.circuit.bits_per_register;
   const auto middle = static_cast<double>(size_t{1} << (bits - 1));
   for (size_t i = 0; i < step.size(); ++i) {
     step[i] = (static_cast<double>(RegisterOf(index, i, step.size(), bits)) - middle) * spacing_;
@@ -96,54 +97,54 @@ void PhaseOracle::Step(size_t index, MutableView step) const {
 
 // a.step for the block's points. Each qubit adds a fixed amount, so the list doubles qubit by
 // qubit.
-void PhaseOracle::Project(const Term& term, size_t first, MutableView out) const {
-  const size_t dim = probe_.dim();
-  const int bits = probe_.circuit.bits_per_register;
+void PhaseOracle::ArgumentChanges(const Term& term, size_t first, MutableView out) const {
+  const size_t dim = task_.dim();
+  const int bits = task_.circuit.bits_per_register;
   std::array<double, std::numeric_limits<size_t>::digits> step;
   Step(first, {step.data(), dim});
   out[0] = 0;
   for (size_t i = 0; i < dim; ++i) out[0] += term.Coefficient(i) * step[i];
   for (int qubit = 0; size_t{1} << qubit < out.size(); ++qubit) {
     const double coefficient = term.Coefficient(dim - 1 - qubit / bits);
-    Double(coefficient * spacing_ * (1 << qubit % bits), out.first(size_t{2} << qubit));
+    FillSecondHalf(coefficient * spacing_ * (1 << qubit % bits), out.first(size_t{2} << qubit));
   }
 }
 
 void PhaseOracle::AddTerm(const Term& term, size_t first, MutableView change) const {
   Block buffer;
   const MutableView d(buffer.data(), change.size());
-  Project(term, first, d);
-  if (probe_.hessian_row) {
+  ArgumentChanges(term, first, d);
+  if (task_.hessian_row) {
     for (double& value : d) value = term.link->slope_difference(term.argument, value);
-    AddScaled(term.weight * term.Coefficient(*probe_.hessian_row), d, change);
+    AddScaled(term.weight * term.Coefficient(*task_.hessian_row), d, change);
   } else {
-    const double factor = LinkDifferences(term, term.Reach(probe_.circuit.radius), d);
+    const double factor = LinkDifferences(term, term.LargestChange(task_.circuit.radius), d);
     AddScaled(term.weight * factor, d, change);
   }
 }
 
 void PhaseOracle::AddMaximum(const Maximum& maximum, size_t first, MutableView change) const {
-  const double top = maximum.Active(probe_.x).Value(probe_.x);
+  const double top = maximum.Active(task_.x).Value(task_.x);
   Block highest;
   Block rise;
   highest.fill(-std::numeric_limits<double>::infinity());
   for (const Ridge& piece : maximum.pieces) {
-    rise.fill(piece.Value(probe_.x) - top);
-    AddTerm(Term::Of(piece, probe_.x), first, {rise.data(), change.size()});
+    rise.fill(piece.Value(task_.x) - top);
+    AddTerm(Term::Of(piece, task_.x), first, {rise.data(), change.size()});
     for (size_t j = 0; j < change.size(); ++j) highest[j] = std::max(highest[j], rise[j]);
   }
   AddScaled(maximum.weight, {highest.data(), change.size()}, change);
 }
 
 void PhaseOracle::DescribedChange(const Loss& loss, size_t first, MutableView change) const {
-  if (probe_.hessian_row && !loss.maxima.empty()) {
+  if (task_.hessian_row && !loss.maxima.empty()) {
     // A maximum's gradient follows whichever piece is largest at each point.
-    Vector step(probe_.dim());
-    Vector difference(probe_.dim());
+    Vector step(task_.dim());
+    Vector difference(task_.dim());
     for (size_t j = 0; j < change.size(); ++j) {
       Step(first + j, step);
-      loss.GradientDifference(probe_.x, step, difference);
-      change[j] = difference[*probe_.hessian_row];
+      loss.GradientDifference(task_.x, step, difference);
+      change[j] = difference[*task_.hessian_row];
     }
     return;
   }
@@ -154,22 +155,22 @@ void PhaseOracle::DescribedChange(const Loss& loss, size_t first, MutableView ch
 
 Status PhaseOracle::OpaqueChange(size_t first, MutableView change) const {
   // The last point is x itself.
-  Matrix points(change.size() + 1, probe_.dim());
+  Matrix points(change.size() + 1, task_.dim());
   for (size_t j = 0; j < points.rows(); ++j) {
     if (j < change.size()) Step(first + j, points.row(j));
-    AddScaled(1, probe_.x, points.row(j));
+    AddScaled(1, task_.x, points.row(j));
   }
   Vector values(points.rows());
-  if (probe_.hessian_row) {
-    OXO_ASSIGN_OR_RETURN(const Matrix gradients, probe_.f.Gradients(points));
-    for (size_t j = 0; j < values.size(); ++j) values[j] = gradients(j, *probe_.hessian_row);
+  if (task_.hessian_row) {
+    OXO_ASSIGN_OR_RETURN(const Matrix gradients, task_.f.Gradients(points));
+    for (size_t j = 0; j < values.size(); ++j) values[j] = gradients(j, *task_.hessian_row);
   } else {
-    OXO_ASSIGN_OR_RETURN(values, probe_.f.Values(points));
+    OXO_ASSIGN_OR_RETURN(values, task_.f.Values(points));
   }
   // Both the value and the point are rounded, and a slope in range is at most R.
-  const CircuitParameters& circuit = probe_.circuit;
+  const CircuitParameters& circuit = task_.circuit;
   const double lost = TurnsPerUnit(circuit) * std::numeric_limits<double>::epsilon() *
-                      (std::abs(values.back()) + circuit.range * Norm1(probe_.x));
+                      (std::abs(values.back()) + circuit.range * Norm1(task_.x));
   if (lost > kMostTurnsLost) {
     return Invalid(
         "at a radius of {:.3g} the differences of an opaque loss are lost to rounding; use a "
@@ -181,19 +182,19 @@ Status PhaseOracle::OpaqueChange(size_t first, MutableView change) const {
 }
 
 Status PhaseOracle::Turns(size_t block, MutableView turns) const {
-  if (const Loss* loss = probe_.f.described()) {
+  if (const Loss* loss = task_.f.described()) {
     DescribedChange(*loss, block * block_size_, turns);
   } else {
     OXO_RETURN_IF_ERROR(OpaqueChange(block * block_size_, turns));
   }
-  Scale(TurnsPerUnit(probe_.circuit), turns);
+  Scale(TurnsPerUnit(task_.circuit), turns);
   if (!(Dot(turns, turns) <= kMostTurns * kMostTurns * static_cast<double>(turns.size()))) {
     return Invalid(
         "the loss changes so fast on the grid that doubles lose its phase; use a range above its "
         "slopes (it is {}) or a smaller radius",
-        probe_.circuit.range);
+        task_.circuit.range);
   }
-  RoundTurns(turns, probe_.circuit.phase_bits);
+  RoundTurns(turns, task_.circuit.phase_bits);
   return OkStatus();
 }
 

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "server/engine/quantum/probe.h"
+#include "server/engine/quantum/estimate_task.h"
 #include "server/engine/quantum/terms.h"
 
 namespace oxo {
@@ -28,10 +28,10 @@ class PhaseOracle {
  public:
   static constexpr size_t kMaxBlock = 1024;
 
-  explicit PhaseOracle(const Probe& probe);
+  explicit PhaseOracle(const EstimateTask& task);
 
   size_t block_size() const { return block_size_; }
-  size_t blocks() const { return (size_t{1} << probe_.grid_qubits()) / block_size_; }
+  size_t blocks() const { return (size_t{1} << task_.grid_qubits()) / block_size_; }
 
   // Fills block_size() turns, each in [-1/2, 1/2]. Fails where doubles would lose the phase.
   // Thread-safe for a described loss.
@@ -39,13 +39,13 @@ class PhaseOracle {
 
  private:
   void Step(size_t index, MutableView step) const;
-  void Project(const Term& term, size_t first, MutableView out) const;
+  void ArgumentChanges(const Term& term, size_t first, MutableView out) const;
   void AddTerm(const Term& term, size_t first, MutableView change) const;
   void AddMaximum(const Maximum& maximum, size_t first, MutableView change) const;
   void DescribedChange(const Loss& loss, size_t first, MutableView change) const;
   Status OpaqueChange(size_t first, MutableView change) const;
 
-  Probe probe_;
+  EstimateTask task_;
   size_t block_size_;
   double spacing_;  // r / N
   std::vector<Term> terms_;

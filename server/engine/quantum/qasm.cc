@@ -79,7 +79,7 @@ class Writer {
   }
 
  private:
-  // As an operand, or as a parameter of a gate's definition.
+  // The qubit's name as an operand, or else as a parameter of a gate's definition.
   std::string Name(int qubit, bool operand) const {
     const int in_grid = qubit - layout_.ancillas();
     const int bits = layout_.bits_per_register;
@@ -111,32 +111,32 @@ class Writer {
 class QuadraticPhase {
  public:
   QuadraticPhase(const Loss& loss, View x, const CircuitParameters& circuit)
-      : bits_(circuit.bits_per_register), slopes_(x.size()), bends_(loss.Hessian(x)) {
+      : bits_(circuit.bits_per_register), slopes_(x.size()), curvatures_(loss.Hessian(x)) {
     loss.Gradient(x, slopes_);
     for (double& slope : slopes_) slope /= 2 * circuit.range;
-    for (double& bend : bends_.data()) bend *= circuit.radius / (2 * circuit.range);
+    for (double& phase : curvatures_.data()) phase *= circuit.radius / (2 * circuit.range);
   }
 
   bool finite() const {
-    return AllFinite(slopes_) && std::isfinite(std::ldexp(Norm1(bends_.data()), bits_));
+    return AllFinite(slopes_) && std::isfinite(std::ldexp(Norm1(curvatures_.data()), bits_));
   }
 
   double MostGates() const {
-    const auto pairs = std::ranges::count_if(bends_.data(), [](double v) { return v != 0; });
+    const auto pairs = std::ranges::count_if(curvatures_.data(), [](double v) { return v != 0; });
     return static_cast<double>(pairs) * bits_ * bits_ / 2;
   }
 
   void Write(const Layout& layout, const Writer& writer) const {
     for (int i = 0; i < layout.dim; ++i) {
       double row_sum = 0;
-      for (const double bend : bends_.row(i)) row_sum += bend;
+      for (const double phase : curvatures_.row(i)) row_sum += phase;
       for (int k = 0; k < bits_; ++k) {
-        const double turns =
-            Turns(slopes_[i], k) - Turns(row_sum, k - 1) + Turns(bends_(i, i), 2 * k - bits_ - 1);
+        const double turns = Turns(slopes_[i], k) - Turns(row_sum, k - 1) +
+                             Turns(curvatures_(i, i), 2 * k - bits_ - 1);
         writer.Write({GateKind::kPhase, {layout.Grid(i, k)}, Fraction(turns)});
       }
       for (int j = 0; j <= i; ++j) {
-        if (bends_(i, j) != 0) WritePairs(i, j, layout, writer);
+        if (curvatures_(i, j) != 0) WritePairs(i, j, layout, writer);
       }
     }
   }
@@ -151,14 +151,14 @@ class QuadraticPhase {
       for (int l = 0; l < (i == j ? k : bits_); ++l) {
         writer.Write({GateKind::kControlledPhase,
                       {layout.Grid(i, k), layout.Grid(j, l)},
-                      Turns(bends_(i, j), k + l - bits_)});
+                      Turns(curvatures_(i, j), k + l - bits_)});
       }
     }
   }
 
   int bits_;
-  Vector slopes_;  // g / 2R
-  Matrix bends_;   // r H / 2R
+  Vector slopes_;      // g / 2R
+  Matrix curvatures_;  // r H / 2R
 };
 
 }  // namespace
@@ -180,7 +180,7 @@ Status WritePhaseOracleQasm(const Loss& loss, View x, const CircuitParameters& c
                                   static_cast<double>(CountGates(layout.dim, circuit).total())));
   Gates before;
   Gates after;
-  SpreadGrid(layout, before);
+  SuperposeGrid(layout, before);
   InverseQfts(layout, after);
   const Writer writer(layout, out);
   writer.Begin(circuit,

@@ -8,7 +8,8 @@
 
 namespace oxo {
 
-// Both refuse, before they write anything, a program of more than some tens of millions of gates.
+// Both functions refuse, before they write anything, a program of more than some tens of millions
+// of gates.
 
 // A program that runs as it stands, for a loss that is linear or quadratic on the grid; any other
 // is refused. Phase gates apply e^{2 pi i F} directly, so it has no ancillas and F is not rounded.

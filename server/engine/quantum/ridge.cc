@@ -56,7 +56,7 @@ class Shot {
   }
 
   // Sets w_k = e^{2 pi i (start + k step)}, and returns the sum of the terms times these.
-  Complex Weigh(double start, double step) {
+  Complex SumWithPhases(double start, double step) {
     FillRamp(start, step, w_real_);
     Phasors(w_real_, w_imaginary_);
     return {Dot(real_, w_real_) - Dot(imaginary_, w_imaginary_),
@@ -75,14 +75,15 @@ class Shot {
     }
     real_ = series_.real;
     imaginary_ = series_.imaginary;
-    amplitude_ = Weigh(0, along.value());
+    amplitude_ = SumWithPhases(0, along.value());
     MultiplyBy(0, 1, w_real_, w_imaginary_, real_, imaginary_);
   }
 
-  // Of a qubit whose 1 has the phase `turns + k * mode_turns` in mode k.
+  // Measures a qubit that now has the value `held`, and whose 1 has the phase `turns + k *
+  // mode_turns` in mode k.
   bool MeasureQubit(bool held, double turns, double mode_turns, Random& random) {
     const double flip = held ? -1 : 1;
-    const Complex flipped = Weigh(flip * turns, flip * mode_turns);
+    const Complex flipped = SumWithPhases(flip * turns, flip * mode_turns);
     const double zero = std::norm(amplitude_ + flipped);
     const double one = std::norm(amplitude_ - flipped);
     const bool outcome = random.Uniform() * (zero + one) >= zero;

@@ -5,7 +5,7 @@
 
 namespace oxo {
 
-// A qubit costs O(K).
+// Measuring a qubit costs O(K), for a series of K modes.
 Status SampleRidge(const RidgeSeries& series, const CircuitParameters& circuit, int threads,
                    Random& random, Shots shots);
 

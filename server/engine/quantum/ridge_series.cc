@@ -18,29 +18,30 @@ namespace {
 
 constexpr size_t kFewestModes = 32;
 constexpr size_t kMostModes = size_t{1} << 16;
-// Of modes times qubits, which bounds a shot's time to a few seconds.
+// The limit on modes times qubits, which bounds a shot's time to a few seconds.
 constexpr size_t kMostWork = size_t{1} << 30;
 constexpr size_t kSamplesPerMode = 4;
 // The window's edges are error functions that fall over twice this many units, to 1e-9.
 constexpr double kEdgeUnits = 4.25;
 // The most that rounding may cost one sample of the phase.
 constexpr double kMostTurnsLost = 1e-10;
-// That loss in radians, and what the window lacks of 1 on the grid.
+// Bounds one sample's error: kMostTurnsLost in radians, plus the window's distance from 1 on the
+// grid.
 constexpr double kSampleError = 3e-9;
 
 // The one term that is curved on the grid's cube, if there is one.
-StatusOr<std::optional<Term>> CurvedTerm(const Probe& probe) {
-  const Loss* loss = probe.f.described();
+StatusOr<std::optional<Term>> CurvedTerm(const EstimateTask& task) {
+  const Loss* loss = task.f.described();
   if (loss == nullptr) return Invalid("the ridge backend needs a described, not an opaque, loss");
-  if (!BoundsOnCube(*loss, probe.x, probe.circuit.radius / 2).smoothness) {
+  if (!BoundsOnCube(*loss, task.x, task.circuit.radius / 2).smoothness) {
     return Invalid("the ridge backend needs a smooth loss, but a kink may lie in the grid");
   }
-  std::vector<Term> terms = SummedTerms(*loss, probe.x);
+  std::vector<Term> terms = SummedTerms(*loss, task.x);
   for (const Maximum& maximum : loss->maxima) {
-    terms.push_back(Term::Of(maximum.Active(probe.x), probe.x, maximum.weight));
+    terms.push_back(Term::Of(maximum.Active(task.x), task.x, maximum.weight));
   }
   std::erase_if(terms, [&](const Term& term) {
-    const double reach = term.Reach(probe.circuit.radius);
+    const double reach = term.LargestChange(task.circuit.radius);
     return term.weight == 0 || reach == 0 || term.link->kink ||
            term.link->bounds({term.argument - reach, term.argument + reach}).max_curvature == 0;
   });
@@ -51,15 +52,15 @@ StatusOr<std::optional<Term>> CurvedTerm(const Probe& probe) {
 }
 
 // The phase, in turns, by which a term leaves its tangent at a distance d along its ridge.
-class Bend {
+class CurvaturePhase {
  public:
-  Bend(const Term& term, const CircuitParameters& circuit)
+  CurvaturePhase(const Term& term, const CircuitParameters& circuit)
       : link_(*term.link), s_(term.argument), scale_(term.weight * TurnsPerUnit(circuit)) {}
 
   double Frequency(double d) const { return scale_ * link_.slope_difference(s_, d); }
 
-  // Given the phase at a neighbouring point. With many bits the tangent's own phase is so large
-  // that subtracting it would leave noise, so there the frequency is integrated.
+  // The phase at d, given that at a neighbouring point. With many bits the tangent's own phase is
+  // so large that subtracting it would leave noise, so there the frequency is integrated.
   double At(double d, double neighbour, double at_neighbour) const {
     const double tangent = link_.slope(s_) * d;
     if (std::abs(scale_ * tangent) * 4 * std::numeric_limits<double>::epsilon() <= kMostTurnsLost) {
@@ -91,7 +92,7 @@ struct Window {
 
   // Wide edges take few modes themselves, but widen the period and reach higher frequencies.
   static Window For(const Term& term, double radius, size_t modes) {
-    const double reach = term.Reach(radius);
+    const double reach = term.LargestChange(radius);
     const double edge = reach * std::min(1.0, 8 / std::sqrt(static_cast<double>(modes)));
     const double room = term.argument - reach - term.link->domain_low;
     return {reach, std::min(edge, 0.75 * room), edge};
@@ -108,9 +109,9 @@ struct Window {
 
 // Whether the modes span the grid's frequencies and the samples span the window's. Otherwise a fast
 // phase could pass for a slow one. A convex link's frequencies are extreme at the ends.
-bool Resolves(const Bend& bend, const Window& window, size_t modes) {
+bool Resolves(const CurvaturePhase& phase, const Window& window, size_t modes) {
   const auto within = [&](double d, size_t count) {
-    return std::abs(bend.Frequency(d)) * window.period() <= static_cast<double>(count) / 2;
+    return std::abs(phase.Frequency(d)) * window.period() <= static_cast<double>(count) / 2;
   };
   const size_t samples = modes * kSamplesPerMode;
   return within(-window.reach, modes) && within(window.reach, modes) &&
@@ -118,7 +119,7 @@ bool Resolves(const Bend& bend, const Window& window, size_t modes) {
 }
 
 // One period, from d = 0 upwards and then on from the window's low end.
-void SampleWindowed(const Bend& bend, const Window& window, StateView samples) {
+void SampleWindowed(const CurvaturePhase& phase, const Window& window, StateView samples) {
   const double spacing = window.period() / static_cast<double>(samples.size());
   std::ranges::fill(samples, Complex());
   samples[0] = 1;
@@ -127,7 +128,7 @@ void SampleWindowed(const Bend& bend, const Window& window, StateView samples) {
     for (size_t j = 1; j < samples.size(); ++j) {
       const double d = static_cast<double>(j) * step;
       if (d <= window.low() || d >= window.high()) break;
-      turns = bend.At(d, d - step, turns);
+      turns = phase.At(d, d - step, turns);
       samples[step > 0 ? j : samples.size() - j] =
           std::polar(window.At(d), 2 * std::numbers::pi * Fraction(turns));
     }
@@ -135,7 +136,7 @@ void SampleWindowed(const Bend& bend, const Window& window, StateView samples) {
 }
 
 // Sets the series' coefficients and its truncation.
-Status Expand(const Bend& bend, const Window& window, size_t modes, Workspace& workspace,
+Status Expand(const CurvaturePhase& phase, const Window& window, size_t modes, Workspace& workspace,
               RidgeSeries& series) {
   const size_t count = modes * kSamplesPerMode;
   const int bits = std::countr_zero(count);
@@ -143,7 +144,7 @@ Status Expand(const Bend& bend, const Window& window, size_t modes, Workspace& w
   const auto vectors =
       static_cast<int64_t>(modes * sizeof(Complex)) * (1 + 2 * workspace.threads());
   OXO_ASSIGN_OR_RETURN(const StateView samples, workspace.Reserve(bits, vectors));
-  SampleWindowed(bend, window, samples);
+  SampleWindowed(phase, window, samples);
   const RegisterTransform transform(1, bits);
   OXO_RETURN_IF_ERROR(transform.Apply(samples, 1));
   series.real.resize(modes);
@@ -170,26 +171,27 @@ double NegligibleError(size_t modes) { return std::min(4e-9 * static_cast<double
 
 }  // namespace
 
-StatusOr<RidgeSeries> ExpandRidge(const Probe& probe, double tolerance, Workspace& workspace) {
-  OXO_ASSIGN_OR_RETURN(const std::optional<Term> term, CurvedTerm(probe));
-  const CircuitParameters& circuit = probe.circuit;
+StatusOr<RidgeSeries> ExpandRidge(const EstimateTask& task, double tolerance,
+                                  Workspace& workspace) {
+  OXO_ASSIGN_OR_RETURN(const std::optional<Term> term, CurvedTerm(task));
+  const CircuitParameters& circuit = task.circuit;
   OXO_RETURN_IF_ERROR(CheckScale(circuit));
-  RidgeSeries series = {Vector(probe.dim()), Vector(probe.dim()), {1}, {0}};
-  probe.f.described()->Gradient(probe.x, series.slopes);
+  RidgeSeries series = {Vector(task.dim()), Vector(task.dim()), {1}, {0}};
+  task.f.described()->Gradient(task.x, series.slopes);
   for (double& slope : series.slopes) slope /= 2 * circuit.range;
   if (!AllFinite(series.slopes)) return Invalid("the loss's gradient is not finite at this point");
   if (!term) return series;
 
-  const Bend bend(*term, circuit);
+  const CurvaturePhase phase(*term, circuit);
   const size_t most =
-      std::clamp(std::bit_floor(kMostWork / probe.grid_qubits()), kFewestModes, kMostModes);
+      std::clamp(std::bit_floor(kMostWork / task.grid_qubits()), kFewestModes, kMostModes);
   for (size_t modes = kFewestModes; modes <= most; modes *= 2) {
     const Window window = Window::For(*term, circuit.radius, modes);
-    if (!Resolves(bend, window, modes)) continue;
-    OXO_RETURN_IF_ERROR(Expand(bend, window, modes, workspace, series));
+    if (!Resolves(phase, window, modes)) continue;
+    OXO_RETURN_IF_ERROR(Expand(phase, window, modes, workspace, series));
     if (!(series.error() <= tolerance)) continue;
     if (series.error() > NegligibleError(modes) && modes < most) continue;
-    for (size_t i = 0; i < probe.dim(); ++i) {
+    for (size_t i = 0; i < task.dim(); ++i) {
       series.direction[i] = term->Coefficient(i) * circuit.radius / window.period();
     }
     return series;

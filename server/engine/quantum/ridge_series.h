@@ -2,7 +2,7 @@
 #pragma once
 
 #include "server/engine/quantum/amplitudes.h"
-#include "server/engine/quantum/probe.h"
+#include "server/engine/quantum/estimate_task.h"
 
 namespace oxo {
 
@@ -25,6 +25,6 @@ struct RidgeSeries {
 
 // Takes the fewest modes whose error() is negligible, and in any case at most `tolerance`. Fails
 // with kInvalidArgument for a loss of another form, or one too curved for the most modes.
-StatusOr<RidgeSeries> ExpandRidge(const Probe& probe, double tolerance, Workspace& workspace);
+StatusOr<RidgeSeries> ExpandRidge(const EstimateTask& task, double tolerance, Workspace& workspace);
 
 }  // namespace oxo

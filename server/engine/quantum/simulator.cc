@@ -15,23 +15,23 @@ namespace {
 constexpr int kSmallGridQubits = 16;
 
 // The true gradient or Hessian, which the product backend starts from.
-Status TrueSlopes(const Probe& probe, MutableView out) {
-  const Loss* loss = probe.f.described();
-  if (loss != nullptr && !probe.hessian_row) {
-    loss->Gradient(probe.x, out);
+Status TrueSlopes(const EstimateTask& task, MutableView out) {
+  const Loss* loss = task.f.described();
+  if (loss != nullptr && !task.hessian_row) {
+    loss->Gradient(task.x, out);
   } else {
-    OXO_ASSIGN_OR_RETURN(const Matrix slopes,
-                         probe.hessian_row ? probe.f.Hessian(probe.x)
-                                           : probe.f.Gradients(Matrix(probe.x, probe.dim())));
+    OXO_ASSIGN_OR_RETURN(const Matrix slopes, task.hessian_row
+                                                  ? task.f.Hessian(task.x)
+                                                  : task.f.Gradients(Matrix(task.x, task.dim())));
     std::ranges::copy(slopes.data(), out.begin());
   }
   if (AllFinite(out)) return OkStatus();
   return Invalid("the loss's {} is not finite at this point",
-                 probe.hessian_row ? "Hessian" : "gradient");
+                 task.hessian_row ? "Hessian" : "gradient");
 }
 
-Certificate Certify(Backend backend, const Probe& probe, std::optional<double> error) {
-  return {backend, Qubits(probe.dim(), probe.circuit, probe.hessian_row.has_value()), error};
+Certificate Certify(Backend backend, const EstimateTask& task, std::optional<double> error) {
+  return {backend, Qubits(task.dim(), task.circuit, task.hessian_row.has_value()), error};
 }
 
 }  // namespace
@@ -48,7 +48,7 @@ Status CheckQuery(size_t dim, const QuantumQuery& query, bool hessian, const Lim
   return CheckStateSize(query.backend, dim, query.circuit, hessian, limits);
 }
 
-// Here a probe of a Hessian's first row stands for all its rows, and a shot holds them all.
+// Here a task of a Hessian's first row stands for all its rows, and a shot holds them all.
 class Simulator::Engine {
  public:
   Engine(uint64_t seed, const Limits& limits, MemoryAccount& memory, int threads)
@@ -62,72 +62,76 @@ class Simulator::Engine {
       return Invalid("{} numbers are not whole estimates of {} each", out.size(), width);
     }
     const Shots shots = {out.data(), out.size() / width, width, width};
-    const Probe probe = Probe::Of(f, x, query.circuit, hessian);
-    OXO_RETURN_IF_ERROR(CheckDomain(probe));
+    const EstimateTask task = EstimateTask::Of(f, x, query.circuit, hessian);
+    OXO_RETURN_IF_ERROR(CheckDomain(task));
     switch (query.backend) {
       case Backend::kAuto:
-        return Auto(probe, query.tolerance, shots);
+        return Auto(task, query.tolerance, shots);
       case Backend::kProduct:
-        return Product(probe, ProductCertificate(probe), shots);
+        return Product(task, ProductCertificate(task), shots);
       case Backend::kRidge:
-        return Ridge(probe, query.tolerance, shots);
-      default:
-        return Exact(query.backend, probe, shots);
+        return Ridge(task, query.tolerance, shots);
+      case Backend::kCircuit:
+      case Backend::kStatevector:
+        break;
     }
+    return Exact(query.backend, task, shots);
   }
 
  private:
-  StatusOr<Certificate> Product(const Probe& probe, std::optional<double> error, Shots shots) {
-    OXO_RETURN_IF_ERROR(TrueSlopes(probe, shots[0]));
+  StatusOr<Certificate> Product(const EstimateTask& task, std::optional<double> error,
+                                Shots shots) {
+    OXO_RETURN_IF_ERROR(TrueSlopes(task, shots[0]));
     for (size_t i = 1; i < shots.count; ++i) std::ranges::copy(shots[0], shots[i].begin());
-    MeasureProduct(probe.circuit, random_, {shots.first, shots.count * shots.dim});
-    return Certify(Backend::kProduct, probe, error);
+    MeasureProduct(task.circuit, random_, {shots.first, shots.count * shots.dim});
+    return Certify(Backend::kProduct, task, error);
   }
 
-  StatusOr<Certificate> Ridge(const Probe& probe, double tolerance, Shots shots) {
-    OXO_ASSIGN_OR_RETURN(const RidgeSeries series, ExpandRidge(probe, tolerance, workspace_));
-    OXO_RETURN_IF_ERROR(SampleRidge(series, probe.circuit, workspace_.threads(), random_, shots));
-    return Certify(Backend::kRidge, probe,
-                   std::min(1.0, series.error() + RoundingError(probe.circuit)));
+  StatusOr<Certificate> Ridge(const EstimateTask& task, double tolerance, Shots shots) {
+    OXO_ASSIGN_OR_RETURN(const RidgeSeries series, ExpandRidge(task, tolerance, workspace_));
+    OXO_RETURN_IF_ERROR(SampleRidge(series, task.circuit, workspace_.threads(), random_, shots));
+    return Certify(Backend::kRidge, task,
+                   std::min(1.0, series.error() + RoundingError(task.circuit)));
   }
 
-  StatusOr<Certificate> Exact(Backend backend, Probe probe, Shots shots) {
-    OXO_RETURN_IF_ERROR(CheckGridWork(probe, limits_));
+  StatusOr<Certificate> Exact(Backend backend, EstimateTask task, Shots shots) {
+    OXO_RETURN_IF_ERROR(CheckGridWork(task, limits_));
     const auto sample = backend == Backend::kCircuit ? SampleCircuit : SampleStatevector;
-    const size_t dim = probe.dim();
+    const size_t dim = task.dim();
     for (size_t row = 0; row < shots.dim / dim; ++row) {
-      if (probe.hessian_row) probe.hessian_row = row;
-      OXO_RETURN_IF_ERROR(sample(probe, workspace_, random_,
+      if (task.hessian_row) task.hessian_row = row;
+      OXO_RETURN_IF_ERROR(sample(task, workspace_, random_,
                                  {shots.first + row * dim, shots.count, dim, shots.stride}));
     }
     // Nothing is known of how an opaque loss rounds its values.
-    return Certify(backend, probe, probe.f.described() ? std::optional(0.0) : std::nullopt);
+    return Certify(backend, task, task.f.described() ? std::optional(0.0) : std::nullopt);
   }
 
   // The choice depends on the query, the loss and the limits alone, so a replay makes it again.
-  StatusOr<Certificate> Auto(const Probe& probe, double tolerance, Shots shots) {
-    const std::optional<double> error = ProductCertificate(probe);
-    if (error.value_or(1) <= tolerance || probe.f.described() == nullptr) {
-      return Product(probe, error, shots);
+  StatusOr<Certificate> Auto(const EstimateTask& task, double tolerance, Shots shots) {
+    const std::optional<double> error = ProductCertificate(task);
+    if (error.value_or(1) <= tolerance || task.f.described() == nullptr) {
+      return Product(task, error, shots);
     }
-    const bool hessian = probe.hessian_row.has_value();
+    const bool hessian = task.hessian_row.has_value();
     const bool fits =
-        CheckStateSize(Backend::kStatevector, probe.dim(), probe.circuit, hessian, limits_).ok() &&
-        CheckGridWork(probe, limits_).ok();
-    // Across a kink only the exact backend has a certificate. Past its reach, "unknown" is true.
-    if (!error && !fits) return Product(probe, error, shots);
-    const double spare = tolerance - RoundingError(probe.circuit);
-    if (error && !hessian && spare > 0 && !(fits && probe.grid_qubits() <= kSmallGridQubits)) {
-      StatusOr<Certificate> ridge = Ridge(probe, spare, shots);
+        CheckStateSize(Backend::kStatevector, task.dim(), task.circuit, hessian, limits_).ok() &&
+        CheckGridWork(task, limits_).ok();
+    // Across a kink only the exact backend has a certificate. If the grid is too large for that
+    // backend, the product backend serves and the error is reported as unknown.
+    if (!error && !fits) return Product(task, error, shots);
+    const double spare = tolerance - RoundingError(task.circuit);
+    if (error && !hessian && spare > 0 && !(fits && task.grid_qubits() <= kSmallGridQubits)) {
+      StatusOr<Certificate> ridge = Ridge(task, spare, shots);
       if (ridge.status().code() != StatusCode::kInvalidArgument) return ridge;
     }
-    if (fits) return Exact(Backend::kStatevector, probe, shots);
+    if (fits) return Exact(Backend::kStatevector, task, shots);
     return Invalid(
         "no backend is within the tolerance of {}: product's certificate is {:.3g}, ridge cannot "
         "serve this {}, and {} qubits are too many for statevector; use {}, or name the product "
         "backend to accept its certificate",
-        tolerance, *error, hessian ? "Hessian" : "loss at these sizes", probe.grid_qubits(),
-        ProductAdvice(probe, tolerance));
+        tolerance, *error, hessian ? "Hessian" : "loss at these sizes", task.grid_qubits(),
+        ProductAdvice(task, tolerance));
   }
 
   Random random_;

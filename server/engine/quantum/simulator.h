@@ -1,4 +1,10 @@
-// The simulated quantum computer: one circuit, served by the backend that a query names.
+// The simulated quantum computer. It runs one circuit, which estimates a gradient: n registers of b
+// qubits number the points of a small grid around x, an oracle turns the loss at each point into a
+// phase, and an inverse Fourier transform turns that phase's slope into a number that is measured.
+// A QuantumQuery (parameters.h) gives the circuit's sizes and names a backend, which is a way to
+// draw from the law of its outcomes. `circuit` and `statevector` are exact but hold few qubits;
+// `product` and `ridge` hold any number, and approximate. One run and its measurement is a shot.
+// Each estimate comes with a Certificate, which bounds its distance from the real circuit's law.
 #pragma once
 
 #include <cstdint>
@@ -11,7 +17,7 @@
 
 namespace oxo {
 
-// What can be said of one simulated estimate.
+// How one estimate was simulated, and how faithfully.
 struct Certificate {
   // Never kAuto.
   Backend backend = Backend::kProduct;
@@ -28,7 +34,7 @@ Status CheckQuery(size_t dim, const QuantumQuery& query, bool hessian, const Lim
 class Simulator {
  public:
   // Draws from the seed's "simulator" stream. State vectors are charged to `memory`, which must
-  // outlive this. Results do not depend on `threads`.
+  // outlive this object. Results do not depend on `threads`.
   Simulator(uint64_t seed, const Limits& limits, MemoryAccount& memory, int threads = 1);
   ~Simulator();
 

@@ -10,12 +10,12 @@
 namespace oxo {
 namespace {
 
-constexpr int kUsualBits = 8;
-constexpr int kUsualPhaseBits = 30;
+constexpr int kDefaultBits = 8;
+constexpr int kDefaultPhaseBits = 30;
 // A state of this many qubits takes a fraction of a second.
-constexpr int64_t kEasyQubits = 20;
-constexpr int64_t kEasyCircuitGridQubits = 10;
-constexpr double kFaintCurvature = 1e-4;
+constexpr int64_t kDefaultStateQubits = 20;
+constexpr int64_t kDefaultCircuitGridQubits = 10;
+constexpr double kNegligibleCertificate = 1e-4;
 constexpr double kRadiusAtKink = 0x1p-10;
 
 int Clamped(int64_t value, int most) {
@@ -51,13 +51,13 @@ double RangeAt(const Loss& loss, View x, bool hessian, std::optional<double> rad
 
 double RadiusAt(const Loss& loss, View x, bool hessian, const CircuitParameters& circuit) {
   DescribedFunction f(loss);
-  Probe probe = Probe::Of(f, x, circuit, hessian);
-  probe.circuit.phase_bits = kMaxBits;
+  EstimateTask task = EstimateTask::Of(f, x, circuit, hessian);
+  task.circuit.phase_bits = kMaxBits;
   for (int halvings = 0; halvings < 2 * kMaxBits; ++halvings) {
-    probe.circuit.radius = std::ldexp(1.0, -halvings);
-    if (DefinedOnCube(loss, x, probe.circuit.radius / 2) &&
-        ProductCertificate(probe).value_or(1) <= kFaintCurvature) {
-      return probe.circuit.radius;
+    task.circuit.radius = std::ldexp(1.0, -halvings);
+    if (DefinedOnCube(loss, x, task.circuit.radius / 2) &&
+        ProductCertificate(task).value_or(1) <= kNegligibleCertificate) {
+      return task.circuit.radius;
     }
   }
   return kRadiusAtKink;
@@ -65,7 +65,7 @@ double RadiusAt(const Loss& loss, View x, bool hessian, const CircuitParameters&
 
 }  // namespace
 
-CircuitParameters SizeChoices::Over(const CircuitParameters& defaults) const {
+CircuitParameters SizeChoices::WithDefaults(const CircuitParameters& defaults) const {
   return {static_cast<int>(bits_per_register.value_or(defaults.bits_per_register)),
           static_cast<int>(phase_bits.value_or(defaults.phase_bits)),
           radius.value_or(defaults.radius), range.value_or(defaults.range)};
@@ -74,24 +74,25 @@ CircuitParameters SizeChoices::Over(const CircuitParameters& defaults) const {
 CircuitParameters SizesAt(const Loss& loss, View x, Backend backend, bool hessian,
                           const SizeChoices& choices) {
   const auto dim = static_cast<int64_t>(x.size());
-  CircuitParameters defaults = {kUsualBits, kUsualPhaseBits};
+  CircuitParameters defaults = {kDefaultBits, kDefaultPhaseBits};
   if (backend == Backend::kStatevector) {
-    defaults.bits_per_register = Clamped(kEasyQubits / dim, kUsualBits);
+    defaults.bits_per_register = Clamped(kDefaultStateQubits / dim, kDefaultBits);
   } else if (backend == Backend::kCircuit) {
-    defaults.bits_per_register = Clamped(kEasyCircuitGridQubits / dim, kUsualBits);
-    const int64_t spare = kEasyQubits - dim * choices.Over(defaults).bits_per_register;
-    defaults.phase_bits = Clamped(spare / (hessian ? dim + 1 : 2), kUsualPhaseBits);
+    defaults.bits_per_register = Clamped(kDefaultCircuitGridQubits / dim, kDefaultBits);
+    const int64_t spare =
+        kDefaultStateQubits - dim * choices.WithDefaults(defaults).bits_per_register;
+    defaults.phase_bits = Clamped(spare / (hessian ? dim + 1 : 2), kDefaultPhaseBits);
   }
   if (!choices.range) defaults.range = RangeAt(loss, x, hessian, choices.radius);
-  if (!choices.radius) defaults.radius = RadiusAt(loss, x, hessian, choices.Over(defaults));
-  return choices.Over(defaults);
+  if (!choices.radius) defaults.radius = RadiusAt(loss, x, hessian, choices.WithDefaults(defaults));
+  return choices.WithDefaults(defaults);
 }
 
 CircuitParameters SizesInRound(ScheduleInputs inputs, int64_t round, const SizeChoices& choices) {
   if (choices.range) inputs.lipschitz = *choices.range / 2;
   CircuitParameters defaults = Schedule(inputs, round);
-  defaults.radius = ScheduledRadius(inputs, choices.Over(defaults).bits_per_register);
-  return choices.Over(defaults);
+  defaults.radius = ScheduledRadius(inputs, choices.WithDefaults(defaults).bits_per_register);
+  return choices.WithDefaults(defaults);
 }
 
 // The circuit changes only when b does, which is each time that the round about doubles.

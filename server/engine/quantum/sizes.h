@@ -1,4 +1,4 @@
-// Sizes of circuits where the user chooses some and leaves the rest: at one point, and over a game.
+// Fills in the sizes of a circuit that the user did not choose, at one point or over a game.
 #pragma once
 
 #include <cstdint>
@@ -16,7 +16,7 @@ struct SizeChoices {
   std::optional<double> range;
 
   // `defaults`, with each choice in its place.
-  CircuitParameters Over(const CircuitParameters& defaults) const;
+  CircuitParameters WithDefaults(const CircuitParameters& defaults) const;
 };
 
 // Completes the choices for estimates at x: a size that the backend holds with ease, a range at
@@ -24,10 +24,11 @@ struct SizeChoices {
 CircuitParameters SizesAt(const Loss& loss, View x, Backend backend, bool hessian,
                           const SizeChoices& choices);
 
-// The schedule, but for the choices. The radius follows a chosen b or R.
+// The schedule's sizes, with each choice in its place. The default radius adapts to a chosen b or
+// R.
 CircuitParameters SizesInRound(ScheduleInputs inputs, int64_t round, const SizeChoices& choices);
 
-// Over rounds 1 to `rounds`, the oracle's own aside. It may pass 2^63.
+// The gates of rounds 1 to `rounds`, without those of the oracle. The count may pass 2^63.
 double GatesInGame(const ScheduleInputs& inputs, int64_t rounds, const SizeChoices& choices);
 
 }  // namespace oxo

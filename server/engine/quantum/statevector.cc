@@ -26,11 +26,11 @@ Status FillBlocks(const PhaseOracle& oracle, size_t begin, size_t end, StateView
 }
 
 // Each amplitude is too large by the number of grid points.
-StatusOr<StateView> FinalState(const Probe& probe, const RegisterTransform& transform,
+StatusOr<StateView> FinalState(const EstimateTask& task, const RegisterTransform& transform,
                                Workspace& workspace) {
-  OXO_ASSIGN_OR_RETURN(const StateView state, workspace.Reserve(probe.grid_qubits()));
-  const PhaseOracle oracle(probe);
-  const bool shared = probe.f.described() != nullptr && oracle.blocks() >= kBlocksForThreads;
+  OXO_ASSIGN_OR_RETURN(const StateView state, workspace.Reserve(task.grid_qubits()));
+  const PhaseOracle oracle(task);
+  const bool shared = task.f.described() != nullptr && oracle.blocks() >= kBlocksForThreads;
   OXO_RETURN_IF_ERROR(
       InParallel(oracle.blocks(), shared ? workspace.threads() : 1,
                  [&](size_t begin, size_t end) { return FillBlocks(oracle, begin, end, state); }));
@@ -40,19 +40,20 @@ StatusOr<StateView> FinalState(const Probe& probe, const RegisterTransform& tran
 
 }  // namespace
 
-Status SampleStatevector(const Probe& probe, Workspace& workspace, Random& random, Shots shots) {
-  const RegisterTransform transform(probe.dim(), probe.circuit.bits_per_register);
-  OXO_ASSIGN_OR_RETURN(const StateView state, FinalState(probe, transform, workspace));
+Status SampleStatevector(const EstimateTask& task, Workspace& workspace, Random& random,
+                         Shots shots) {
+  const RegisterTransform transform(task.dim(), task.circuit.bits_per_register);
+  OXO_ASSIGN_OR_RETURN(const StateView state, FinalState(task, transform, workspace));
   const Measurement measurement(state);
   for (size_t shot = 0; shot < shots.count; ++shot) {
-    Decode(transform.OutcomeAt(measurement.Draw(random)), probe.circuit, shots[shot]);
+    Decode(transform.OutcomeAt(measurement.Draw(random)), task.circuit, shots[shot]);
   }
   return OkStatus();
 }
 
-StatusOr<Vector> StatevectorLaw(const Probe& probe, Workspace& workspace) {
-  const RegisterTransform transform(probe.dim(), probe.circuit.bits_per_register);
-  OXO_ASSIGN_OR_RETURN(const StateView state, FinalState(probe, transform, workspace));
+StatusOr<Vector> StatevectorLaw(const EstimateTask& task, Workspace& workspace) {
+  const RegisterTransform transform(task.dim(), task.circuit.bits_per_register);
+  OXO_ASSIGN_OR_RETURN(const StateView state, FinalState(task, transform, workspace));
   Vector law(state.size());
   for (size_t i = 0; i < state.size(); ++i) {
     law[transform.OutcomeAt(i)] = std::norm(state[i] / static_cast<double>(state.size()));

@@ -2,13 +2,14 @@
 #pragma once
 
 #include "server/engine/quantum/amplitudes.h"
-#include "server/engine/quantum/probe.h"
+#include "server/engine/quantum/estimate_task.h"
 
 namespace oxo {
 
-Status SampleStatevector(const Probe& probe, Workspace& workspace, Random& random, Shots shots);
+Status SampleStatevector(const EstimateTask& task, Workspace& workspace, Random& random,
+                         Shots shots);
 
 // The probability of every outcome, indexed as in phase.h.
-StatusOr<Vector> StatevectorLaw(const Probe& probe, Workspace& workspace);
+StatusOr<Vector> StatevectorLaw(const EstimateTask& task, Workspace& workspace);
 
 }  // namespace oxo

@@ -7,7 +7,7 @@
 
 namespace oxo {
 
-// weight * link(argument + a.step), for a step away from the point. It refers to the loss.
+// weight * link(argument + a.step), for a step away from the point. The loss must outlive it.
 struct Term {
   const LinkInfo* link = nullptr;
   double argument = 0;
@@ -20,7 +20,7 @@ struct Term {
 
   double Coefficient(size_t i) const { return a.empty() ? static_cast<double>(i == axis) : a[i]; }
   // The largest |a.step| on a grid of this width.
-  double Reach(double radius) const { return (a.empty() ? 1 : Norm1(a)) * radius / 2; }
+  double LargestChange(double radius) const { return (a.empty() ? 1 : Norm1(a)) * radius / 2; }
 };
 
 // The ridges, and one square for each row of each quadratic. Maxima are left out.

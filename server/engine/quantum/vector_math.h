@@ -8,14 +8,14 @@
 
 namespace oxo {
 
-// Modulo 1, into [-1/2, 1/2], exactly.
+// Reduces modulo 1 into [-1/2, 1/2], exactly.
 inline double Fraction(double turns) { return turns - std::rint(turns); }
 
-// For values above -1.
+// log(1 + v), for values above -1.
 void Log1p(MutableView values);
-// For values below 700.
+// exp(v) - 1, for values below 700.
 void Expm1(MutableView values);
-// To the nearest multiple of 2^-bits, ties to even, and modulo 1 into [-1/2, 1/2].
+// Rounds to the nearest multiple of 2^-bits, ties to even, and modulo 1 into [-1/2, 1/2].
 void RoundTurns(MutableView turns, int bits);
 // The real and imaginary parts of e^{2 pi i turns}. The real parts replace the turns.
 void Phasors(MutableView turns, MutableView imaginary);

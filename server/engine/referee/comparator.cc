@@ -14,10 +14,10 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 // Above this dimension a Hessian costs as much as many gradient steps, so those are tried first.
 constexpr size_t kNewtonFirstDim = 128;
-// The share of the gap that a step may leave, if its Hessian is to be kept.
+// A Hessian is used again if its step shrank the gap to at most this share.
 constexpr double kQuickProgress = 0.02;
-constexpr double kCooling = 0.1;
-// Cutting planes kept of a black box.
+constexpr double kTemperatureRatio = 0.1;
+// The most tangent planes of a black box that are kept.
 constexpr size_t kMaxCuts = 400;
 
 struct Iterate {
@@ -65,13 +65,15 @@ class Comparator::Search {
       // The last search's temperature is a good start unless the optimum has moved far.
       const double hot = spread / 16;
       const double warm = owner_.temperature_ * 1e3;
-      if (warm > 0 && warm < hot) OXO_RETURN_IF_ERROR(Cool(warm, spread, /*patient=*/false));
-      if (!Converged()) OXO_RETURN_IF_ERROR(Cool(hot, spread, /*patient=*/true));
+      if (warm > 0 && warm < hot)
+        OXO_RETURN_IF_ERROR(DescendAtFallingTemperatures(warm, spread, /*thorough=*/false));
+      if (!Converged())
+        OXO_RETURN_IF_ERROR(DescendAtFallingTemperatures(hot, spread, /*thorough=*/true));
     } else {
-      OXO_ASSIGN_OR_RETURN(current_, Try(owner_.start_));
+      OXO_ASSIGN_OR_RETURN(current_, Evaluate(owner_.start_));
       OXO_RETURN_IF_ERROR(
           Descend(kind_ == Objective::kSmooth ? 200 : 100 + 20 * cut_dim()).status());
-      if (kind_ == Objective::kBlackBox) OXO_RETURN_IF_ERROR(Cut(spread));
+      if (kind_ == Objective::kBlackBox) OXO_RETURN_IF_ERROR(CutPlanes(spread));
     }
     owner_.start_ = best_;
     return Optimum{best_, upper_, Gap(), Converged()};
@@ -86,7 +88,7 @@ class Comparator::Search {
   double Gap() const { return std::max(upper_ - lower_, 0.0) + rounding_; }
   bool Converged() const { return !best_.empty() && Gap() <= Target(); }
 
-  StatusOr<Iterate> Try(Vector point) {
+  StatusOr<Iterate> Evaluate(Vector point) {
     OXO_RETURN_IF_ERROR(owner_.proceed_());
     OXO_ASSIGN_OR_RETURN(ObjectiveSample sample, objective_.Sample(point, temperature_));
     if (!std::isfinite(sample.smoothed) || !AllFinite(sample.gradient)) {
@@ -110,33 +112,34 @@ class Comparator::Search {
     return Iterate{std::move(point), std::move(sample), gap};
   }
 
-  // Where a model of the objective is least.
-  StatusOr<Vector> Aim() {
+  // The point of K that minimises a quadratic model of the objective at the current point.
+  StatusOr<Vector> MinimiseModel() {
     const Vector& gradient = current_.sample.gradient;
     const bool black_box = kind_ == Objective::kBlackBox;
     const double slope = Norm(gradient) / set_.Diameter();
     OXO_RETURN_IF_ERROR(ReserveMatrices());
     if (gradient_steps_ > 0 || (black_box && owner_.secant_hessian_.empty())) {
-      Vector aim = current_.point;
-      AddScaled(-1 / std::max(step_curvature_.value_or(slope), 1e-9 * slope), gradient, aim);
-      return set_.Project(aim);
+      Vector goal = current_.point;
+      AddScaled(-1 / std::max(step_curvature_.value_or(slope), 1e-9 * slope), gradient, goal);
+      return set_.Project(goal);
     }
     // A Hessian costs several gradients, so one that is serving well is used again.
-    const bool serving = kind_ == Objective::kSmooth && current_.gap < kQuickProgress * aimed_gap_;
-    if (!serving) {
+    const bool reuse =
+        kind_ == Objective::kSmooth && current_.gap < kQuickProgress * last_newton_gap_;
+    if (!reuse) {
       hessian_ =
           black_box ? owner_.secant_hessian_ : objective_.Hessian(current_.point, temperature_);
     }
-    aimed_gap_ = current_.gap;
+    last_newton_gap_ = current_.gap;
     Matrix hessian = hessian_;
     // Damping keeps the matrix positive definite where the losses are flat.
-    StatusOr<Vector> aim;
+    StatusOr<Vector> goal;
     for (const double damping : {1e-12, 1e-8, 1e-4, 1.0}) {
       for (size_t i = 0; i < set_.dim(); ++i) {
         hessian(i, i) += damping * (hessian(i, i) + 100 * slope);
       }
-      aim = MinimiseQuadratic(set_, hessian, gradient, current_.point);
-      if (aim.ok() && AllFinite(*aim)) return set_.Contains(*aim) ? aim : set_.Project(*aim);
+      goal = MinimiseQuadratic(set_, hessian, gradient, current_.point);
+      if (goal.ok() && AllFinite(*goal)) return set_.Contains(*goal) ? goal : set_.Project(*goal);
     }
     return set_.Minimiser(gradient);
   }
@@ -149,16 +152,16 @@ class Comparator::Search {
     return OkStatus();
   }
 
-  // Moves towards `aim`. False if no step helps.
-  StatusOr<bool> LineSearch(const Vector& aim) {
-    const Vector direction = Subtract(aim, current_.point);
+  // Moves towards `goal`. False if no step helps.
+  StatusOr<bool> LineSearch(const Vector& goal) {
+    const Vector direction = Subtract(goal, current_.point);
     const double slope = Dot(current_.sample.gradient, direction);
     const double noise = 8 * kEpsilon * current_.sample.magnitude;
     double step = 1;
     for (int trial = 0; trial < 30; ++trial) {
-      Vector point = trial == 0 ? aim : Between(current_.point, aim, step);
+      Vector point = trial == 0 ? goal : Between(current_.point, goal, step);
       if (point == current_.point) break;
-      OXO_ASSIGN_OR_RETURN(Iterate next, Try(std::move(point)));
+      OXO_ASSIGN_OR_RETURN(Iterate next, Evaluate(std::move(point)));
       const double change = next.sample.smoothed - current_.sample.smoothed;
       // Near the optimum the values differ by rounding alone, and only the gap can tell.
       const bool better = change < std::min(1e-4 * step * slope, -noise) ||
@@ -190,13 +193,14 @@ class Comparator::Search {
     current_ = std::move(next);
   }
 
-  // Minimises at one temperature, as far as is of use. False if the iterations ran out first.
+  // Minimises at one temperature, until the smoothing's own error dominates the gap. False if the
+  // iterations ran out first.
   StatusOr<bool> Descend(size_t iterations) {
     for (size_t i = 0; i < iterations;) {
       const double smoothing_error = current_.sample.value - current_.sample.minorant;
       if (Converged() || current_.gap <= 0.01 * smoothing_error) return true;
-      OXO_ASSIGN_OR_RETURN(const Vector aim, Aim());
-      OXO_ASSIGN_OR_RETURN(const bool moved, LineSearch(aim));
+      OXO_ASSIGN_OR_RETURN(const Vector goal, MinimiseModel());
+      OXO_ASSIGN_OR_RETURN(const bool moved, LineSearch(goal));
       if (gradient_steps_ > 0) {
         gradient_steps_ = moved ? gradient_steps_ - 1 : 0;
         continue;
@@ -209,15 +213,17 @@ class Comparator::Search {
 
   // The smoothed optimum moves almost linearly with the temperature, so each stage starts from an
   // extrapolation of the two before it.
-  Status Cool(double temperature, double spread, bool patient) {
+  Status DescendAtFallingTemperatures(double temperature, double spread, bool thorough) {
     Vector start = owner_.start_;
     Vector previous;
-    for (temperature_ = temperature; temperature_ > 1e-15 * spread; temperature_ *= kCooling) {
-      OXO_ASSIGN_OR_RETURN(current_, Try(std::move(start)));
-      OXO_ASSIGN_OR_RETURN(const bool settled, Descend(patient ? 60 : 12));
-      if (Converged() || (!settled && !patient)) break;
-      start = previous.empty() ? current_.point
-                               : set_.Project(Between(previous, current_.point, 1 + kCooling));
+    for (temperature_ = temperature; temperature_ > 1e-15 * spread;
+         temperature_ *= kTemperatureRatio) {
+      OXO_ASSIGN_OR_RETURN(current_, Evaluate(std::move(start)));
+      OXO_ASSIGN_OR_RETURN(const bool settled, Descend(thorough ? 60 : 12));
+      if (Converged() || (!settled && !thorough)) break;
+      start = previous.empty()
+                  ? current_.point
+                  : set_.Project(Between(previous, current_.point, 1 + kTemperatureRatio));
       previous = current_.point;
     }
     owner_.temperature_ = Converged() ? temperature_ : 0;
@@ -226,7 +232,7 @@ class Comparator::Search {
 
   // Kelley's method. At a kink no one tangent plane is nearly flat, but the planes that the descent
   // left around it bound the minimum together.
-  Status Cut(double spread) {
+  Status CutPlanes(double spread) {
     for (size_t i = 0; i < 10 + 2 * cut_dim() && !Converged(); ++i) {
       TotalLoss planes(set_.dim(), owner_.memory_);
       OXO_RETURN_IF_ERROR(planes.Add({.maxima = {{cuts_}}}));
@@ -235,7 +241,7 @@ class Comparator::Search {
       OXO_ASSIGN_OR_RETURN(Optimum least,
                            Search(inner, planes, constant_, tolerance_ / 4).Run(spread));
       lower_ = std::max(lower_, least.value - least.gap);
-      if (!Converged()) OXO_RETURN_IF_ERROR(Try(std::move(least.point)).status());
+      if (!Converged()) OXO_RETURN_IF_ERROR(Evaluate(std::move(least.point)).status());
       // A matrix fitted to a kink would mislead the next search.
       owner_.secant_hessian_ = {};
     }
@@ -254,7 +260,7 @@ class Comparator::Search {
   std::optional<double> step_curvature_;
   // The latest Newton step's matrix, and the gap from which it set out.
   Matrix hessian_;
-  double aimed_gap_ = 0;
+  double last_newton_gap_ = 0;
   double temperature_ = 0;
   Iterate current_;
   std::vector<Ridge> cuts_;

@@ -26,7 +26,7 @@ struct Optimum {
 class Comparator {
  public:
   // `proceed` is asked before each pass over the losses, and its error ends the search. The set and
-  // the account must outlive this.
+  // the account must outlive this object.
   Comparator(const DecisionSet& set, MemoryAccount& memory, std::function<Status()> proceed);
   ~Comparator() { memory_.Release(charged_); }
   Comparator(const Comparator&) = delete;

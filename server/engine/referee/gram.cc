@@ -18,7 +18,8 @@ typedef double Lanes __attribute__((vector_size(kColumns * sizeof(double)), alig
 // An odd number of blocks, so that the entries of a column do not share a set of the cache.
 size_t PaddedWidth(size_t dim) { return ((dim + kColumns - 1) / kColumns | 1) * kColumns; }
 
-// To the lower triangle, and a little beyond it.
+// Adds the outer products of the first `count` rows to the lower triangle of `sum`, and to some
+// entries just above it.
 OXO_VECTORIZED void AddRows(const Matrix& vectors, size_t count, Matrix& sum) {
   const size_t dim = sum.rows();
   for (size_t i = 0; i < dim; i += kRows) {

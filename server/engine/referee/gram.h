@@ -15,7 +15,7 @@ class Gram {
 
  private:
   Matrix sum_;
-  // One vector a row, followed by zeros.
+  // The `count_` vectors that are not yet in the sum, one a row and padded with zeros.
   Matrix pending_;
   size_t count_ = 0;
 };

@@ -80,7 +80,7 @@ StatusOr<bool> CheckLoss(const Loss& loss, const Game& game, const Limits& limit
 
   const Constants proved = ProveConstants(loss, game.set);
   const Constants& declared = game.constants;
-  const Doubts doubts = {
+  const UnprovedConstants unproved = {
       .lipschitz = !AtMost(proved.lipschitz, declared.lipschitz),
       .exp_concavity = !AtLeast(proved.exp_concavity, declared.exp_concavity),
       .smoothness = !AtMost(proved.smoothness, declared.smoothness),
@@ -88,9 +88,9 @@ StatusOr<bool> CheckLoss(const Loss& loss, const Game& game, const Limits& limit
       .hessian_lipschitz = !AtMost(proved.hessian_lipschitz, declared.hessian_lipschitz),
       .curvature_ratio = !AtLeast(proved.curvature_ratio, declared.curvature_ratio),
   };
-  const bool all_proved = doubts == Doubts{};
+  const bool all_proved = unproved == UnprovedConstants{};
   if (!all_proved) {
-    OXO_RETURN_IF_ERROR(SearchForWitness(loss, game, proved, doubts, decision, random));
+    OXO_RETURN_IF_ERROR(SearchForWitness(loss, game, proved, unproved, decision, random));
     OXO_RETURN_IF_ERROR(CheckMagnitude(proved.lipschitz * game.set.Diameter(), game));
   }
   // Terms that cancel each other are as bad as one that is huge.

@@ -64,7 +64,7 @@ Status MeteredOracle::CheckPoint(View x) const {
   return CheckLearnerPoint("point queried", x, game_.set, game_.margin);
 }
 
-Status MeteredOracle::Account(const StatusOr<Certificate>& certificate) {
+Status MeteredOracle::RecordCertificate(const StatusOr<Certificate>& certificate) {
   if (!certificate.ok()) {
     const Status& status = certificate.status();
     // A circuit that no backend can serve counts as past the match's limits.
@@ -125,7 +125,7 @@ Status MeteredOracle::QuantumGradient(View x, const QuantumQuery& query, Mutable
   OXO_RETURN_IF_ERROR(Charge("a quantum gradient", {Feedback::kQuantum, Feedback::kQuantumHessians},
                              kQueriesPerEstimate));
   OXO_RETURN_IF_ERROR(CheckPoint(x));
-  return Account(simulator_.Gradient(*loss_, x, query, out));
+  return RecordCertificate(simulator_.Gradient(*loss_, x, query, out));
 }
 
 StatusOr<Matrix> MeteredOracle::QuantumHessian(View x, const QuantumQuery& query) {
@@ -133,7 +133,7 @@ StatusOr<Matrix> MeteredOracle::QuantumHessian(View x, const QuantumQuery& query
                              kQueriesPerEstimate * static_cast<int64_t>(game_.dim())));
   OXO_RETURN_IF_ERROR(CheckPoint(x));
   Matrix hessian(x.size(), x.size());
-  OXO_RETURN_IF_ERROR(Account(simulator_.Hessian(*loss_, x, query, hessian)));
+  OXO_RETURN_IF_ERROR(RecordCertificate(simulator_.Hessian(*loss_, x, query, hessian)));
   return hessian;
 }
 

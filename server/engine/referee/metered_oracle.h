@@ -12,7 +12,7 @@ namespace oxo {
 
 class MeteredOracle final : public Oracle {
  public:
-  // The game and the account must outlive this.
+  // `game` and `memory` must outlive this object.
   MeteredOracle(const Game& game, Allowance allowance, uint64_t seed, const Limits& limits,
                 MemoryAccount& memory);
 
@@ -34,7 +34,8 @@ class MeteredOracle final : public Oracle {
  private:
   Status Charge(std::string_view what, std::initializer_list<Feedback> allowed, int64_t queries);
   Status CheckPoint(View x) const;
-  Status Account(const StatusOr<Certificate>& certificate);
+  // Adds a simulated estimate to the match's totals, or turns its error into the match's.
+  Status RecordCertificate(const StatusOr<Certificate>& certificate);
 
   const Game& game_;
   const Allowance allowance_;

@@ -20,13 +20,17 @@ Status InRound(const Status& status, int64_t round) {
   return Forfeit(verdict->party, verdict->rule, verdict->message, verdict->witness, round);
 }
 
+// Entry i of an evaluation, which was asked for at `point`.
+Answer AnswerAt(View point, const Evaluation& evaluation, size_t i) {
+  const View gradients = evaluation.gradients;
+  return {point, evaluation.values[i],
+          gradients.empty() ? View() : gradients.subspan(i * point.size(), point.size())};
+}
+
 std::vector<Answer> AnswersOf(const OpaqueCall& call) {
-  const size_t dim = call.points.cols();
-  const View gradients = call.answer.gradients;
   std::vector<Answer> answers(call.answer.values.size());
   for (size_t i = 0; i < answers.size(); ++i) {
-    answers[i] = {call.points.row(i), call.answer.values[i],
-                  gradients.empty() ? View() : gradients.subspan(i * dim, dim)};
+    answers[i] = AnswerAt(call.points.row(i), call.answer, i);
   }
   return answers;
 }
@@ -49,31 +53,33 @@ Status OpaqueAudit::Pin(std::span<const uint64_t> ids) {
   charged_ += bytes;
   OXO_ASSIGN_OR_RETURN(const Evaluation answer, channel_.Ask(ids, anchors_, false));
   for (size_t i = 0; i < answer.values.size(); i += kAnchors) {
-    std::copy_n(&answer.values[i], kAnchors, pins_.emplace_back().begin());
+    std::copy_n(&answer.values[i], kAnchors, anchor_values_.emplace_back().begin());
   }
   return OkStatus();
 }
 
-Status OpaqueAudit::AgreesWith(const Record& record, const Answer& answer) const {
-  Status status = checks_.Pair({record.decision, record.paid}, answer);
+Status OpaqueAudit::CheckAgainstRecord(const Record& record, const Answer& answer) const {
+  Status status = checks_.CheckPair({record.decision, record.paid}, answer);
   for (size_t i = 0; i < kAnchors && status.ok(); ++i) {
-    status = checks_.Pair({anchors_.row(i), record.pinned[i]}, answer);
+    status = checks_.CheckPair({anchors_.row(i), record.at_anchors[i]}, answer);
   }
   return status;
 }
 
 Status OpaqueAudit::Overheard(const Answer& answer) const {
-  for (const Answer& probed : AnswersOf(probe_)) OXO_RETURN_IF_ERROR(checks_.Pair(probed, answer));
-  return AgreesWith(played_.back(), answer);
+  for (const Answer& probed : AnswersOf(probe_))
+    OXO_RETURN_IF_ERROR(checks_.CheckPair(probed, answer));
+  return CheckAgainstRecord(played_.back(), answer);
 }
 
 Status OpaqueAudit::Played(int64_t round, OpaqueHandle handle, View decision, double paid) {
-  played_.push_back({round, handle, Vector(decision.begin(), decision.end()), paid, pins_.front()});
-  pins_.pop_front();
+  played_.push_back(
+      {round, handle, Vector(decision.begin(), decision.end()), paid, anchor_values_.front()});
+  anchor_values_.pop_front();
   all_have_gradients_ &= handle.has_gradient;
   const Record& record = played_.back();
   probe_ = {};
-  Status far_apart = AgreesWith(record, {decision, paid});
+  Status far_apart = CheckAgainstRecord(record, {decision, paid});
   if (far_apart.ok() && played_.size() > kAlwaysProbed && random_.Below(kProbeOdds) != 0) {
     return OkStatus();
   }
@@ -105,8 +111,8 @@ Status OpaqueAudit::Probe(const Record& record, const Vector* comparator, double
     return Between(from, to, std::pow(10, random_.Uniform(-3, -0.5)));
   };
   const Vector& far = comparator != nullptr ? *comparator : start;
-  const size_t pin = random_.Below(kAnchors);
-  const Vector anchor(anchors_.row(pin).begin(), anchors_.row(pin).end());
+  const size_t chosen = random_.Below(kAnchors);
+  const Vector anchor(anchors_.row(chosen).begin(), anchors_.row(chosen).end());
   const Vector inner_top = Between(top, start, 1e-9);
   const Vector inner_bottom = Between(bottom, start, 1e-9);
   const std::array<std::array<Vector, 2>, 7> segments = {{
@@ -129,22 +135,23 @@ Status OpaqueAudit::Probe(const Record& record, const Vector* comparator, double
   probe_ = {std::move(points), std::move(evaluation)};
   const std::vector<Answer> answers = AnswersOf(probe_);
 
-  OXO_RETURN_IF_ERROR(checks_.Pair({record.decision, record.paid}, answers[0]));
-  OXO_RETURN_IF_ERROR(checks_.Pair({anchor, record.pinned[pin]}, answers[3]));
-  if (comparator != nullptr) OXO_RETURN_IF_ERROR(checks_.Pair({far, at_comparator}, answers[1]));
+  OXO_RETURN_IF_ERROR(checks_.CheckPair({record.decision, record.paid}, answers[0]));
+  OXO_RETURN_IF_ERROR(checks_.CheckPair({anchor, record.at_anchors[chosen]}, answers[3]));
+  if (comparator != nullptr)
+    OXO_RETURN_IF_ERROR(checks_.CheckPair({far, at_comparator}, answers[1]));
   for (size_t i = 0; i < answers.size(); i += 3) {
     // Convexity alone, from the chord, is the plainest verdict, so it goes before the pairs'.
-    Status chord = checks_.Triple(answers[i], answers[i + 2], answers[i + 1], share);
+    Status chord = checks_.CheckTriple(answers[i], answers[i + 2], answers[i + 1], share);
     if (const auto verdict = VerdictOf(chord); verdict && verdict->rule == rule::kConvexity) {
       return chord;
     }
   }
   for (size_t i = 0; i < answers.size(); ++i) {
-    OXO_RETURN_IF_ERROR(checks_.One(answers[i]));
-    for (size_t j = 0; j < i; ++j) OXO_RETURN_IF_ERROR(checks_.Pair(answers[j], answers[i]));
+    OXO_RETURN_IF_ERROR(checks_.CheckSlope(answers[i]));
+    for (size_t j = 0; j < i; ++j) OXO_RETURN_IF_ERROR(checks_.CheckPair(answers[j], answers[i]));
   }
   for (size_t i = 0; i < answers.size(); i += 3) {
-    OXO_RETURN_IF_ERROR(checks_.Triple(answers[i], answers[i + 2], answers[i + 1], share));
+    OXO_RETURN_IF_ERROR(checks_.CheckTriple(answers[i], answers[i + 2], answers[i + 1], share));
   }
   return OkStatus();
 }
@@ -161,9 +168,8 @@ Status OpaqueAudit::AskAll(View x, bool gradients, const Visit& visit) {
     OXO_ASSIGN_OR_RETURN(const Evaluation evaluation, channel_.Ask(ids, Matrix(x, dim), gradients));
     for (size_t i = 0; i < ids.size(); ++i) {
       const Record& record = played_[first + i];
-      const Answer answer = {x, evaluation.values[i],
-                             gradients ? View(evaluation.gradients).subspan(i * dim, dim) : View()};
-      const Status status = AgreesWith(record, answer);
+      const Answer answer = AnswerAt(x, evaluation, i);
+      const Status status = CheckAgainstRecord(record, answer);
       if (status.ok()) continue;
       const Vector point(x.begin(), x.end());
       OXO_RETURN_IF_ERROR(InRound(Probe(record, &point, answer.value), record.round));

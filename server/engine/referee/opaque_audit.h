@@ -14,7 +14,7 @@ namespace oxo {
 
 class OpaqueAudit {
  public:
-  // The channel, the stream and the account must outlive this.
+  // `channel`, `random` and `memory` must outlive this object.
   OpaqueAudit(OpaqueChannel& channel, Random& random, MemoryAccount& memory);
   ~OpaqueAudit() { memory_.Release(charged_); }
   OpaqueAudit(const OpaqueAudit&) = delete;
@@ -22,11 +22,11 @@ class OpaqueAudit {
 
   bool empty() const { return played_.empty(); }
 
-  // Asks these handles, which will be played in this order, for values at a few random points. That
-  // ties them down before any question can reveal a decision.
+  // Asks these handles, which will be played in this order, for values at a few random points, the
+  // anchors. That commits them to those values before any question can reveal a decision.
   Status Pin(std::span<const uint64_t> ids);
 
-  // Records the payment for the next pinned handle, and spot-checks it.
+  // Records the payment for the next handle that was given to Pin, and spot-checks it.
   Status Played(int64_t round, OpaqueHandle handle, View decision, double paid);
 
   // Holds what the latest handle told the learner's side against what it told the referee.
@@ -41,20 +41,22 @@ class OpaqueAudit {
 
  private:
   static constexpr size_t kAnchors = 4;
-  using Pins = std::array<double, kAnchors>;
+  using AnchorValues = std::array<double, kAnchors>;
 
   struct Record {
     int64_t round;
     OpaqueHandle handle;
     Vector decision;
     double paid;
-    Pins pinned;
+    AnchorValues at_anchors;
   };
 
-  // Against the payment and the pins.
-  Status AgreesWith(const Record& record, const Answer& answer) const;
+  // Checks an answer against the handle's values at its round's decision and at the anchors.
+  Status CheckAgainstRecord(const Record& record, const Answer& answer) const;
+  // Asks one handle along several segments, and checks the answers against each other. With
+  // `comparator`, one segment ends there, and the value must be `at_comparator`.
   Status Probe(const Record& record, const Vector* comparator, double at_comparator);
-  // Asks every handle at x, and passes `visit` each answer that stands up.
+  // Asks every handle at x, and passes `visit` each batch of answers that passed the checks.
   template <typename Visit>
   Status AskAll(View x, bool gradients, const Visit& visit);
 
@@ -65,7 +67,7 @@ class OpaqueAudit {
   const SpotChecks checks_;
   Matrix anchors_;
   int64_t charged_ = 0;
-  std::deque<Pins> pins_;
+  std::deque<AnchorValues> anchor_values_;
   std::deque<Record> played_;
   // The latest probe's questions and answers, if it was of the latest handle.
   OpaqueCall probe_;

@@ -102,7 +102,7 @@ StatusOr<Vector> OpaqueChannel::Differences(std::span<const uint64_t> ids, View 
   return gradient;
 }
 
-StatusOr<std::vector<OpaqueCall>*> OpaqueFunction::Count(size_t points) {
+StatusOr<std::vector<OpaqueCall>*> OpaqueFunction::CountEvaluations(size_t points) {
   evaluations_ += static_cast<int64_t>(points);
   if (!record_) return nullptr;
   const auto bytes =
@@ -112,20 +112,20 @@ StatusOr<std::vector<OpaqueCall>*> OpaqueFunction::Count(size_t points) {
   return &calls_;
 }
 
-Status OpaqueFunction::Show(const Answer& answer) {
-  constexpr int kMostShown = 8;
-  if (!listener_ || shown_ == kMostShown || !channel_.game().set.Contains(answer.point)) {
+Status OpaqueFunction::TellListener(const Answer& answer) {
+  constexpr int kMostTold = 8;
+  if (!listener_ || told_ == kMostTold || !channel_.game().set.Contains(answer.point)) {
     return OkStatus();
   }
-  ++shown_;
+  ++told_;
   return listener_(answer);
 }
 
 StatusOr<Vector> OpaqueFunction::Values(const Matrix& points) {
-  OXO_ASSIGN_OR_RETURN(auto* calls, Count(points.rows()));
+  OXO_ASSIGN_OR_RETURN(auto* calls, CountEvaluations(points.rows()));
   OXO_ASSIGN_OR_RETURN(Evaluation answer, channel_.Ask({&handle_.id, 1}, points, false, calls));
   for (size_t i = 0; i < points.rows(); ++i) {
-    OXO_RETURN_IF_ERROR(Show({points.row(i), answer.values[i]}));
+    OXO_RETURN_IF_ERROR(TellListener({points.row(i), answer.values[i]}));
   }
   return std::move(answer.values);
 }
@@ -134,23 +134,23 @@ StatusOr<Matrix> OpaqueFunction::Gradients(const Matrix& points) {
   if (!handle_.has_gradient) {
     Matrix gradients;
     for (size_t i = 0; i < points.rows(); ++i) {
-      OXO_ASSIGN_OR_RETURN(auto* calls, Count(2 * points.cols()));
+      OXO_ASSIGN_OR_RETURN(auto* calls, CountEvaluations(2 * points.cols()));
       OXO_ASSIGN_OR_RETURN(const Vector gradient,
                            channel_.Differences({&handle_.id, 1}, points.row(i), calls));
       gradients.AppendRow(gradient);
     }
     return gradients;
   }
-  OXO_ASSIGN_OR_RETURN(auto* calls, Count(points.rows()));
+  OXO_ASSIGN_OR_RETURN(auto* calls, CountEvaluations(points.rows()));
   OXO_ASSIGN_OR_RETURN(const Evaluation answer,
                        channel_.Ask({&handle_.id, 1}, points, true, calls));
   Matrix gradients(answer.gradients, points.cols());
   const SpotChecks checks(channel_.game());
   for (size_t i = 0; i < points.rows(); ++i) {
     if (!channel_.game().set.Contains(points.row(i))) continue;
-    const Answer told = {points.row(i), answer.values[i], gradients.row(i)};
-    OXO_RETURN_IF_ERROR(checks.One(told));
-    OXO_RETURN_IF_ERROR(Show(told));
+    const Answer at_point = {points.row(i), answer.values[i], gradients.row(i)};
+    OXO_RETURN_IF_ERROR(checks.CheckSlope(at_point));
+    OXO_RETURN_IF_ERROR(TellListener(at_point));
   }
   return gradients;
 }

@@ -15,7 +15,7 @@ namespace oxo {
 
 class OpaqueChannel {
  public:
-  // `adversary` must outlive this.
+  // `adversary` must outlive this object.
   OpaqueChannel(Adversary& adversary, const Limits& limits);
 
   const Game& game() const { return adversary_.game(); }
@@ -46,10 +46,10 @@ class OpaqueChannel {
 // from central differences.
 class OpaqueFunction final : public Function {
  public:
-  // Is shown the first few answers at points of K. It may be empty.
+  // Called with each of the first few answers at points of K. Its error ends the match.
   using Listener = std::function<Status(const Answer&)>;
 
-  // The channel and the account must outlive this. With `record`, calls() is kept.
+  // `channel` and `memory` must outlive this object. With `record`, every call is kept in calls().
   OpaqueFunction(OpaqueChannel& channel, OpaqueHandle handle, MemoryAccount& memory, bool record)
       : channel_(channel), handle_(handle), memory_(memory), record_(record) {}
   ~OpaqueFunction() override { memory_.Release(charged_); }
@@ -67,15 +67,15 @@ class OpaqueFunction final : public Function {
 
  private:
   // Counts `points` evaluations, and returns where to record them.
-  StatusOr<std::vector<OpaqueCall>*> Count(size_t points);
-  Status Show(const Answer& answer);
+  StatusOr<std::vector<OpaqueCall>*> CountEvaluations(size_t points);
+  Status TellListener(const Answer& answer);
 
   OpaqueChannel& channel_;
   const OpaqueHandle handle_;
   MemoryAccount& memory_;
   const bool record_;
   Listener listener_;
-  int shown_ = 0;
+  int told_ = 0;
   int64_t charged_ = 0;
   int64_t evaluations_ = 0;
   std::vector<OpaqueCall> calls_;

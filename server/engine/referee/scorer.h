@@ -16,11 +16,11 @@ bool IsCurveRound(int64_t round);
 // Constants are kept apart from the rest of each loss, so that no constant can round the regret.
 class Scorer final : private Objective {
  public:
-  // The game, the audit and the account must outlive this. See Comparator for `proceed`.
+  // `game`, `audit` and `memory` must outlive this object. See Comparator for `proceed`.
   Scorer(const Game& game, OpaqueAudit& audit, MemoryAccount& memory,
          std::function<Status()> proceed);
 
-  // Each round, keep the loss if it is described (the audit holds an opaque one), and pay.
+  // Call Pay once a round, and Keep too if its loss is described. The audit holds the opaque ones.
   Status Keep(const Loss& loss) { return total_.Add(loss); }
   void Pay(double without_constant, double constant) {
     paid_.Add(without_constant);
@@ -28,7 +28,7 @@ class Scorer final : private Objective {
   }
   double learner_loss() const { return paid_.value() + constants_.value(); }
 
-  // The score of the rounds so far, without a bound.
+  // The regret of the rounds so far. The point's `regret_bound` is left for the caller to fill.
   StatusOr<CurvePoint> Score(int64_t round);
   // Writes the last Score into the result. Returns the opaque handles' values at the comparator.
   StatusOr<Vector> Close(MatchResult& result);

@@ -8,7 +8,9 @@
 namespace oxo {
 namespace {
 
-constexpr double kBeyond = 1e-7;
+// A conviction needs a failure by kRelativeSlack of the declared constant, and by kNoise of the
+// size of the values.
+constexpr double kRelativeSlack = 1e-7;
 constexpr double kNoise = 1e-11;
 
 Status Convict(std::string_view rule, const std::string& message,
@@ -26,9 +28,9 @@ SpotChecks::SpotChecks(const Game& game)
 
 double SpotChecks::Noise(const Answer& a) const { return kNoise * (std::abs(a.value) + scale_); }
 
-Status SpotChecks::One(const Answer& a) const {
+Status SpotChecks::CheckSlope(const Answer& a) const {
   const double slope = Norm(a.gradient);
-  if (slope <= declared_.lipschitz * (1 + kBeyond)) return OkStatus();
+  if (slope <= declared_.lipschitz * (1 + kRelativeSlack)) return OkStatus();
   return Convict(rule::kLipschitz,
                  fmt::format("the gradient has norm {:.9g} at the witness, above the declared "
                              "lipschitz of {:.9g}",
@@ -36,7 +38,7 @@ Status SpotChecks::One(const Answer& a) const {
                  {a.point});
 }
 
-Status SpotChecks::Tangent(const Answer& at, const Answer& other, double noise) const {
+Status SpotChecks::CheckTangent(const Answer& at, const Answer& other, double noise) const {
   if (at.gradient.empty()) return OkStatus();
   const double plane = at.value + Dot(at.gradient, Subtract(other.point, at.point));
   if (other.value >= plane - noise) return OkStatus();
@@ -48,7 +50,7 @@ Status SpotChecks::Tangent(const Answer& at, const Answer& other, double noise) 
       {at.point, other.point});
 }
 
-Status SpotChecks::Pair(const Answer& a, const Answer& b) const {
+Status SpotChecks::CheckPair(const Answer& a, const Answer& b) const {
   const double noise = Noise(a) + Noise(b);
   const double length = Distance(a.point, b.point);
   const double change = std::abs(a.value - b.value);
@@ -59,18 +61,19 @@ Status SpotChecks::Pair(const Answer& a, const Answer& b) const {
                                a.value, b.value),
                    {a.point});
   }
-  if (change > declared_.lipschitz * length * (1 + kBeyond) + noise) {
+  if (change > declared_.lipschitz * length * (1 + kRelativeSlack) + noise) {
     return Convict(rule::kLipschitz,
                    fmt::format("the value changes by {:.9g} over the {:.9g} between the witnesses, "
                                "faster than the declared lipschitz of {:.9g}",
                                change, length, declared_.lipschitz),
                    {a.point, b.point});
   }
-  OXO_RETURN_IF_ERROR(Tangent(a, b, noise));
-  OXO_RETURN_IF_ERROR(Tangent(b, a, noise));
+  OXO_RETURN_IF_ERROR(CheckTangent(a, b, noise));
+  OXO_RETURN_IF_ERROR(CheckTangent(b, a, noise));
   if (!declared_.smoothness || a.gradient.empty() || b.gradient.empty()) return OkStatus();
   const double turn = Distance(a.gradient, b.gradient);
-  if (turn <= *declared_.smoothness * length * (1 + kBeyond) + kBeyond * declared_.lipschitz) {
+  if (turn <= *declared_.smoothness * length * (1 + kRelativeSlack) +
+                  kRelativeSlack * declared_.lipschitz) {
     return OkStatus();
   }
   return Convict(
@@ -81,8 +84,8 @@ Status SpotChecks::Pair(const Answer& a, const Answer& b) const {
       {a.point, b.point});
 }
 
-Status SpotChecks::Triple(const Answer& a, const Answer& between, const Answer& b,
-                          double share) const {
+Status SpotChecks::CheckTriple(const Answer& a, const Answer& between, const Answer& b,
+                               double share) const {
   const double noise = Noise(a) + Noise(between) + Noise(b);
   const double rise_a = a.value - between.value;
   const double rise_b = b.value - between.value;
@@ -104,14 +107,15 @@ Status SpotChecks::Triple(const Answer& a, const Answer& between, const Answer& 
                    {a.point, between.point, b.point});
   }
   if (const double needed = declared_.strong_convexity * unit_sag;
-      sag < needed * (1 - kBeyond) - noise) {
+      sag < needed * (1 - kRelativeSlack) - noise) {
     return convict(rule::kStrongConvexity, "the declared strong_convexity needs", needed);
   }
-  if (declared_.smoothness && sag > *declared_.smoothness * unit_sag * (1 + kBeyond) + noise) {
+  if (declared_.smoothness &&
+      sag > *declared_.smoothness * unit_sag * (1 + kRelativeSlack) + noise) {
     return convict(rule::kSmoothness, "the declared smoothness allows",
                    *declared_.smoothness * unit_sag);
   }
-  const double alpha = declared_.exp_concavity * (1 - kBeyond);
+  const double alpha = declared_.exp_concavity * (1 - kRelativeSlack);
   if (alpha == 0) return OkStatus();
   // Concavity of exp(-alpha f) caps the middle value, here measured from the lower end's.
   const double drop = std::abs(rise_a - rise_b);

@@ -12,20 +12,20 @@ struct Answer {
   View gradient = {};
 };
 
-// Each forfeits only where an inequality fails by more than rounding in doubles can explain.
+// Each check forfeits only where an inequality fails by more than rounding in doubles can explain.
 class SpotChecks {
  public:
-  // `game` must outlive this.
+  // `game` must outlive this object.
   explicit SpotChecks(const Game& game);
 
-  Status One(const Answer& a) const;
+  Status CheckSlope(const Answer& a) const;
   // If the two are at the same point, they must agree.
-  Status Pair(const Answer& a, const Answer& b) const;
+  Status CheckPair(const Answer& a, const Answer& b) const;
   // `between` is at a + share * (b - a).
-  Status Triple(const Answer& a, const Answer& between, const Answer& b, double share) const;
+  Status CheckTriple(const Answer& a, const Answer& between, const Answer& b, double share) const;
 
  private:
-  Status Tangent(const Answer& at, const Answer& other, double noise) const;
+  Status CheckTangent(const Answer& at, const Answer& other, double noise) const;
   double Noise(const Answer& a) const;
 
   const Constants& declared_;

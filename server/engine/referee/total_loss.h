@@ -14,7 +14,7 @@ namespace oxo {
 // rows. Any other ridge keeps its row.
 class TotalLoss final : public Objective {
  public:
-  // `memory` must outlive this.
+  // `memory` must outlive this object.
   TotalLoss(size_t dim, MemoryAccount& memory);
   ~TotalLoss() override { memory_.Release(charged_); }
   TotalLoss(const TotalLoss&) = delete;

@@ -12,7 +12,7 @@ namespace {
 
 // A conviction needs a failure by this share of the declared constant, and by kNoise of the size of
 // the terms, since those may cancel.
-constexpr double kBeyond = 1e-7;
+constexpr double kRelativeSlack = 1e-7;
 constexpr double kNoise = 1e-10;
 constexpr size_t kRidgesTried = 6;
 
@@ -22,12 +22,12 @@ Vector Negated(View v) { return Subtract(Vector(v.size()), v); }
 
 class Searcher {
  public:
-  Searcher(const Loss& loss, const Game& game, const Constants& proved, const Doubts& doubts,
-           Random& random)
+  Searcher(const Loss& loss, const Game& game, const Constants& proved,
+           const UnprovedConstants& unproved, Random& random)
       : loss_(loss),
         set_(game.set),
         declared_(game.constants),
-        doubts_(doubts),
+        unproved_(unproved),
         random_(random),
         inside_(set_.RandomPoint(random)),
         slope_noise_(kNoise * proved.lipschitz) {}
@@ -35,29 +35,29 @@ class Searcher {
   Status Run(View decision) {
     // The learner is given the derivatives at the decision itself, even on K's boundary.
     const Vector played(decision.begin(), decision.end());
-    OXO_RETURN_IF_ERROR(UpperBounds(played, Gradient(played)));
-    OXO_RETURN_IF_ERROR(Segment(decision, set_.RandomPoint(random_)));
+    OXO_RETURN_IF_ERROR(CheckUpperBounds(played, Gradient(played)));
+    OXO_RETURN_IF_ERROR(CheckSegment(decision, set_.RandomPoint(random_)));
     // Climbing the gradient finds where a sum is steep.
     for (const double side : {1.0, -1.0}) {
       Vector x = inside_;
       for (int i = 0; i < 3; ++i) x = set_.Minimiser(side > 0 ? Negated(Gradient(x)) : Gradient(x));
-      OXO_RETURN_IF_ERROR(Segment(x, inside_));
+      OXO_RETURN_IF_ERROR(CheckSegment(x, inside_));
     }
     const std::vector<const Ridge*> ridges = RidgesOf(loss_);
     for (size_t i = 0; i < std::min(ridges.size(), kRidgesTried); ++i) {
       const Ridge& ridge = *ridges[ridges.size() > kRidgesTried ? random_.Below(ridges.size()) : i];
       const Vector low = set_.Minimiser(ridge.a);
       const Vector high = set_.Minimiser(Negated(ridge.a));
-      OXO_RETURN_IF_ERROR(Segment(low, high));
+      OXO_RETURN_IF_ERROR(CheckSegment(low, high));
       // The links that do not curve most at an end do so at 0.
       const double share = ridge.Argument(low) / (ridge.Argument(low) - ridge.Argument(high));
-      if (!doubts_.smoothness || !(share > 0 && share < 1)) continue;
+      if (!unproved_.smoothness || !(share > 0 && share < 1)) continue;
       const Vector zero = Between(Between(low, high, share), inside_, 1e-9);
-      OXO_RETURN_IF_ERROR(UpperBounds(zero, Gradient(zero)));
+      OXO_RETURN_IF_ERROR(CheckUpperBounds(zero, Gradient(zero)));
     }
     if (loss_.quadratics.empty()) return OkStatus();
     const Vector& centre = loss_.quadratics[random_.Below(loss_.quadratics.size())].centre;
-    return Segment(set_.Minimiser(Subtract(centre, set_.centre())), set_.Project(centre));
+    return CheckSegment(set_.Minimiser(Subtract(centre, set_.centre())), set_.Project(centre));
   }
 
  private:
@@ -78,41 +78,42 @@ class Searcher {
     return Forfeit(Party::kAdversary, rule, message, witness);
   }
 
-  Status Segment(View from, View to) {
+  Status CheckSegment(View from, View to) {
     // On K's boundary the loss may have a kink whose other side does not count.
     const Vector x = Between(from, inside_, 1e-9);
     const Vector y = Between(to, inside_, 1e-9);
     for (const Vector& point : {x, y, Between(x, y, random_.Uniform())}) {
-      OXO_RETURN_IF_ERROR(Point(point));
+      OXO_RETURN_IF_ERROR(CheckPoint(point));
     }
-    if (doubts_.smoothness) {
-      OXO_RETURN_IF_ERROR(Steepest(rule::kSmoothness, "gradient", *declared_.smoothness, x, y,
-                                   slope_noise_, [&](View z) { return Gradient(z); }));
+    if (unproved_.smoothness) {
+      OXO_RETURN_IF_ERROR(CheckRateOfChange(rule::kSmoothness, "gradient", *declared_.smoothness, x,
+                                            y, slope_noise_, [&](View z) { return Gradient(z); }));
     }
-    if (doubts_.hessian_lipschitz) {
+    if (unproved_.hessian_lipschitz) {
       const Vector direction = TopDirection(x);
       const Map curvature = [&](View z) { return loss_.HessianTimes(z, direction); };
       const double noise = kNoise * (Norm(curvature(x)) + Norm(curvature(y)));
-      OXO_RETURN_IF_ERROR(Steepest(rule::kHessianLipschitz, "Hessian", *declared_.hessian_lipschitz,
-                                   x, y, noise, curvature));
+      OXO_RETURN_IF_ERROR(CheckRateOfChange(rule::kHessianLipschitz, "Hessian",
+                                            *declared_.hessian_lipschitz, x, y, noise, curvature));
     }
-    if (!doubts_.curvature_ratio) return OkStatus();
-    OXO_RETURN_IF_ERROR(CurvatureRatio(x, y));
-    return CurvatureRatio(y, x);
+    if (!unproved_.curvature_ratio) return OkStatus();
+    OXO_RETURN_IF_ERROR(CheckCurvatureRatio(x, y));
+    return CheckCurvatureRatio(y, x);
   }
 
-  Status UpperBounds(const Vector& x, const Vector& gradient) {
+  Status CheckUpperBounds(const Vector& x, const Vector& gradient) {
     const double slope = Norm(gradient);
-    if (doubts_.lipschitz && !(slope <= declared_.lipschitz * (1 + kBeyond) + slope_noise_)) {
+    if (unproved_.lipschitz &&
+        !(slope <= declared_.lipschitz * (1 + kRelativeSlack) + slope_noise_)) {
       return Convict(rule::kLipschitz,
                      fmt::format("the gradient has norm {:.9g} at the witness, above the declared "
                                  "lipschitz of {:.9g}",
                                  slope, declared_.lipschitz),
                      {x});
     }
-    if (doubts_.smoothness) {
+    if (unproved_.smoothness) {
       const double curvature = Norm(loss_.HessianTimes(x, TopDirection(x)));
-      if (curvature > *declared_.smoothness * (1 + kBeyond)) {
+      if (curvature > *declared_.smoothness * (1 + kRelativeSlack)) {
         return Convict(rule::kSmoothness,
                        fmt::format("the curvature is {:.9g} at the witness, above the declared "
                                    "smoothness of {:.9g}",
@@ -123,11 +124,11 @@ class Searcher {
     return OkStatus();
   }
 
-  Status Point(const Vector& x) {
+  Status CheckPoint(const Vector& x) {
     const Vector gradient = Gradient(x);
-    OXO_RETURN_IF_ERROR(UpperBounds(x, gradient));
-    if (doubts_.exp_concavity) OXO_RETURN_IF_ERROR(ExpConcavity(x, gradient));
-    return doubts_.strong_convexity ? StrongConvexity(x) : OkStatus();
+    OXO_RETURN_IF_ERROR(CheckUpperBounds(x, gradient));
+    if (unproved_.exp_concavity) OXO_RETURN_IF_ERROR(CheckExpConcavity(x, gradient));
+    return unproved_.strong_convexity ? CheckStrongConvexity(x) : OkStatus();
   }
 
   // A unit vector along which the loss curves about the most, by power iteration.
@@ -167,7 +168,7 @@ class Searcher {
   }
 
   // Exp-concavity is d'Hd >= alpha (g.d)^2 for every direction d.
-  Status ExpConcavity(const Vector& x, const Vector& gradient) const {
+  Status CheckExpConcavity(const Vector& x, const Vector& gradient) const {
     const double alpha = declared_.exp_concavity;
     const Map required = [&](View d) {
       return Between(Vector(d.size()), gradient, alpha * Dot(gradient, d));
@@ -177,7 +178,7 @@ class Searcher {
       const double curvature = std::max(Dot(direction, image), 0.0);
       const double slope = std::abs(Dot(gradient, direction));
       const double sure = std::max(slope - slope_noise_, 0.0);
-      if (alpha * sure * sure <= curvature * (1 + kBeyond) + kNoise * Norm(image)) continue;
+      if (alpha * sure * sure <= curvature * (1 + kRelativeSlack) + kNoise * Norm(image)) continue;
       return Convict(rule::kExpConcavity,
                      fmt::format("the loss is at most {:.9g}-exp-concave at the witness, below the "
                                  "declared exp_concavity of {:.9g}",
@@ -187,13 +188,13 @@ class Searcher {
     return OkStatus();
   }
 
-  Status StrongConvexity(const Vector& x) {
+  Status CheckStrongConvexity(const Vector& x) {
     const double mu = declared_.strong_convexity;
     const Map required = [&](View d) { return Between(Vector(d.size()), d, mu); };
     for (const Vector& direction : WeakDirections(x, RandomDirection(), required)) {
       const Vector image = loss_.HessianTimes(x, direction);
       const double curvature = std::max(Dot(direction, image), 0.0);
-      if (curvature + kNoise * Norm(image) >= mu * (1 - kBeyond)) continue;
+      if (curvature + kNoise * Norm(image) >= mu * (1 - kRelativeSlack)) continue;
       return Convict(rule::kStrongConvexity,
                      fmt::format("the curvature is {:.9g} in one direction at the witness, below "
                                  "the declared strong_convexity of {:.9g}",
@@ -204,15 +205,15 @@ class Searcher {
   }
 
   // Halves the segment towards where `map` changes most, which closes in on a kink if there is one.
-  Status Steepest(std::string_view rule, std::string_view what, double bound, Vector x, Vector y,
-                  double noise, const Map& map) const {
+  Status CheckRateOfChange(std::string_view rule, std::string_view what, double bound, Vector x,
+                           Vector y, double noise, const Map& map) const {
     Vector at_x = map(x);
     Vector at_y = map(y);
     for (int halving = 0; halving < 24; ++halving) {
       const double change = Distance(at_x, at_y);
       if (change <= noise) break;
       const double length = Distance(x, y);
-      if (change > bound * length * (1 + kBeyond) + noise) {
+      if (change > bound * length * (1 + kRelativeSlack) + noise) {
         return Convict(
             rule,
             fmt::format("the {} changes by {:.9g} over the {:.9g} between the witnesses, "
@@ -229,12 +230,12 @@ class Searcher {
     return OkStatus();
   }
 
-  Status CurvatureRatio(const Vector& x, const Vector& y) const {
+  Status CheckCurvatureRatio(const Vector& x, const Vector& y) const {
     const Vector step = Subtract(y, x);
     const double rise = loss_.Difference(x, step) - Dot(Gradient(x), step);
     const double quadratic = Dot(step, loss_.HessianTimes(x, step)) / 2;
     const double promised = *declared_.curvature_ratio * quadratic;
-    if (rise + slope_noise_ * set_.Diameter() >= promised * (1 - kBeyond)) return OkStatus();
+    if (rise + slope_noise_ * set_.Diameter() >= promised * (1 - kRelativeSlack)) return OkStatus();
     return Convict(rule::kCurvatureRatio,
                    fmt::format("from the first witness to the second the loss rises {:.9g} of its "
                                "quadratic term, below the declared curvature_ratio of {:.9g}",
@@ -245,7 +246,7 @@ class Searcher {
   const Loss& loss_;
   const DecisionSet& set_;
   const Constants& declared_;
-  const Doubts& doubts_;
+  const UnprovedConstants& unproved_;
   Random& random_;
   const Vector inside_;
   const double slope_noise_;
@@ -264,8 +265,8 @@ std::vector<const Ridge*> RidgesOf(const Loss& loss) {
 }
 
 Status SearchForWitness(const Loss& loss, const Game& game, const Constants& proved,
-                        const Doubts& doubts, View decision, Random& random) {
-  return Searcher(loss, game, proved, doubts, random).Run(decision);
+                        const UnprovedConstants& unproved, View decision, Random& random) {
+  return Searcher(loss, game, proved, unproved, random).Run(decision);
 }
 
 }  // namespace oxo

@@ -1,4 +1,4 @@
-// The search for a point at which a described loss breaks a declared constant.
+// The search for a witness: a point of K at which a described loss breaks a declared constant.
 #pragma once
 
 #include <vector>
@@ -9,7 +9,7 @@
 namespace oxo {
 
 // The declared constants that closed forms did not prove.
-struct Doubts {
+struct UnprovedConstants {
   bool lipschitz = false;
   bool exp_concavity = false;
   bool smoothness = false;
@@ -17,16 +17,16 @@ struct Doubts {
   bool hessian_lipschitz = false;
   bool curvature_ratio = false;
 
-  bool operator==(const Doubts&) const = default;
+  bool operator==(const UnprovedConstants&) const = default;
 };
 
-// Those of the maxima too.
+// The loss's ridges, and the pieces of its maxima.
 std::vector<const Ridge*> RidgesOf(const Loss& loss);
 
 // Forfeits only where an inequality fails by more than rounding can explain. It looks at the ends
 // of each ridge's range, where a single ridge is at its worst, and at random points. The work is a
 // bounded number of passes over the loss.
 Status SearchForWitness(const Loss& loss, const Game& game, const Constants& proved,
-                        const Doubts& doubts, View decision, Random& random);
+                        const UnprovedConstants& unproved, View decision, Random& random);
 
 }  // namespace oxo

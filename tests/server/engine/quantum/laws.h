@@ -2,7 +2,7 @@
 #pragma once
 
 #include "server/engine/quantum/amplitudes.h"
-#include "server/engine/quantum/probe.h"
+#include "server/engine/quantum/estimate_task.h"
 #include "server/engine/quantum/simulator.h"
 #include "tests/support/testing.h"
 

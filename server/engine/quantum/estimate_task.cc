@@ -1,4 +1,4 @@
-#include "server/engine/quantum/probe.h"
+#include "server/engine/quantum/estimate_task.h"
 
 #include <algorithm>
 #include <thread>

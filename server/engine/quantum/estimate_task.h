@@ -1,4 +1,4 @@
-// What every backend is given: the circuit to run, where its shots go, and what it may use.
+// What every backend is given: the estimate to make, and the memory that its shots go into.
 #pragma once
 
 #include <functional>
@@ -10,14 +10,14 @@
 namespace oxo {
 
 // One circuit. It estimates the gradient at x of f, or of f's derivative along `hessian_row`.
-struct Probe {
+struct EstimateTask {
   Function& f;
   View x;
   CircuitParameters circuit;
   std::optional<size_t> hessian_row = std::nullopt;
 
-  // For a Hessian, of its first row.
-  static Probe Of(Function& f, View x, const CircuitParameters& circuit, bool hessian) {
+  // With `hessian`, the task of the Hessian's first row.
+  static EstimateTask Of(Function& f, View x, const CircuitParameters& circuit, bool hessian) {
     return {f, x, circuit, hessian ? std::optional<size_t>(0) : std::nullopt};
   }
 
