@@ -1,3 +1,5 @@
+pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET libmicrohttpd>=0.9.73)
+find_package(ZLIB REQUIRED)
 find_file(OXO_CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED
           DOC "Chart.js 3, from Debian's libjs-chart.js")
 file(GLOB assets CONFIGURE_DEPENDS assets/*.js assets/*.css)
@@ -10,6 +12,7 @@ add_custom_command(
   VERBATIM)
 
 oxo_library(oxo_pages PUBLIC oxo_standings oxo_tables
-            PRIVATE absl::strings PkgConfig::HTTPLIB spdlog::spdlog Threads::Threads)
+            PRIVATE absl::strings PkgConfig::MICROHTTPD spdlog::spdlog Threads::Threads ZLIB::ZLIB)
 target_sources(oxo_pages PRIVATE ${embedded})
+target_compile_definitions(oxo_pages PRIVATE ZLIB_CONST)
 target_compile_options(oxo_pages PRIVATE -O1)

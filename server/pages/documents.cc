@@ -49,7 +49,7 @@ Json JsonOf(const Leaderboard& leaderboard) {
 
 }  // namespace
 
-std::string_view StateOf(const Standings& standings) {
+std::string_view CompetitionState(const Standings& standings) {
   if (standings.closed) return "closed";
   return standings.opens_ms > NowMillis() ? "upcoming" : "open";
 }
@@ -71,7 +71,7 @@ StatusOr<Json> StandingsDocument(Scoreboard& scoreboard) {
   Json& competition = json["competition"];
   if (!standings.leaderboards.empty()) {
     competition["name"] = standings.competition;
-    competition["state"] = StateOf(standings);
+    competition["state"] = CompetitionState(standings);
     competition["opens"] = TimeOrNull(standings.opens_ms);
     competition["closes"] = TimeOrNull(standings.closes_ms);
   }

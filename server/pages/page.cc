@@ -33,7 +33,8 @@ constexpr std::string_view kTemplate = R"(<!doctype html>
 </html>
 )";
 
-std::string HashSource(std::string_view text) {
+// How a Content-Security-Policy names the inline script or style `text`.
+std::string PolicyHash(std::string_view text) {
   return "'sha256-" + absl::Base64Escape(Sha256(text)) + "'";
 }
 
@@ -42,10 +43,10 @@ std::string StaticPolicy() {
   return fmt::format(
       "default-src 'none'; script-src {} {}; style-src {}; img-src data:; base-uri 'none'; "
       "form-action 'none'; require-trusted-types-for 'script'",
-      HashSource(kChartScript), HashSource(kPageScript), HashSource(kPageStyle));
+      PolicyHash(kChartScript), PolicyHash(kPageScript), PolicyHash(kPageStyle));
 }
 
-std::string Page(const std::string& policy, const std::string& data) {
+std::string FillTemplate(const std::string& policy, const std::string& data) {
   return fmt::format(kTemplate, fmt::arg("policy", policy), fmt::arg("style", kPageStyle),
                      fmt::arg("data", data), fmt::arg("chart", kChartScript),
                      fmt::arg("script", kPageScript));
@@ -55,11 +56,11 @@ std::string Page(const std::string& policy, const std::string& data) {
 
 std::string LivePolicy() { return StaticPolicy() + "; connect-src 'self'"; }
 
-std::string LivePage() { return Page(LivePolicy(), "null"); }
+std::string LivePage() { return FillTemplate(LivePolicy(), "null"); }
 
 std::string StaticPage(const Json& data) {
   // Without a '<', no text can close the element that holds it.
-  return Page(StaticPolicy(), absl::StrReplaceAll(Dump(data), {{"<", "\\u003c"}}));
+  return FillTemplate(StaticPolicy(), absl::StrReplaceAll(Dump(data), {{"<", "\\u003c"}}));
 }
 
 std::string ToPage(const Study& study) {

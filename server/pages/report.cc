@@ -12,11 +12,11 @@ namespace {
 StatusOr<Json> NewestMatches(LedgerReader& reader, const ReportLimits& limits) {
   OXO_ASSIGN_OR_RETURN(const auto summaries, reader.List({.limit = limits.matches}));
   Json matches = Json::array();
-  int64_t room = limits.mebibytes * kMebibyte;
+  int64_t bytes_left = limits.mebibytes * kMebibyte;
   for (const MatchSummary& summary : summaries) {
     OXO_ASSIGN_OR_RETURN(Json match, MatchDocument(reader, summary.id));
-    room -= std::ssize(Dump(match));
-    if (room < 0) break;
+    bytes_left -= std::ssize(Dump(match));
+    if (bytes_left < 0) break;
     matches.push_back(std::move(match));
   }
   return matches;
@@ -24,10 +24,11 @@ StatusOr<Json> NewestMatches(LedgerReader& reader, const ReportLimits& limits) {
 
 StatusOr<bool> HoldsSweep(LedgerReader& reader) {
   bool found = false;
-  OXO_RETURN_IF_ERROR(reader.ForEachSummary([&](const MatchSummary& match) {
-    found = found || !match.cell.empty();
-    return OkStatus();
-  }));
+  const Status scan = reader.ForEachSummary([&](const MatchSummary& match) {
+    found = !match.cell.empty();
+    return found ? Error(StatusCode::kCancelled, "the scan can stop") : OkStatus();
+  });
+  if (!found) OXO_RETURN_IF_ERROR(scan);
   return found;
 }
 
@@ -56,7 +57,7 @@ StatusOr<Report> MakeReport(const std::string& ledger_path, const ReportLimits& 
   Json study;
   OXO_ASSIGN_OR_RETURN(const bool sweep, HoldsSweep(*reader));
   if (sweep) {
-    // The study names data files, without their folders, and shows no seed.
+    // Reading as the owner is safe here: a study shows no seed, and no folder of a data file.
     OXO_ASSIGN_OR_RETURN(const auto owner, LedgerReader::Open(ledger_path, Audience::kOwner));
     OXO_ASSIGN_OR_RETURN(const std::vector<Cell> cells, ReadCells(*owner));
     study = ToJson(SweepStudy(cells, report.omissions));

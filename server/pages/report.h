@@ -9,7 +9,8 @@
 
 namespace oxo {
 
-// The newest matches are kept, until either is reached. Standings and sweeps count every match.
+// A report lists the newest matches, up to whichever limit comes first. Its standings and sweep
+// tables still count every match.
 struct ReportLimits {
   int64_t matches = 500;  // --max-matches
   int64_t mebibytes = 8;  // --max-mib
@@ -21,7 +22,7 @@ struct Report {
   std::vector<std::string> omissions;
 };
 
-// It shows what the live page would, so it is safe to publish while a competition is open.
+// A report shows only what the site would, so it is safe to publish while a competition is open.
 StatusOr<Report> MakeReport(const std::string& ledger_path, const ReportLimits& limits = {});
 
 }  // namespace oxo

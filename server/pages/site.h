@@ -1,4 +1,9 @@
-// The web page, the JSON API and the metrics of a ledger. docs/web.md lists the routes.
+// What the public may see of a ledger. A *document* (documents.h) is a JSON view of the ledger: its
+// totals, its standings, a list of matches or one match. The *page* (page.h) is one HTML file whose
+// scripts draw documents. The *site*, here, serves the page, the documents and Prometheus metrics
+// (metrics.h) over HTTP (http.h), and the page fetches the documents as they change. A *report*
+// (report.h) is the same page with the documents inside it. Nothing in this folder writes to a
+// ledger. docs/web.md lists the routes.
 #pragma once
 
 #include <string>

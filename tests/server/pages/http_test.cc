@@ -5,6 +5,9 @@
 #include <unistd.h>
 
 #include <array>
+#include <ctime>
+#include <list>
+#include <thread>
 
 #include "tests/support/testing.h"
 
@@ -17,14 +20,15 @@ constexpr size_t kLargeBytes = 16 << 20;
 
 HttpResponse Echo(const HttpRequest& request) {
   if (request.path == "/large") return {200, "image/png", std::string(kLargeBytes, 'x')};
+  if (request.path == "/stored") return {200, "text/plain", "plain", "default-src *", "packed"};
   if (request.path == "/throw") throw std::runtime_error("a secret");
   std::string body = request.path;
   for (const auto& [name, value] : request.query) body += fmt::format(" {}={}", name, value);
   return {200, "text/plain", body};
 }
 
-std::unique_ptr<HttpServer> Started(const ConnectionLimits& limits = {.patience = 1h}) {
-  return Must(HttpServer::Start("127.0.0.1:0", Echo, limits));
+std::unique_ptr<HttpServer> Started(const ConnectionLimits& limits = {.timeout = 1h}) {
+  return Must(HttpServer::Start({"127.0.0.1", 0}, Echo, limits));
 }
 
 int PortOf(const HttpServer& server) {
@@ -67,6 +71,11 @@ bool Has(const std::string& text, const std::string& part) {
   return text.find(part) != std::string::npos;
 }
 
+std::string BodyOf(const std::string& answer) {
+  const size_t end = answer.find("\r\n\r\n");
+  return end == std::string::npos ? "no answer" : answer.substr(end + 4);
+}
+
 TEST(HttpTest, DecodesARequestThatArrivesInPieces) {
   const auto server = Started();
   const Client client(*server, "");
@@ -84,15 +93,16 @@ TEST(HttpTest, RefusesWhatIsNotASmallRead) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {"POST / HTTP/1.1\r\nContent-Length: 99999999999\r\n\r\nbody", "405"},
       {"DELETE / HTTP/1.1\r\n\r\n", "405"},
-      {"nonsense\r\n\r\n", "400"},
+      {"more nonsense here\r\n\r\n", "400"},
       {Get("/" + std::string(30000, 'a')), "414"},
-      {Get("/", many_headers), "400"},
+      {Get("/", many_headers), "431"},
       {Get("/throw"), "500"}};
   for (const auto& [request, status] : cases) {
     const std::string answer = Client(*server, request).Answer();
     EXPECT_EQ(answer.substr(0, 12), "HTTP/1.1 " + status) << request.substr(0, 40);
     EXPECT_FALSE(Has(answer, "secret"));
   }
+  EXPECT_EQ(Client(*server, "nonsense\r\n\r\n").Answer(), "") << "one word is not HTTP at all";
 }
 
 TEST(HttpTest, AClientCannotChooseACostlyAnswer) {
@@ -103,8 +113,90 @@ TEST(HttpTest, AClientCannotChooseACostlyAnswer) {
                   "Content-Encoding: gzip"));
 }
 
+TEST(HttpTest, ReadsTargetsAsTheRfcsSay) {
+  const auto server = Started();
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {"http://example.org/a/b?c=d", "/a/b c=d"},
+      {"HTTPS://[::1]:8080/a%20b", "/a b"},
+      {"http://example.org", "/"},
+      {"http://example.org?next=/a", "/ next=/a"},
+      {"http://a%2Fb/c", "/c"},
+      {"/http://example.org/a", "/http://example.org/a"},
+      {"/a?who=why?not&x=?", "/a who=why?not x=?"},
+      {"/a%3Fb+c?d=e+f%2B%26%2541", "/a?b+c d=e f+&%41"},
+      {"/a?&flag&", "/a flag="},
+      {"/a%00b", std::string("/a\0b", 4)}};
+  for (const auto& [target, echo] : cases) {
+    EXPECT_EQ(BodyOf(Client(*server, Get(target)).Answer()), echo) << target;
+  }
+}
+
+TEST(HttpTest, SendsTheCodingThatTheClientPrefers) {
+  const auto server = Started();
+  const std::map<std::string, std::vector<std::string>> cases = {
+      {"packed",
+       {"gzip", "GZIP ; Q=0.001", "x-gzip", "*", "br, *;q=0.1", "identity;q=0.5, gzip",
+        "*;q=0, gzip", "br\r\naccept-encoding: gzip"}},
+      {"plain",
+       {"", "gzip;q=0", "gzip; q=0.000, br", "*, gzip;q=0", "identity", "br", "notgzip",
+        "gzip;q=0.5, identity", "*;q=0, identity"}}};
+  const auto ask = [&](const std::string& accepted) {
+    return Client(*server, Get("/stored", "Accept-Encoding: " + accepted + "\r\n")).Answer();
+  };
+  for (const auto& [body, headers] : cases) {
+    for (const std::string& accepted : headers) {
+      const std::string answer = ask(accepted);
+      EXPECT_EQ(BodyOf(answer), body) << accepted;
+      EXPECT_EQ(Has(answer, "Content-Encoding: gzip"), body == "packed") << accepted;
+      EXPECT_TRUE(Has(answer, "Vary: Accept-Encoding")) << accepted;
+    }
+  }
+  EXPECT_TRUE(ask("*;q=0").starts_with("HTTP/1.1 406"));
+  EXPECT_TRUE(ask("br, identity;q=0").starts_with("HTTP/1.1 406"));
+}
+
+TEST(HttpTest, DatesEveryAnswer) {
+  const auto server = Started();
+  for (const std::string& request :
+       {Get("/"), Get("/throw"), std::string("PUT / HTTP/1.1\r\n\r\n")}) {
+    const std::string answer = Client(*server, request).Answer();
+    ASSERT_TRUE(Has(answer, "\r\nDate: ")) << answer;
+    std::tm date{};
+    ASSERT_NE(strptime(&answer[answer.find("Date: ")], "Date: %a, %d %b %Y %T GMT", &date),
+              nullptr);
+    EXPECT_LT(std::abs(timegm(&date) - std::time(nullptr)), 600);
+  }
+}
+
+TEST(HttpTest, HeadHasTheLengthAndNoBody) {
+  const auto server = Started();
+  const std::string answer = Client(*server, "HEAD /abc HTTP/1.1\r\n\r\n").Answer();
+  EXPECT_TRUE(Has(answer, "Content-Length: 4\r\n") && answer.ends_with("\r\n\r\n")) << answer;
+}
+
+TEST(HttpTest, ABurstAboveTheConnectionLimitWaitsItsTurn) {
+  const auto server = Started({.connections = 16, .timeout = 1h});
+  std::list<Client> clients;
+  for (int i = 0; i < 300; ++i) clients.emplace_back(*server, Get("/hello"));
+  for (const Client& client : clients) EXPECT_EQ(BodyOf(client.Answer()), "/hello");
+}
+
+TEST(HttpTest, AnswersWhileEveryPlaceIsHeldByClientsThatDripOrNeverRead) {
+  for (const std::string& opening : {Get("/large"), std::string("GET /")}) {
+    const auto server = Started({.connections = 4, .timeout = 1h});
+    std::list<Client> others;
+    for (int i = 0; i < 24; ++i) others.emplace_back(*server, opening);
+    const std::jthread drip([&](const std::stop_token& stop) {
+      for (; !stop.stop_requested(); std::this_thread::sleep_for(20ms)) {
+        for (const Client& other : others) other.Send("a");
+      }
+    });
+    EXPECT_EQ(BodyOf(Client(*server, Get("/hello")).Answer()), "/hello");
+  }
+}
+
 TEST(HttpTest, AnswersPastIdleSlowAndDeafClients) {
-  const auto server = Started({.connections = 16, .patience = 1h, .workers = 1});
+  const auto server = Started({.connections = 16, .timeout = 1h});
   std::list<Client> others;
   for (int i = 0; i < 100; ++i) others.emplace_back(*server, i % 2 == 0 ? "" : "GET / HT");
   for (int i = 0; i < 2; ++i) others.emplace_back(*server, Get("/large"));
@@ -114,7 +206,7 @@ TEST(HttpTest, AnswersPastIdleSlowAndDeafClients) {
 }
 
 TEST(HttpTest, DrippingBytesDoesNotPutOffTheDeadline) {
-  const auto server = Started({.patience = 50ms});
+  const auto server = Started({.timeout = 50ms});
   const Client client(*server, "GET /");
   while (client.Send("a")) std::this_thread::sleep_for(10ms);
   EXPECT_EQ(client.Answer(), "");
@@ -122,19 +214,20 @@ TEST(HttpTest, DrippingBytesDoesNotPutOffTheDeadline) {
 
 TEST(HttpTest, StopsWithClientsConnectedAndFreesItsPort) {
   auto server = Started();
-  const std::string address = "127.0.0.1:" + std::to_string(PortOf(*server));
+  const Address address = {"127.0.0.1", PortOf(*server)};
   EXPECT_TRUE(FailsWith(HttpServer::Start(address, Echo), "Address already in use"));
   const Client idle(*server, "GET");
   Client(*server, Get("/")).Answer();
   server.reset();
   EXPECT_EQ(idle.Answer(), "");
-  EXPECT_EQ(Must(HttpServer::Start(address, Echo))->url(), "http://" + address + "/");
+  EXPECT_EQ(Must(HttpServer::Start(address, Echo))->url(), "http://" + address.ToString() + "/");
 }
 
 TEST(HttpTest, RefusesABadAddress) {
-  for (const char* address : {"", "8080", ":8080", "127.0.0.1:", "127.0.0.1:65536"}) {
-    EXPECT_TRUE(FailsWith(HttpServer::Start(address, Echo), "HOST:PORT")) << address;
+  for (const char* address : {"", "8080", ":8080", "127.0.0.1:"}) {
+    EXPECT_TRUE(FailsWith(ParseAddress(address), "HOST:PORT")) << address;
   }
+  EXPECT_TRUE(FailsWith(ParseAddress("127.0.0.1:65536"), "from 0 to 65535"));
 }
 
 }  // namespace
