@@ -39,7 +39,7 @@ StatusOr<CatalogueSection> LearnerSection() {
     OXO_ASSIGN_OR_RETURN(CatalogueEntry entry,
                          LearnerEntry(preset.name, preset.help, preset.guarantee));
     entry.facts.push_back({"stands_for", std::string(preset.spec)});
-    entry.borrows_options = true;
+    entry.lists_option_names_only = true;
     section.entries.push_back(std::move(entry));
   }
   for (const RuleInfo* rule : Rules()) {
@@ -102,7 +102,7 @@ StatusOr<Catalogue> LookUp(std::string_view name) {
       known.push_back(entry.name);
       if (entry.name != name) continue;
       found.push_back({section.key, section.title, section.introduction, {entry}});
-      found.back().entries[0].borrows_options = false;
+      found.back().entries[0].lists_option_names_only = false;
     }
   }
   if (found.empty()) return UnknownName("name", name, known);

@@ -1,4 +1,7 @@
-// Everything that can be named in a spec or a loss, gathered from the tables that define it.
+// What `oxo list` shows: everything that can be named in a spec or a loss. A Catalogue has a
+// section each for learners, gradient sources, adversaries and links, and an entry for each name.
+// It is gathered from the tables that define those names, so it cannot fall behind them, and is
+// rendered for a terminal, for the reference page or for programs.
 #pragma once
 
 #include <string>
@@ -19,12 +22,12 @@ struct CatalogueEntry {
   std::string_view help;
   std::vector<Fact> facts = {};
   std::vector<OptionInfo> options = {};
-  // Whether other entries already explain the options.
-  bool borrows_options = false;
+  // Set for a preset, whose options are explained under its rule and its source.
+  bool lists_option_names_only = false;
 };
 
 struct CatalogueSection {
-  // For JSON and for the command line.
+  // The section's name in JSON and on the command line.
   std::string_view key;
   std::string_view title;
   std::string_view introduction;

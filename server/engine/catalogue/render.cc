@@ -31,7 +31,7 @@ std::string Columns(std::string_view label, std::string_view text, size_t indent
 }
 
 // The values that an option takes. Ends that are only there to keep doubles finite are left out.
-std::string Values(const OptionInfo& option) {
+std::string AllowedValues(const OptionInfo& option) {
   if (option.kind == OptionInfo::kChoice) return Replace(option.choices, '|', ", ");
   if (option.kind == OptionInfo::kText) return "text";
   const bool positive = option.kind == OptionInfo::kPositive;
@@ -56,11 +56,11 @@ std::string EntryText(const CatalogueEntry& entry) {
   for (const auto& [key, value] : entry.facts) {
     text += Columns("  " + Replace(key, '_', " "), value);
   }
-  if (entry.borrows_options) return text + Columns("  options", OptionNames(entry));
+  if (entry.lists_option_names_only) return text + Columns("  options", OptionNames(entry));
   for (const OptionInfo& option : entry.options) {
-    text +=
-        Columns(fmt::format("  {}=", option.name),
-                fmt::format("{} [{}; default: {}]", option.help, Values(option), option.fallback));
+    text += Columns(
+        fmt::format("  {}=", option.name),
+        fmt::format("{} [{}; default: {}]", option.help, AllowedValues(option), option.fallback));
   }
   return text;
 }
@@ -75,13 +75,14 @@ std::string EntryMarkdown(const CatalogueEntry& entry) {
   for (const auto& [key, value] : entry.facts) {
     text += fmt::format("- {}: {}\n", Replace(key, '_', " "), Escaped(value));
   }
-  if (entry.borrows_options) return text + fmt::format("- options: {}\n\n", OptionNames(entry));
+  if (entry.lists_option_names_only)
+    return text + fmt::format("- options: {}\n\n", OptionNames(entry));
   if (!entry.options.empty()) {
     text += "\n| option | meaning | values | default |\n| --- | --- | --- | --- |\n";
   }
   for (const OptionInfo& option : entry.options) {
     text += fmt::format("| `{}` | {} | {} | {} |\n", option.name, Escaped(option.help),
-                        Values(option), Escaped(option.fallback));
+                        AllowedValues(option), Escaped(option.fallback));
   }
   return text + "\n";
 }
@@ -93,7 +94,7 @@ Json EntryJson(const CatalogueEntry& entry) {
   for (const OptionInfo& option : entry.options) {
     json["options"].push_back({{"name", option.name},
                                {"help", option.help},
-                               {"values", Values(option)},
+                               {"values", AllowedValues(option)},
                                {"default", option.fallback}});
   }
   return json;

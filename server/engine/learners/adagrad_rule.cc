@@ -22,9 +22,9 @@ double DualDiameter(const DecisionSet& set, double p) {
 
 class AdagradRule final : public UpdateRule {
  public:
-  AdagradRule(const DecisionSet& set, bool proved, double p, double gamma, double epsilon)
+  AdagradRule(const DecisionSet& set, bool has_bound, double p, double gamma, double epsilon)
       : set_(set),
-        proved_(proved),
+        has_bound_(has_bound),
         p_(p),
         gamma_(gamma),
         projector_(set),
@@ -42,7 +42,7 @@ class AdagradRule final : public UpdateRule {
   }
 
   std::optional<double> Bound() const override {
-    if (!proved_) return std::nullopt;
+    if (!has_bound_) return std::nullopt;
     double trace = 0;
     for (const double square : squares_) trace += std::pow(square, p_);
     const double diameter = DualDiameter(set_, p_);
@@ -52,7 +52,7 @@ class AdagradRule final : public UpdateRule {
 
  private:
   const DecisionSet& set_;
-  bool proved_;
+  bool has_bound_;
   double p_;
   double gamma_;
   DiagonalProjector projector_;
@@ -61,18 +61,18 @@ class AdagradRule final : public UpdateRule {
   Vector rates_;
 };
 
-StatusOr<std::unique_ptr<UpdateRule>> Make(const Setting& setting, const Accuracy& source) {
-  const Game& game = setting.game;
-  const double p = setting.options.Number("p").value_or(0.5);
-  const double square = source.norm * source.norm;
-  // The most that the bound's trace can be.
+StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Accuracy& source) {
+  const Game& game = context.game;
+  const double p = context.options.Number("p").value_or(0.5);
+  const double square = source.rms_length * source.rms_length;
+  // The most that S, the sum of the diagonal of A to the power p, can reach in this game.
   const double trace = std::pow(static_cast<double>(game.dim()), 1 - p) *
                        std::pow(square * static_cast<double>(game.rounds), p);
   const double best = std::sqrt(std::pow(trace, (2 * p - 1) / p) / p) / DualDiameter(game.set, p);
-  const bool proved = source.kind == Accuracy::kExact || source.kind == Accuracy::kQuantum;
+  const bool has_bound = source.kind == Accuracy::kExact || source.kind == Accuracy::kQuantum;
   return std::make_unique<AdagradRule>(
-      game.set, proved, p, setting.options.Number("gamma").value_or(best) / ScaleOf(setting),
-      setting.options.Number("epsilon").value_or(1e-16 * square));
+      game.set, has_bound, p, context.options.Number("gamma").value_or(best) / ScaleOf(context),
+      context.options.Number("epsilon").value_or(1e-16 * square));
 }
 
 }  // namespace

@@ -39,14 +39,14 @@ class EgRule final : public UpdateRule {
  private:
   Accuracy source_;
   double rate_;
-  // Logarithms, so that a weight which underflows can come back.
+  // The weights' logarithms, so that a weight which underflows can come back.
   Vector logs_;
   double bound_;
 };
 
-StatusOr<std::unique_ptr<UpdateRule>> Make(const Setting& setting, const Accuracy& source) {
-  return std::make_unique<EgRule>(setting.start, source,
-                                  setting.options.Number("rate").value_or(0.05));
+StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Accuracy& source) {
+  return std::make_unique<EgRule>(context.start, source,
+                                  context.options.Number("rate").value_or(0.05));
 }
 
 }  // namespace

@@ -12,10 +12,10 @@ class ExactSource final : public GradientSource {
   }
 };
 
-StatusOr<std::unique_ptr<GradientSource>> Make(const Setting& setting) {
+StatusOr<std::unique_ptr<GradientSource>> Make(const PartContext& context) {
   return std::make_unique<ExactSource>(
       Allowance{Feedback::kGradients, 1},
-      Accuracy{Accuracy::kExact, setting.game.constants.lipschitz});
+      Accuracy{Accuracy::kExact, context.game.constants.lipschitz});
 }
 
 }  // namespace

@@ -25,7 +25,8 @@ class FiniteDifferenceSource final : public GradientSource {
     for (size_t i = 0; i < n; ++i) {
       // The step that rounding let through, not the one asked for.
       const double taken = points_(i, i) - x[i];
-      gradient[i] = taken > 0 ? ClippedSlope(values[i] - values[n], taken, accuracy().norm) : 0;
+      gradient[i] =
+          taken > 0 ? ClippedSlope(values[i] - values[n], taken, accuracy().rms_length) : 0;
     }
     return OkStatus();
   }
@@ -35,10 +36,10 @@ class FiniteDifferenceSource final : public GradientSource {
   Matrix points_;
 };
 
-StatusOr<std::unique_ptr<GradientSource>> Make(const Setting& setting) {
-  OXO_ASSIGN_OR_RETURN(const double step, ProbeRadius(setting, 0));
-  OXO_ASSIGN_OR_RETURN(Matrix points, ProbeBatch(setting, setting.game.dim() + 1));
-  return std::make_unique<FiniteDifferenceSource>(setting.game.constants.lipschitz, step,
+StatusOr<std::unique_ptr<GradientSource>> Make(const PartContext& context) {
+  OXO_ASSIGN_OR_RETURN(const double step, ProbeRadius(context, 0));
+  OXO_ASSIGN_OR_RETURN(Matrix points, ProbeBatch(context, context.game.dim() + 1));
+  return std::make_unique<FiniteDifferenceSource>(context.game.constants.lipschitz, step,
                                                   std::move(points));
 }
 

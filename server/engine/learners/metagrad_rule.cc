@@ -104,7 +104,7 @@ class MetagradRule final : public UpdateRule {
   const DecisionSet& set_;
   const Vector start_;
   const double precision_;
-  // By learning rate.
+  // The experts in use, by learning rate.
   std::map<double, Expert> experts_;
   // With b_t the range of (u - x_t).g over K: B_t, its largest so far; the sums of b_t B_{t-1}/B_t
   // and of b_t/B_t; and B at the last reset.
@@ -116,16 +116,16 @@ class MetagradRule final : public UpdateRule {
   Vector scaled_;
 };
 
-StatusOr<std::unique_ptr<UpdateRule>> Make(const Setting& setting, const Accuracy& /*source*/) {
-  const Game& game = setting.game;
+StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Accuracy& /*source*/) {
+  const Game& game = context.game;
   // The rates in use span a factor of at most T.
   const auto experts = static_cast<int64_t>(std::bit_width(static_cast<uint64_t>(game.rounds)));
   OXO_RETURN_IF_ERROR(
-      setting.memory.Charge(experts * Projector::Bytes(game.dim()), "metagrad's matrices"));
-  // A simplex of one point reaches nowhere.
-  const double reach = std::max(game.set.Reach(setting.start), game.set.Diameter() / 2);
-  return std::make_unique<MetagradRule>(game.set, setting.start,
-                                        setting.options.Number("sigma").value_or(reach));
+      context.memory.Charge(experts * Projector::Bytes(game.dim()), "metagrad's matrices"));
+  // The floor keeps sigma positive on a simplex of one point.
+  const double farthest = std::max(game.set.Reach(context.start), game.set.Diameter() / 2);
+  return std::make_unique<MetagradRule>(game.set, context.start,
+                                        context.options.Number("sigma").value_or(farthest));
 }
 
 }  // namespace

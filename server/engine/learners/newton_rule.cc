@@ -27,17 +27,17 @@ struct QuantumHessians {
 
 class NewtonRule final : public UpdateRule {
  public:
-  NewtonRule(const Game& game, std::optional<QuantumHessians> quantum, bool proved, double eta,
+  NewtonRule(const Game& game, std::optional<QuantumHessians> quantum, bool has_bound, double eta,
              double epsilon)
       : game_(game),
         quantum_(quantum),
-        proved_(proved),
+        has_bound_(has_bound),
         eta_(eta),
         epsilon_(epsilon),
         projector_(Projector::Make(game.set, epsilon)),
         scaled_(game.dim()) {}
 
-  Allowance Widen(Allowance source) const override {
+  Allowance TotalAllowance(Allowance source) const override {
     if (!quantum_) return {Feedback::kHessians, source.queries_per_round + 1};
     return {Feedback::kQuantumHessians,
             source.queries_per_round + kQueriesPerEstimate * quantum_->inputs.dim};
@@ -53,7 +53,7 @@ class NewtonRule final : public UpdateRule {
 
   // Theorem 2.
   std::optional<double> Bound() const override {
-    if (!proved_) return std::nullopt;
+    if (!has_bound_) return std::nullopt;
     const Constants& constants = game_.constants;
     const double growth = *constants.smoothness * static_cast<double>(rounds_) / epsilon_;
     const double diameter = game_.set.Diameter();
@@ -72,7 +72,7 @@ class NewtonRule final : public UpdateRule {
 
   const Game& game_;
   std::optional<QuantumHessians> quantum_;
-  bool proved_;
+  bool has_bound_;
   double eta_;
   double epsilon_;
   std::unique_ptr<Projector> projector_;
@@ -80,9 +80,9 @@ class NewtonRule final : public UpdateRule {
   int64_t rounds_ = 0;
 };
 
-StatusOr<QuantumHessians> PlanHessians(const Setting& setting, double smoothness) {
-  const Game& game = setting.game;
-  if (!game.constants.hessian_lipschitz && !setting.options.Has("radius")) {
+StatusOr<QuantumHessians> PlanHessians(const PartContext& context, double smoothness) {
+  const Game& game = context.game;
+  if (!game.constants.hessian_lipschitz && !context.options.Has("radius")) {
     return Invalid(
         "a quantum Hessian's schedule needs hessian_lipschitz, which this game does not declare; "
         "give a radius, or use newton or qons");
@@ -90,17 +90,17 @@ StatusOr<QuantumHessians> PlanHessians(const Setting& setting, double smoothness
   const auto dim = static_cast<int64_t>(game.dim());
   // Each row of each round is an estimate that may fail.
   const ScheduleInputs inputs = {.dim = dim,
-                                 .failure_probability = FailureProbability(setting.options) /
+                                 .failure_probability = FailureProbability(context.options) /
                                                         static_cast<double>(dim * game.rounds),
                                  .lipschitz = smoothness,
                                  .smoothness = game.constants.hessian_lipschitz.value_or(0),
                                  .margin = game.margin};
-  OXO_ASSIGN_OR_RETURN(const QueryPlan plan, QueryPlan::Of(setting, inputs, true));
+  OXO_ASSIGN_OR_RETURN(const QueryPlan plan, QueryPlan::Of(context, inputs, true));
   return QuantumHessians{inputs, plan};
 }
 
-StatusOr<std::unique_ptr<UpdateRule>> Make(const Setting& setting, const Accuracy& source) {
-  const Game& game = setting.game;
+StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Accuracy& source) {
+  const Game& game = context.game;
   const Constants& constants = game.constants;
   if (!constants.smoothness) {
     return Invalid(
@@ -114,22 +114,22 @@ StatusOr<std::unique_ptr<UpdateRule>> Make(const Setting& setting, const Accurac
         "qadagrad");
   }
   std::optional<QuantumHessians> quantum;
-  if (setting.options.Text("hessian") == "quantum") {
-    OXO_ASSIGN_OR_RETURN(quantum, PlanHessians(setting, smoothness));
+  if (context.options.Text("hessian") == "quantum") {
+    OXO_ASSIGN_OR_RETURN(quantum, PlanHessians(context, smoothness));
   }
-  // The Hessian, and for a quantum one three more matrices while it is clipped.
+  // Memory for the Hessian, and for three more matrices while a quantum one is clipped.
   const auto hessians =
       static_cast<int64_t>((quantum ? 4 : 1) * sizeof(double) * game.dim() * game.dim());
   OXO_RETURN_IF_ERROR(
-      setting.memory.Charge(Projector::Bytes(game.dim()) + hessians, "the learner's matrices"));
+      context.memory.Charge(Projector::Bytes(game.dim()) + hessians, "the learner's matrices"));
   const double theorem =
       std::min(1 / (2 * game.set.Diameter() * smoothness), constants.curvature_ratio.value_or(1));
-  const double eta = setting.options.Number("eta").value_or(theorem) / ScaleOf(setting);
-  const bool proved = source.kind == Accuracy::kExact && constants.exp_concavity > 0 &&
-                      eta <= constants.curvature_ratio.value_or(0) &&
-                      (!quantum || quantum->plan.on_schedule());
-  return std::make_unique<NewtonRule>(game, quantum, proved, eta,
-                                      setting.options.Number("epsilon").value_or(smoothness));
+  const double eta = context.options.Number("eta").value_or(theorem) / ScaleOf(context);
+  const bool has_bound = source.kind == Accuracy::kExact && constants.exp_concavity > 0 &&
+                         eta <= constants.curvature_ratio.value_or(0) &&
+                         (!quantum || quantum->plan.on_schedule());
+  return std::make_unique<NewtonRule>(game, quantum, has_bound, eta,
+                                      context.options.Number("epsilon").value_or(smoothness));
 }
 
 }  // namespace

@@ -33,11 +33,11 @@ class OgdRule final : public UpdateRule {
     const auto t = static_cast<double>(round);
     const double rate =
         scale_ * (strong_convexity_ > 0 ? 1 / (strong_convexity_ * t)
-                                        : diameter_ / (source_.norm * std::sqrt(t)));
+                                        : diameter_ / (source_.rms_length * std::sqrt(t)));
     // The usual telescoping sum, in which strong convexity pays for a rise of mu in 1 / rate.
     const double rise = std::max(1 / rate - last_inverse_rate_ - strong_convexity_, 0.0);
     const double error = source_.ErrorIn(round);
-    const double length = source_.norm + error;
+    const double length = source_.rms_length + error;
     bound_ += (rise * diameter_ * diameter_ + rate * length * length) / 2 + diameter_ * error;
     last_inverse_rate_ = 1 / rate;
     std::ranges::fill(rates_, rate);
@@ -63,9 +63,9 @@ class OgdRule final : public UpdateRule {
   double bound_ = 0;
 };
 
-StatusOr<std::unique_ptr<UpdateRule>> Make(const Setting& setting, const Accuracy& source) {
-  const Game& game = setting.game;
-  const std::string step = setting.options.Text("step").value_or("auto");
+StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Accuracy& source) {
+  const Game& game = context.game;
+  const std::string step = context.options.Text("step").value_or("auto");
   const double declared = game.constants.strong_convexity;
   // Below this, steps of 1 / (mu t) would cross K until the match ends.
   const bool useful = declared * game.set.Diameter() * static_cast<double>(game.rounds) >
@@ -76,7 +76,7 @@ StatusOr<std::unique_ptr<UpdateRule>> Make(const Setting& setting, const Accurac
         "step=convex",
         declared);
   }
-  return std::make_unique<OgdRule>(game.set, source, ScaleOf(setting),
+  return std::make_unique<OgdRule>(game.set, source, ScaleOf(context),
                                    step != "convex" && useful ? declared : 0);
 }
 

@@ -3,6 +3,7 @@
 // u, which lies in K, and estimates the gradient in x as (1 - e) (d / e r) f(y) u.
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 
 #include "server/engine/learners/probing.h"
 
@@ -15,21 +16,26 @@ constexpr std::array kOptions = {
     PositiveOption("loss_bound", "GD", "C, a bound on the size of the losses' values"),
 };
 
+// The radius of the largest ball around K's centre that lies in K, within K's affine hull.
 double InnerRadius(const DecisionSet& set) {
-  if (set.shape() == DecisionSet::kBall) return set.radius();
-  if (set.shape() == DecisionSet::kBox) {
-    return std::ranges::min(Subtract(set.upper(), set.lower())) / 2;
-  }
   const auto n = static_cast<double>(set.dim());
-  return 1 / std::sqrt(n * std::max(n - 1, 1.0));
+  switch (set.shape()) {
+    case DecisionSet::kSimplex:
+      return 1 / std::sqrt(n * std::max(n - 1, 1.0));
+    case DecisionSet::kBall:
+      return set.radius();
+    case DecisionSet::kBox:
+      return std::ranges::min(Subtract(set.upper(), set.lower())) / 2;
+  }
+  std::abort();
 }
 
 class OnePointSource final : public GradientSource {
  public:
-  OnePointSource(const Setting& setting, double explore, double gain, double loss_bound)
+  OnePointSource(const PartContext& context, double explore, double gain, double loss_bound)
       : GradientSource({Feedback::kBandit, 1}, {Accuracy::kUnproved, gain * loss_bound}),
-        set_(setting.game.set),
-        random_(setting.random),
+        set_(context.game.set),
+        random_(context.random),
         inner_radius_(InnerRadius(set_)),
         explore_(explore),
         gain_(gain),
@@ -40,7 +46,15 @@ class OnePointSource final : public GradientSource {
     DrawTangent(set_, random_, direction_);
     for (size_t i = 0; i < x.size(); ++i) {
       played_[i] = x[i] + explore_ * (set_.centre()[i] + inner_radius_ * direction_[i] - x[i]);
-      if (set_.shape() == DecisionSet::kSimplex) played_[i] = std::max(played_[i], 0.0);
+    }
+    switch (set_.shape()) {
+      case DecisionSet::kSimplex:
+        // Rounding must not leave a weight below 0.
+        for (double& weight : played_) weight = std::max(weight, 0.0);
+        break;
+      case DecisionSet::kBall:
+      case DecisionSet::kBox:
+        break;
     }
     return played_;
   }
@@ -61,23 +75,23 @@ class OnePointSource final : public GradientSource {
   Vector played_;
 };
 
-StatusOr<std::unique_ptr<GradientSource>> Make(const Setting& setting) {
-  const Game& game = setting.game;
+StatusOr<std::unique_ptr<GradientSource>> Make(const PartContext& context) {
+  const Game& game = context.game;
   const double lipschitz = game.constants.lipschitz;
   const double diameter = game.set.Diameter();
   const double inner = InnerRadius(game.set);
   const double dim = std::max(static_cast<double>(TangentDim(game.set)), 1.0);
   const auto rounds = static_cast<double>(game.rounds);
-  const double bound = setting.options.Number("loss_bound").value_or(lipschitz * diameter);
+  const double bound = context.options.Number("loss_bound").value_or(lipschitz * diameter);
   // Each balances the cost of exploring, e T, against the estimates' variance: sqrt(T) / e for
   // descent, with the constants of Flaxman et al., and log(T) / e^2 for a Newton step.
   const double balanced =
-      setting.second_order
+      context.second_order
           ? std::cbrt(dim * dim * std::log1p(rounds) / rounds)
           : std::sqrt(diameter / 2 * dim * bound /
                       (3 * inner * (lipschitz * inner + bound) * std::sqrt(rounds)));
-  const double explore = setting.options.Number("explore").value_or(std::min(balanced, 0.5));
-  return std::make_unique<OnePointSource>(setting, explore, (1 - explore) * dim / (explore * inner),
+  const double explore = context.options.Number("explore").value_or(std::min(balanced, 0.5));
+  return std::make_unique<OnePointSource>(context, explore, (1 - explore) * dim / (explore * inner),
                                           bound);
 }
 

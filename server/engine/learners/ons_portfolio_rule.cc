@@ -33,11 +33,11 @@ class OnsPortfolioRule final : public UpdateRule {
   Vector slope_;
 };
 
-StatusOr<std::unique_ptr<UpdateRule>> Make(const Setting& setting, const Accuracy& /*source*/) {
-  const DecisionSet& set = setting.game.set;
-  OXO_RETURN_IF_ERROR(setting.memory.Charge(Projector::Bytes(set.dim()), "the learner's matrix"));
-  const double delta = setting.options.Number("portfolio_delta").value_or(0.125);
-  const double beta = setting.options.Number("beta").value_or(1);
+StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Accuracy& /*source*/) {
+  const DecisionSet& set = context.game.set;
+  OXO_RETURN_IF_ERROR(context.memory.Charge(Projector::Bytes(set.dim()), "the learner's matrix"));
+  const double delta = context.options.Number("portfolio_delta").value_or(0.125);
+  const double beta = context.options.Number("beta").value_or(1);
   return std::make_unique<OnsPortfolioRule>(set, delta * (1 + 1 / beta));
 }
 

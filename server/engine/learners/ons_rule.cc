@@ -16,16 +16,16 @@ constexpr std::array kOptions = {
 
 // The largest eta that Lemma 2 allows, for estimates of this root mean square length. Noise adds to
 // A as if it were curvature, so alpha is discounted by its share.
-double TheoremEta(const Game& game, double norm) {
-  const double signal = std::min(game.constants.lipschitz / norm, 1.0);
-  return std::min(1 / (8 * norm * game.set.Diameter()),
+double TheoremEta(const Game& game, double rms_length) {
+  const double signal = std::min(game.constants.lipschitz / rms_length, 1.0);
+  return std::min(1 / (8 * rms_length * game.set.Diameter()),
                   game.constants.exp_concavity * signal * signal / 2);
 }
 
-double DefaultEta(const Game& game, double norm) {
-  const double most = 1 / (8 * norm * game.set.Diameter());
+double DefaultEta(const Game& game, double rms_length) {
+  const double most = 1 / (8 * rms_length * game.set.Diameter());
   // Without exp-concavity the theorem's eta is 0, and the learner would never move.
-  const double eta = TheoremEta(game, norm);
+  const double eta = TheoremEta(game, rms_length);
   return eta > 1e-30 * most ? eta : most;
 }
 
@@ -42,9 +42,9 @@ class OnsRule final : public UpdateRule {
 
   Status Step(int64_t round, View gradient, Oracle& /*oracle*/, MutableView x) override {
     const double error = source_.ErrorIn(round);
-    squares_ += (source_.norm + error) * (source_.norm + error);
+    squares_ += (source_.rms_length + error) * (source_.rms_length + error);
     // 9DG/t + 4DG/t^2, for an error of 8G/t.
-    errors_ += diameter_ * error * (9.0 / 8 + error / (16 * source_.norm));
+    errors_ += diameter_ * error * (9.0 / 8 + error / (16 * source_.rms_length));
     projector_->AddOuter(gradient);
     for (size_t i = 0; i < x.size(); ++i) scaled_[i] = gradient[i] / eta_;
     return projector_->Step(scaled_, x);
@@ -52,7 +52,7 @@ class OnsRule final : public UpdateRule {
 
   std::optional<double> Bound() const override {
     if (source_.kind == Accuracy::kUnbiased || source_.kind == Accuracy::kUnproved ||
-        eta_ > TheoremEta(game_, source_.norm)) {
+        eta_ > TheoremEta(game_, source_.rms_length)) {
       return std::nullopt;
     }
     return static_cast<double>(game_.dim()) / (2 * eta_) * std::log1p(squares_ / epsilon_) +
@@ -71,13 +71,14 @@ class OnsRule final : public UpdateRule {
   double errors_ = 0;
 };
 
-StatusOr<std::unique_ptr<UpdateRule>> Make(const Setting& setting, const Accuracy& source) {
-  const Game& game = setting.game;
-  OXO_RETURN_IF_ERROR(setting.memory.Charge(Projector::Bytes(game.dim()), "the learner's matrix"));
-  const double eta =
-      setting.options.Number("eta").value_or(DefaultEta(game, source.norm)) / ScaleOf(setting);
-  const double reach = eta * game.set.Diameter();
-  const double epsilon = setting.options.Number("epsilon").value_or(1 / (reach * reach));
+StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Accuracy& source) {
+  const Game& game = context.game;
+  OXO_RETURN_IF_ERROR(context.memory.Charge(Projector::Bytes(game.dim()), "the learner's matrix"));
+  const double eta = context.options.Number("eta").value_or(DefaultEta(game, source.rms_length)) /
+                     ScaleOf(context);
+  const double eta_diameter = eta * game.set.Diameter();
+  const double epsilon =
+      context.options.Number("epsilon").value_or(1 / (eta_diameter * eta_diameter));
   return std::make_unique<OnsRule>(game, source, eta, epsilon);
 }
 

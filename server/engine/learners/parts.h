@@ -1,5 +1,7 @@
-// A built-in learner is an update rule fed by a gradient source. Each rule and each source is one
-// file that defines its row, and one entry in recipe.cc.
+// The two parts of a built-in learner. A GradientSource queries the oracle and estimates the
+// round's gradient. An UpdateRule turns that estimate into the next point, and knows its regret
+// bound for a source of a given Accuracy. Each rule and each source is one file that defines its
+// RuleInfo or SourceInfo, and one entry in the tables of recipe.cc.
 #pragma once
 
 #include <array>
@@ -15,8 +17,8 @@
 
 namespace oxo {
 
-// What a part is made from. `game` and `random` outlive the part; the rest need not.
-struct Setting {
+// What a rule or a source is made from. It may keep references to `game` and `random` only.
+struct PartContext {
   const Game& game;
   const Options& options;
   const Limits& limits;
@@ -34,7 +36,7 @@ struct Accuracy {
     kExact,
     // Within 8G/t of the gradient in l1, in all rounds with probability 1 - delta (Lemma 1).
     kQuantum,
-    // The same at a random point near x_t (Theorem 3).
+    // As kQuantum, but of the gradient at a random point near x_t (Theorem 3).
     kPerturbed,
     // Within `error` of an unbiased estimate, against an oblivious adversary.
     kUnbiased,
@@ -43,11 +45,13 @@ struct Accuracy {
 
   Kind kind = kUnproved;
   // Bounds the root mean square of an estimate's length, its error aside.
-  double norm = 0;
+  double rms_length = 0;
   double error = 0;
 
+  // Bounds the l1 error of the estimate of `round`.
   double ErrorIn(int64_t round) const {
-    return kind == kQuantum || kind == kPerturbed ? 8 * norm / static_cast<double>(round) : error;
+    return kind == kQuantum || kind == kPerturbed ? 8 * rms_length / static_cast<double>(round)
+                                                  : error;
   }
 };
 
@@ -64,7 +68,7 @@ class GradientSource {
   virtual View Play(View x) { return x; }
   virtual Status Estimate(int64_t round, View x, Oracle& oracle, MutableView gradient) = 0;
   // What estimating away from x has added to the rule's regret bound so far.
-  virtual double Surcharge() const { return 0; }
+  virtual double ExtraRegret() const { return 0; }
 
  private:
   Allowance allowance_;
@@ -79,19 +83,19 @@ class UpdateRule {
   virtual Status Step(int64_t round, View gradient, Oracle& oracle, MutableView x) = 0;
   // The rule's theorem for the steps so far, if the game, the options and the source meet it.
   virtual std::optional<double> Bound() const { return std::nullopt; }
-  // A rule that asks the oracle something itself adds that to its source's allowance.
-  virtual Allowance Widen(Allowance source) const { return source; }
+  // The source's allowance, plus whatever the rule asks of the oracle itself.
+  virtual Allowance TotalAllowance(Allowance source) const { return source; }
 };
 
 struct SourceInfo {
   std::string_view name;
   std::string_view help;
   Feedback feedback;
-  // In a round, for a person.
+  // The queries a round, as help shows them: "n + 1".
   std::string_view queries;
   std::string_view guarantee;
   std::span<const OptionInfo> options;
-  StatusOr<std::unique_ptr<GradientSource>> (*make)(const Setting& setting);
+  StatusOr<std::unique_ptr<GradientSource>> (*make)(const PartContext& context);
 };
 
 struct RuleInfo {
@@ -103,7 +107,7 @@ struct RuleInfo {
   Order order = kFirstOrder;
   bool needs_simplex = false;
   std::span<const OptionInfo> options;
-  StatusOr<std::unique_ptr<UpdateRule>> (*make)(const Setting& setting, const Accuracy& source);
+  StatusOr<std::unique_ptr<UpdateRule>> (*make)(const PartContext& context, const Accuracy& source);
 };
 
 extern const SourceInfo kExactSource;
@@ -127,9 +131,9 @@ constexpr OptionInfo PositiveOption(std::string_view name, std::string_view fall
   return {name, OptionInfo::kPositive, fallback, help, 1e-30, 1e30};
 }
 
-// The option `scale`, by which rules are tuned without knowing their defaults.
-inline double ScaleOf(const Setting& setting) {
-  return setting.options.Number("scale").value_or(1);
+// The option `scale`, which tunes a rule's step relative to its default.
+inline double ScaleOf(const PartContext& context) {
+  return context.options.Number("scale").value_or(1);
 }
 
 }  // namespace oxo

@@ -2,11 +2,19 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 
 namespace oxo {
 
 size_t TangentDim(const DecisionSet& set) {
-  return set.dim() - (set.shape() == DecisionSet::kSimplex ? 1 : 0);
+  switch (set.shape()) {
+    case DecisionSet::kSimplex:
+      return set.dim() - 1;
+    case DecisionSet::kBall:
+    case DecisionSet::kBox:
+      return set.dim();
+  }
+  std::abort();
 }
 
 void DrawTangent(const DecisionSet& set, Random& random, MutableView out) {
@@ -22,9 +30,9 @@ void DrawTangent(const DecisionSet& set, Random& random, MutableView out) {
   for (double& v : out) v /= norm;
 }
 
-StatusOr<double> ProbeRadius(const Setting& setting, double wanted) {
-  const Game& game = setting.game;
-  if (const std::optional<double> radius = setting.options.Number("radius")) {
+StatusOr<double> ProbeRadius(const PartContext& context, double wanted) {
+  const Game& game = context.game;
+  if (const std::optional<double> radius = context.options.Number("radius")) {
     if (*radius <= game.margin) return *radius;
     return Invalid("radius={} probes where the losses may be undefined; the game's margin is {}",
                    *radius, game.margin);
@@ -35,10 +43,10 @@ StatusOr<double> ProbeRadius(const Setting& setting, double wanted) {
   return std::min(std::max(wanted, 0x1p-26 * size), game.margin);
 }
 
-StatusOr<Matrix> ProbeBatch(const Setting& setting, size_t points) {
-  const size_t dim = setting.game.dim();
+StatusOr<Matrix> ProbeBatch(const PartContext& context, size_t points) {
+  const size_t dim = context.game.dim();
   const auto bytes = static_cast<int64_t>(sizeof(double) * points * dim);
-  OXO_RETURN_IF_ERROR(setting.memory.Charge(bytes, "the learner's probes"));
+  OXO_RETURN_IF_ERROR(context.memory.Charge(bytes, "the learner's probes"));
   return Matrix(points, dim);
 }
 

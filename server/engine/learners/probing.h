@@ -1,4 +1,4 @@
-// What the sources that work from a loss's values share.
+// Helpers for the gradient sources that see only a loss's values, at points near the decision.
 #pragma once
 
 #include <algorithm>
@@ -15,12 +15,13 @@ void DrawTangent(const DecisionSet& set, Random& random, MutableView out);
 
 // How far from x to probe: the option `radius`, which must lie within the margin, or else `wanted`,
 // raised clear of rounding error and capped by the margin.
-StatusOr<double> ProbeRadius(const Setting& setting, double wanted);
+StatusOr<double> ProbeRadius(const PartContext& context, double wanted);
 
-// Room for this many points a round, charged to the match.
-StatusOr<Matrix> ProbeBatch(const Setting& setting, size_t points);
+// A matrix of `points` rows for a round's queries, charged to the match's memory.
+StatusOr<Matrix> ProbeBatch(const PartContext& context, size_t points);
 
-// G is promised on K alone. Unclipped, a wall in the margin would throw the learner across K.
+// rise / run, clipped to G. G is promised on K alone, so a loss may be far steeper in the margin,
+// and one unclipped difference would then move the learner across K.
 inline double ClippedSlope(double rise, double run, double lipschitz) {
   return std::clamp(rise / run, -lipschitz, lipschitz);
 }

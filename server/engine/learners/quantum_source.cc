@@ -28,9 +28,10 @@ class QuantumSource final : public GradientSource {
 
 class PerturbedSource final : public GradientSource {
  public:
-  PerturbedSource(const ScheduleInputs& inputs, const QueryPlan& plan, bool proved, Random& random)
+  PerturbedSource(const ScheduleInputs& inputs, const QueryPlan& plan, bool has_bound,
+                  Random& random)
       : GradientSource(kAllowance,
-                       {proved ? Accuracy::kPerturbed : Accuracy::kUnproved, inputs.lipschitz}),
+                       {has_bound ? Accuracy::kPerturbed : Accuracy::kUnproved, inputs.lipschitz}),
         inputs_(inputs),
         plan_(plan),
         random_(random),
@@ -40,43 +41,43 @@ class PerturbedSource final : public GradientSource {
     const double spread = PerturbationRadius(inputs_, round);
     for (size_t i = 0; i < x.size(); ++i) point_[i] = x[i] + random_.Uniform(-spread, spread);
     const double distance = std::sqrt(inputs_.dim) * spread;
-    surcharge_ += inputs_.lipschitz * (3 * distance + distance * distance / 2);
+    extra_regret_ += inputs_.lipschitz * (3 * distance + distance * distance / 2);
     return oracle.QuantumGradient(point_, plan_.Query(Perturbed(inputs_, round), round), gradient);
   }
 
-  double Surcharge() const override { return surcharge_; }
+  double ExtraRegret() const override { return extra_regret_; }
 
  private:
   ScheduleInputs inputs_;
   QueryPlan plan_;
   Random& random_;
   Vector point_;
-  double surcharge_ = 0;
+  double extra_regret_ = 0;
 };
 
-StatusOr<std::unique_ptr<GradientSource>> Make(const Setting& setting) {
-  const Game& game = setting.game;
+StatusOr<std::unique_ptr<GradientSource>> Make(const PartContext& context) {
+  const Game& game = context.game;
   const std::optional<double> smoothness = game.constants.smoothness;
-  const std::string perturb = setting.options.Text("perturb").value_or("auto");
+  const std::string perturb = context.options.Text("perturb").value_or("auto");
   ScheduleInputs inputs = {
       .dim = static_cast<int64_t>(game.dim()),
-      .failure_probability = FailureProbability(setting.options) / static_cast<double>(game.rounds),
+      .failure_probability = FailureProbability(context.options) / static_cast<double>(game.rounds),
       .lipschitz = game.constants.lipschitz,
       .smoothness = smoothness.value_or(0),
       .margin = game.margin};
   if (perturb == "yes" || (perturb == "auto" && !smoothness)) {
     OXO_ASSIGN_OR_RETURN(const QueryPlan plan,
-                         QueryPlan::Of(setting, Perturbed(inputs, game.rounds), false));
-    // A learner reports its own theorem only, so Theorem 3 has to be asked for.
-    const bool proved = plan.on_schedule() && perturb == "yes";
-    return std::make_unique<PerturbedSource>(inputs, plan, proved, setting.random);
+                         QueryPlan::Of(context, Perturbed(inputs, game.rounds), false));
+    // Only perturb=yes claims Theorem 3, so that `qons` never reports any bound but Theorem 1's.
+    const bool has_bound = plan.on_schedule() && perturb == "yes";
+    return std::make_unique<PerturbedSource>(inputs, plan, has_bound, context.random);
   }
-  if (!smoothness && !setting.options.Has("radius")) {
+  if (!smoothness && !context.options.Has("radius")) {
     return Invalid(
         "the quantum schedule needs smoothness, which this game does not declare; drop perturb=no "
         "or give a radius");
   }
-  OXO_ASSIGN_OR_RETURN(const QueryPlan plan, QueryPlan::Of(setting, inputs, false));
+  OXO_ASSIGN_OR_RETURN(const QueryPlan plan, QueryPlan::Of(context, inputs, false));
   return std::make_unique<QuantumSource>(inputs, plan);
 }
 

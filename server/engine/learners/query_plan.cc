@@ -10,9 +10,9 @@ double FailureProbability(const Options& options) {
   return options.Number("delta").value_or(kDefaultDelta);
 }
 
-StatusOr<QueryPlan> QueryPlan::Of(const Setting& setting, const ScheduleInputs& last,
+StatusOr<QueryPlan> QueryPlan::Of(const PartContext& context, const ScheduleInputs& last,
                                   bool hessian) {
-  const Options& options = setting.options;
+  const Options& options = context.options;
   QueryPlan plan;
   plan.bits_ = options.Integer("bits");
   plan.phase_bits_ = options.Integer("phase_bits");
@@ -26,8 +26,8 @@ StatusOr<QueryPlan> QueryPlan::Of(const Setting& setting, const ScheduleInputs& 
     return Invalid("radius={} probes where the losses may be undefined; this game allows {}",
                    *plan.radius_, 2 * last.margin);
   }
-  const QuantumQuery largest = plan.Query(last, setting.game.rounds);
-  OXO_RETURN_IF_ERROR(CheckQuery(setting.game.dim(), largest, hessian, setting.limits));
+  const QuantumQuery largest = plan.Query(last, context.game.rounds);
+  OXO_RETURN_IF_ERROR(CheckQuery(context.game.dim(), largest, hessian, context.limits));
   return plan;
 }
 

@@ -8,7 +8,7 @@
 
 namespace oxo {
 
-// The first kPlanOptions are a QueryPlan's. The last is for gradients only.
+// A QueryPlan reads the first kPlanOptions of these. `perturb` applies to gradients, not Hessians.
 inline constexpr size_t kPlanOptions = 6;
 inline constexpr std::array kQuantumOptions = {
     OptionInfo{"delta", OptionInfo::kPositive, "0.05",
@@ -38,11 +38,12 @@ double FailureProbability(const Options& options);
 
 class QueryPlan {
  public:
-  // `last` holds for the last round, whose query is the largest. Refuses a plan that the simulator
-  // could not serve or whose grid would leave the margin.
-  static StatusOr<QueryPlan> Of(const Setting& setting, const ScheduleInputs& last, bool hessian);
+  // `last` is the schedule's inputs for the last round, whose query is the largest. Refuses a plan
+  // that the simulator could not serve or whose grid would leave the margin.
+  static StatusOr<QueryPlan> Of(const PartContext& context, const ScheduleInputs& last,
+                                bool hessian);
 
-  // Whether Lemma 1 holds.
+  // Whether the sizes are the schedule's, so that Lemma 1 bounds the error.
   bool on_schedule() const { return !bits_ && !phase_bits_ && !radius_; }
   QuantumQuery Query(const ScheduleInputs& inputs, int64_t round) const;
 

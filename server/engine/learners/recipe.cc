@@ -42,7 +42,7 @@ std::string_view OptionOr(const Spec& spec, std::string_view key, std::string_vi
   return found == spec.options.end() ? fallback : found->second;
 }
 
-bool Lists(std::span<const OptionInfo> table, std::string_view name) {
+bool HasOption(std::span<const OptionInfo> table, std::string_view name) {
   return std::ranges::find(table, name, &OptionInfo::name) != table.end();
 }
 
@@ -57,8 +57,8 @@ StatusOr<const Info*> Find(std::string_view what, std::string_view name,
   return UnknownName(what, name, names);
 }
 
-// The rule and options that a name stands for: none, unless it is a preset's.
-StatusOr<Spec> BaseOf(const Spec& spec) {
+// The rule and the fixed options of the preset that `spec` names, or else its name alone.
+StatusOr<Spec> ExpandPreset(const Spec& spec) {
   const auto* preset = std::ranges::find(kPresets, spec.name, &PresetInfo::name);
   if (preset == kPresets.end()) return Spec{spec.name, {}};
   OXO_ASSIGN_OR_RETURN(const Spec base, ParseSpec(preset->spec));
@@ -104,17 +104,17 @@ std::vector<OptionInfo> OptionTable(const Recipe& recipe) {
   return table;
 }
 
-// Says where an option belongs, if it is another source's.
-Status CheckStrayOptions(const Spec& spec, const Recipe& recipe) {
+// Refuses an option that belongs to another gradient source, and names that source.
+Status RefuseOtherSourcesOptions(const Spec& spec, const Recipe& recipe) {
   for (const auto& [key, value] : spec.options) {
-    if (recipe.source == nullptr || Lists(recipe.option_table, key)) continue;
+    if (recipe.source == nullptr || HasOption(recipe.option_table, key)) continue;
     for (const SourceInfo* other : kSources) {
-      if (!Lists(other->options, key)) continue;
-      const std::string namesake = fmt::format("portfolio_{}", key);
+      if (!HasOption(other->options, key)) continue;
+      const std::string similar = fmt::format("portfolio_{}", key);
       return Invalid(
           "unknown option '{}' for {} with gradient={}; it belongs to gradient={}{}", key,
           spec.name, recipe.source->name, other->name,
-          Lists(recipe.option_table, namesake) ? " (did you mean " + namesake + "?)" : "");
+          HasOption(recipe.option_table, similar) ? " (did you mean " + similar + "?)" : "");
     }
   }
   return OkStatus();
@@ -129,7 +129,7 @@ std::span<const PresetInfo> Presets() { return kPresets; }
 StatusOr<Recipe> ParseRecipe(std::string_view text) {
   OXO_ASSIGN_OR_RETURN(Spec spec, ParseSpec(text));
   Recipe recipe = {.canonical_spec = spec.ToString()};
-  OXO_ASSIGN_OR_RETURN(const Spec base, BaseOf(spec));
+  OXO_ASSIGN_OR_RETURN(const Spec base, ExpandPreset(spec));
   spec.options.insert(base.options.begin(), base.options.end());
   std::vector<std::string_view> presets;
   presets.reserve(kPresets.size());
@@ -137,7 +137,7 @@ StatusOr<Recipe> ParseRecipe(std::string_view text) {
   OXO_ASSIGN_OR_RETURN(recipe.rule, Find("learner", base.name, Rules(), presets));
   OXO_RETURN_IF_ERROR(ChooseSource(spec, recipe));
   recipe.option_table = OptionTable(recipe);
-  OXO_RETURN_IF_ERROR(CheckStrayOptions(spec, recipe));
+  OXO_RETURN_IF_ERROR(RefuseOtherSourcesOptions(spec, recipe));
   OXO_ASSIGN_OR_RETURN(recipe.options, Options::Of(spec, recipe.option_table));
   std::erase_if(recipe.option_table,
                 [&](const OptionInfo& option) { return base.options.contains(option.name); });

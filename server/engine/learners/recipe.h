@@ -13,7 +13,7 @@ namespace oxo {
 // One of the paper's named methods.
 struct PresetInfo {
   std::string_view name;
-  // Its options cannot be changed.
+  // The spec that the name stands for. A user may add options, but not change these.
   std::string_view spec;
   std::string_view help;
   std::string_view guarantee;
@@ -23,13 +23,14 @@ std::span<const RuleInfo* const> Rules();
 std::span<const SourceInfo* const> Sources();
 std::span<const PresetInfo> Presets();
 
+// A learner's spec, parsed and checked: its rule, its source and their options.
 struct Recipe {
   std::string canonical_spec;
   const RuleInfo* rule = nullptr;
   // Null for a rule that takes no gradient.
   const SourceInfo* source = nullptr;
   bool quantum_hessians = false;
-  // All that the spec could have given, less what its preset fixes.
+  // The options that the spec may give: its rule's and its source's, less those its preset fixes.
   std::vector<OptionInfo> option_table;
   Options options;
 };

@@ -7,8 +7,8 @@
 namespace oxo {
 namespace {
 
-// A source that works from values can be fed ones that would overflow a rule's squares. No honest
-// estimate comes near this many times its usual length, not even from the quantum law's tail.
+// Estimates are clipped to this multiple of their root mean square length, since an adversary can
+// send values whose differences would overflow a rule's squares. No honest estimate comes near it.
 constexpr double kLongestEstimate = 1e9;
 
 class ComposedLearner final : public Learner {
@@ -19,23 +19,23 @@ class ComposedLearner final : public Learner {
   Status Assemble(const Recipe& recipe, const Limits& limits, MemoryAccount& memory) {
     const bool random_start = recipe.options.Text("start") == "random";
     point_ = random_start ? game_.set.RandomPoint(random_) : game_.set.centre();
-    const Setting setting = {.game = game_,
-                             .options = recipe.options,
-                             .limits = limits,
-                             .memory = memory,
-                             .random = random_,
-                             .start = point_,
-                             .second_order = recipe.rule->order == RuleInfo::kSecondOrder};
+    const PartContext context = {.game = game_,
+                                 .options = recipe.options,
+                                 .limits = limits,
+                                 .memory = memory,
+                                 .random = random_,
+                                 .start = point_,
+                                 .second_order = recipe.rule->order == RuleInfo::kSecondOrder};
     if (recipe.source != nullptr) {
-      OXO_ASSIGN_OR_RETURN(source_, recipe.source->make(setting));
+      OXO_ASSIGN_OR_RETURN(source_, recipe.source->make(context));
     }
     OXO_ASSIGN_OR_RETURN(rule_,
-                         recipe.rule->make(setting, source_ ? source_->accuracy() : Accuracy()));
+                         recipe.rule->make(context, source_ ? source_->accuracy() : Accuracy()));
     return OkStatus();
   }
 
   Allowance allowance() const override {
-    return rule_->Widen(source_ ? source_->allowance() : Allowance{Feedback::kValues, 0});
+    return rule_->TotalAllowance(source_ ? source_->allowance() : Allowance{Feedback::kValues, 0});
   }
 
   StatusOr<View> Decide(int64_t /*round*/) override {
@@ -45,7 +45,7 @@ class ComposedLearner final : public Learner {
   Status Update(int64_t round, Oracle& oracle) override {
     if (source_) {
       OXO_RETURN_IF_ERROR(source_->Estimate(round, point_, oracle, gradient_));
-      LimitEstimate();
+      ClipEstimate();
     }
     return rule_->Step(round, gradient_, oracle, point_);
   }
@@ -53,18 +53,18 @@ class ComposedLearner final : public Learner {
   std::optional<double> RegretBound() const override {
     const std::optional<double> bound = rule_->Bound();
     if (!bound || !std::isfinite(*bound)) return std::nullopt;
-    return *bound + (source_ ? source_->Surcharge() : 0);
+    return *bound + (source_ ? source_->ExtraRegret() : 0);
   }
 
  private:
-  void LimitEstimate() {
-    const double longest = kLongestEstimate * source_->accuracy().norm;
+  void ClipEstimate() {
+    const double longest = kLongestEstimate * source_->accuracy().rms_length;
     const double length = Norm(gradient_);
     if (length <= longest) return;
     for (double& v : gradient_) v = std::isfinite(length) ? v / length * longest : 0;
   }
 
-  // The parts refer to these two.
+  // The source and the rule keep references to `game_` and `random_`.
   const Game game_;
   Random random_;
   std::unique_ptr<GradientSource> source_;

@@ -14,11 +14,11 @@ constexpr std::array kOptions = {
 
 class TwoPointSource final : public GradientSource {
  public:
-  TwoPointSource(const Setting& setting, Accuracy accuracy, double radius, Matrix points)
+  TwoPointSource(const PartContext& context, Accuracy accuracy, double radius, Matrix points)
       : GradientSource({Feedback::kValues, static_cast<int64_t>(points.rows())}, accuracy),
-        set_(setting.game.set),
-        random_(setting.random),
-        lipschitz_(setting.game.constants.lipschitz),
+        set_(context.game.set),
+        random_(context.random),
+        lipschitz_(context.game.constants.lipschitz),
         radius_(radius),
         points_(std::move(points)) {}
 
@@ -52,22 +52,22 @@ class TwoPointSource final : public GradientSource {
   Matrix points_;
 };
 
-StatusOr<std::unique_ptr<GradientSource>> Make(const Setting& setting) {
-  const Game& game = setting.game;
-  const int64_t pairs = setting.options.Integer("k").value_or(1);
+StatusOr<std::unique_ptr<GradientSource>> Make(const PartContext& context) {
+  const Game& game = context.game;
+  const int64_t pairs = context.options.Integer("k").value_or(1);
   const double wanted = game.set.Diameter() / static_cast<double>(game.rounds);
-  OXO_ASSIGN_OR_RETURN(const double radius, ProbeRadius(setting, wanted));
-  OXO_ASSIGN_OR_RETURN(Matrix points, ProbeBatch(setting, 2 * pairs));
+  OXO_ASSIGN_OR_RETURN(const double radius, ProbeRadius(context, wanted));
+  OXO_ASSIGN_OR_RETURN(Matrix points, ProbeBatch(context, 2 * pairs));
   const double dim = std::max(static_cast<double>(TangentDim(game.set)), 1.0);
-  // One pair has d times the gradient's square for its mean square.
-  Accuracy accuracy = {.norm = game.constants.lipschitz *
-                               std::sqrt(1 + (dim - 1) / static_cast<double>(pairs))};
+  // The mean square length of one pair's estimate is d times the gradient's square length.
+  Accuracy accuracy = {.rms_length = game.constants.lipschitz *
+                                     std::sqrt(1 + (dim - 1) / static_cast<double>(pairs))};
   // An adversary that adapts makes the comparator depend on the estimates' noise.
   if (game.constants.smoothness && game.adversary_class == AdversaryClass::kOblivious) {
     accuracy.kind = Accuracy::kUnbiased;
     accuracy.error = dim * *game.constants.smoothness * radius / 2;
   }
-  return std::make_unique<TwoPointSource>(setting, accuracy, radius, std::move(points));
+  return std::make_unique<TwoPointSource>(context, accuracy, radius, std::move(points));
 }
 
 }  // namespace

@@ -11,7 +11,8 @@ class UniformRule final : public UpdateRule {
   }
 };
 
-StatusOr<std::unique_ptr<UpdateRule>> Make(const Setting& /*setting*/, const Accuracy& /*source*/) {
+StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& /*context*/,
+                                           const Accuracy& /*source*/) {
   return std::make_unique<UniformRule>();
 }
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "server/engine/learners/semidefinite.h"
-#include "tests/server/engine/learners/rehearsal.h"
+#include "tests/server/engine/learners/learner_driver.h"
 
 namespace oxo {
 namespace {
@@ -17,13 +17,13 @@ auto Near(const Vector& expected, double tolerance = 1e-12) {
 Game Disc(int64_t rounds = 100) { return QuadraticGame(DecisionSet::UnitBall(2), rounds); }
 
 Vector FirstStep(std::string_view spec, const Game& game, const Loss& loss) {
-  return Rehearsal(spec, game).Play(loss);
+  return LearnerDriver(spec, game).Play(loss);
 }
 
 std::optional<double> BoundAfter(int rounds, std::string_view spec, const Game& game) {
-  Rehearsal rehearsal(spec, game);
-  for (int round = 0; round < rounds; ++round) rehearsal.Play(Linear({0.6, -0.8}));
-  return rehearsal.learner().RegretBound();
+  LearnerDriver driver(spec, game);
+  for (int round = 0; round < rounds; ++round) driver.Play(Linear({0.6, -0.8}));
+  return driver.learner().RegretBound();
 }
 
 TEST(FormulasTest, FirstSteps) {
@@ -52,17 +52,17 @@ TEST(FormulasTest, FirstStepsOnTheSimplex) {
 }
 
 TEST(FormulasTest, MetagradStartsItsExpertsAsThePaperDoes) {
-  Rehearsal rehearsal("metagrad", QuadraticGame(DecisionSet::UnitBall(1), 10));
+  LearnerDriver driver("metagrad", QuadraticGame(DecisionSet::UnitBall(1), 10));
   // No rate is in use after one round, and 1/2 alone after two and after three.
-  EXPECT_THAT(rehearsal.Play(Linear({-1})), Near({0}));
-  EXPECT_THAT(rehearsal.Play(Linear({-1})), Near({0}));
+  EXPECT_THAT(driver.Play(Linear({-1})), Near({0}));
+  EXPECT_THAT(driver.Play(Linear({-1})), Near({0}));
   // Its step is eta / (1 + 2 eta^2); the rate 1/4 joins it at the start, with half its mass.
-  EXPECT_THAT(rehearsal.Play(Linear({-1})), Near({1.0 / 3 * 2 / 3}));
+  EXPECT_THAT(driver.Play(Linear({-1})), Near({1.0 / 3 * 2 / 3}));
 }
 
 TEST(FormulasTest, MetagradIgnoresTheScaleOfTheLosses) {
-  Rehearsal small("metagrad", Disc());
-  Rehearsal large("metagrad", Disc());
+  LearnerDriver small("metagrad", Disc());
+  LearnerDriver large("metagrad", Disc());
   Random random(1, "test");
   for (int round = 0; round < 100; ++round) {
     Loss loss = HalfSquare({random.Uniform(), random.Uniform()});
@@ -76,8 +76,8 @@ TEST(FormulasTest, MetagradIgnoresTheScaleOfTheLosses) {
 Vector MeanEstimate(std::string_view source, const Game& game, double rate, int trials) {
   Vector mean(2);
   for (int seed = 0; seed < trials; ++seed) {
-    Rehearsal rehearsal(fmt::format("ogd:scale=0.001,gradient={}", source), game, seed);
-    AddScaled(-1000 / (rate * trials), rehearsal.Play(HalfSquare({0.6, -0.8})), mean);
+    LearnerDriver driver(fmt::format("ogd:scale=0.001,gradient={}", source), game, seed);
+    AddScaled(-1000 / (rate * trials), driver.Play(HalfSquare({0.6, -0.8})), mean);
   }
   return mean;
 }
@@ -99,8 +99,8 @@ TEST(FormulasTest, OnePointEstimatesTheGradientOfWhatItPlays) {
   Vector mean(2);
   for (int seed = 0; seed < 2000; ++seed) {
     // With the same seed and no loss, the next decision is its random part alone.
-    const Vector noise = Rehearsal(spec, Disc(), seed).Play({});
-    AddScaled(-400.0 / 2000, Subtract(Rehearsal(spec, Disc(), seed).Play(loss), noise), mean);
+    const Vector noise = LearnerDriver(spec, Disc(), seed).Play({});
+    AddScaled(-400.0 / 2000, Subtract(LearnerDriver(spec, Disc(), seed).Play(loss), noise), mean);
   }
   EXPECT_THAT(mean, Near({0.6, -0.8}, 0.06));
 }
@@ -148,9 +148,9 @@ TEST(FormulasTest, NoBoundIsClaimedOutsideATheorem) {
 
 TEST(FormulasTest, QuantumQueriesFollowTheSchedule) {
   const auto first = [](std::string_view spec) {
-    Rehearsal rehearsal(spec, Disc());
-    rehearsal.Play({});
-    return rehearsal.last_query.circuit;
+    LearnerDriver driver(spec, Disc());
+    driver.Play({});
+    return driver.last_query.circuit;
   };
   // rho = 0.0005: b = ceil(log2(2000.5)) + 1 and c = ceil(log2(201062) - 1).
   EXPECT_EQ(first("qons").bits_per_register, 12);
@@ -167,13 +167,13 @@ TEST(FormulasTest, QuantumQueriesFollowTheSchedule) {
 TEST(FormulasTest, TheNonSmoothEstimateIsTakenNearTheDecision) {
   Game game = Disc();
   game.margin = 0.1;
-  Rehearsal rehearsal("qons-nonsmooth", game);
+  LearnerDriver driver("qons-nonsmooth", game);
   double farthest = 0;
   for (int round = 1; round <= game.rounds; ++round) {
-    const Vector x = rehearsal.decision();
-    rehearsal.Play(HalfSquare({0.5, 0}));
+    const Vector x = driver.decision();
+    driver.Play(HalfSquare({0.5, 0}));
     const double spread = std::min(1 / (round * std::sqrt(2)), 0.05);
-    farthest = std::max(farthest, std::abs(rehearsal.last_point[0] - x[0]) / spread);
+    farthest = std::max(farthest, std::abs(driver.last_point[0] - x[0]) / spread);
   }
   EXPECT_GT(farthest, 0.9);
   EXPECT_LE(farthest, 1);

@@ -3,7 +3,7 @@
 
 #include "common/adversaries/table.h"
 #include "server/engine/learners/recipe.h"
-#include "tests/server/engine/learners/rehearsal.h"
+#include "tests/server/engine/learners/learner_driver.h"
 
 namespace oxo {
 namespace {
@@ -60,11 +60,11 @@ TEST(TableTest, EveryLearnerKeepsTheRulesOnEverySet) {
         continue;
       }
       SCOPED_TRACE(fmt::format("{} on a {} of diameter {}", spec, set.ShapeName(), set.Diameter()));
-      Rehearsal rehearsal(spec, game);
+      LearnerDriver driver(spec, game);
       // A constant loss first: an estimate of zero must do no harm.
-      rehearsal.Play({.constant = 1});
+      driver.Play({.constant = 1});
       for (int round = 2; round <= game.rounds; ++round) {
-        rehearsal.Play(HalfSquare(set.Minimiser(Vector(set.dim(), round < 20 ? 1 : -1))));
+        driver.Play(HalfSquare(set.Minimiser(Vector(set.dim(), round < 20 ? 1 : -1))));
       }
     }
   }
@@ -83,9 +83,9 @@ TEST(TableTest, EveryLearnerPlaysEveryAdversaryOrSaysWhatWould) {
         EXPECT_TRUE(FailsWith(refusal, "use "));
         continue;
       }
-      Rehearsal rehearsal(spec, game);
+      LearnerDriver driver(spec, game);
       for (int round = 1; round <= game.rounds; ++round) {
-        rehearsal.Play(std::get<Loss>(Must(built.adversary->Choose(round, rehearsal.decision()))));
+        driver.Play(std::get<Loss>(Must(built.adversary->Choose(round, driver.decision()))));
       }
     }
   }
@@ -98,9 +98,9 @@ TEST(TableTest, EveryLearnerThatMovesFindsAFixedTarget) {
   for (const std::string& spec : EverySpec()) {
     const Recipe recipe = Must(ParseRecipe(spec));
     if (recipe.source == nullptr) continue;
-    Rehearsal rehearsal(spec, game);
+    LearnerDriver driver(spec, game);
     double paid = 0;
-    for (int round = 1; round <= game.rounds; ++round) paid += loss.Value(rehearsal.Play(loss));
+    for (int round = 1; round <= game.rounds; ++round) paid += loss.Value(driver.Play(loss));
     // Bandits learn slowly, and slowest with ons-portfolio, whose step ignores their noise.
     const double bandit_share = recipe.rule == &kOnsPortfolioRule ? 1 : 0.9;
     const double share = recipe.source->feedback == Feedback::kBandit ? bandit_share : 0.1;
@@ -112,11 +112,11 @@ TEST(TableTest, ASeedFixesEveryDecision) {
   const Game game = QuadraticGame(DecisionSet::Simplex(4), 5);
   for (const RuleInfo* rule : Rules()) {
     const auto decisions = [&](uint64_t seed) {
-      Rehearsal rehearsal(fmt::format("{}:start=random", rule->name), game, seed);
-      std::vector<Vector> all = {rehearsal.decision()};
+      LearnerDriver driver(fmt::format("{}:start=random", rule->name), game, seed);
+      std::vector<Vector> all = {driver.decision()};
       for (int round = 1; round < game.rounds; ++round) {
-        rehearsal.Play(Linear({0.01, 0, 0, 0}));
-        all.push_back(rehearsal.decision());
+        driver.Play(Linear({0.01, 0, 0, 0}));
+        all.push_back(driver.decision());
       }
       return all;
     };
@@ -130,15 +130,15 @@ TEST(TableTest, EveryRuleRecoversFromTheWorstQuantumOutlier) {
   const Loss loss = HalfSquare({0.5, 0.4, 0.1});
   for (const std::string& spec : EverySpec()) {
     if (Must(ParseRecipe(spec)).source != &kQuantumSource) continue;
-    Rehearsal rehearsal(spec, game);
-    rehearsal.tamper = [&](MutableView g) {
-      g[0] = g[1] = rehearsal.last_query.circuit.range;
+    LearnerDriver driver(spec, game);
+    driver.tamper = [&](MutableView g) {
+      g[0] = g[1] = driver.last_query.circuit.range;
       g[2] = -g[0];
     };
-    rehearsal.Play(loss);
-    rehearsal.tamper = nullptr;
-    for (int round = 2; round <= game.rounds; ++round) rehearsal.Play(loss);
-    EXPECT_LT(loss.Value(rehearsal.decision()), 0.1 * loss.Value(game.set.centre())) << spec;
+    driver.Play(loss);
+    driver.tamper = nullptr;
+    for (int round = 2; round <= game.rounds; ++round) driver.Play(loss);
+    EXPECT_LT(loss.Value(driver.decision()), 0.1 * loss.Value(game.set.centre())) << spec;
   }
 }
 
@@ -157,11 +157,11 @@ TEST(TableTest, HugeValuesAndExtremeOptionsKeepLearnersInK) {
       }
       for (const std::string& variant : variants) {
         SCOPED_TRACE(variant + " on a " + set.ShapeName());
-        Rehearsal rehearsal(variant, game);
+        LearnerDriver driver(variant, game);
         for (int round = 1; round <= game.rounds; ++round) {
           Loss loss = HalfSquare(set.RandomPoint(random));
           loss.constant = round == 5 ? 1e307 : 0;
-          rehearsal.Play(loss);
+          driver.Play(loss);
         }
       }
     }

@@ -12,9 +12,9 @@
 namespace oxo {
 
 // Fails the test if the learner leaves K, probes past the margin or strays from its allowance.
-class Rehearsal final : private Oracle {
+class LearnerDriver final : private Oracle {
  public:
-  Rehearsal(std::string_view spec, const Game& game, uint64_t seed = 1)
+  LearnerDriver(std::string_view spec, const Game& game, uint64_t seed = 1)
       : game_(game),
         simulator_(seed, {}, memory_),
         learner_(Must(MakeLearner(spec, game, seed, {}, memory_))) {
