@@ -10,7 +10,7 @@
 #include "server/record/ledger/ledger.h"
 #include "server/study/slurm/slurm.h"
 #include "server/study/slurm/slurm_batch.h"
-#include "server/study/sweep/meter.h"
+#include "server/study/sweep/notes.h"
 #include "server/study/sweep/runner.h"
 #include "server/study/sweep/table.h"
 
@@ -34,7 +34,7 @@ void StopOnSignals() {
 }
 
 int ExitAsStopped() {
-  Say("stopped; finished runs are kept, and the same command plays the rest");
+  PrintNote("stopped; finished runs are kept, and the same command plays the rest");
   return 128 + stop_signal;
 }
 
@@ -75,7 +75,7 @@ class SweepCommand : public Command {
     OXO_ASSIGN_OR_RETURN(const Shard shard, ParseShard(shard_.empty() ? "0/1" : shard_));
     OXO_ASSIGN_OR_RETURN(const SweepSpec spec, LoadSweepSpec(spec_));
     OXO_ASSIGN_OR_RETURN(const SweepPlan plan, SweepPlan::Of(spec, limits_));
-    for (const std::string& note : plan.notes()) SayLine(note);
+    for (const std::string& note : plan.notes()) PrintNoteLine(note);
     if (executor_ == "slurm") return RunOnSlurm(plan);
     OXO_ASSIGN_OR_RETURN(const Selection runs,
                          batch_.empty() ? AllRuns(plan) : RunsOfBatch(batch_, plan));
@@ -114,22 +114,22 @@ class SweepCommand : public Command {
     StopOnSignals();
     OXO_RETURN_IF_ERROR(Play(plan, missing, *ledger));
     ledger.reset();
-    return stop_asked ? ExitAsStopped() : Conclude(plan, runs);
+    return stop_asked ? ExitAsStopped() : PrintResults(plan, runs);
   }
 
   Status Play(const SweepPlan& plan, const Selection& runs, Ledger& ledger) const {
     const auto external = [this](const std::atomic<bool>* stop) {
       return MakeExternalPlayers(clock_, stop);
     };
-    Meter meter;
+    ProgressDisplay display;
     const auto show = [&](const SweepProgress& now) {
-      meter.Update(now.played, now.total, "runs", now.share);
+      display.Update(now.played, now.total, "runs", now.share);
     };
     OXO_ASSIGN_OR_RETURN(const SweepProgress done,
                          PlayRuns(plan, runs, ledger, {jobs_, external, &stop_asked, show}));
     if (done.played > 0) {
-      Say("played {} runs in {:.2f} s; the matches themselves add up to {:.2f} s", done.played,
-          meter.seconds(), done.match_seconds);
+      PrintNote("played {} runs in {:.2f} s; the matches themselves add up to {:.2f} s",
+                done.played, display.seconds(), done.match_seconds);
     }
     return OkStatus();
   }
@@ -148,10 +148,11 @@ class SweepCommand : public Command {
     StopOnSignals();
     OXO_ASSIGN_OR_RETURN(const SlurmEnd end, PlayOnSlurm(plan, ledger_, slurm_, stop_asked));
     if (end == SlurmEnd::kStillQueued) {
-      Say("the jobs are in the queue; to collect them, run this command again without --detach");
+      PrintNote(
+          "the jobs are in the queue; to collect them, run this command again without --detach");
       return 0;
     }
-    return stop_asked ? ExitAsStopped() : Conclude(plan, AllRuns(plan));
+    return stop_asked ? ExitAsStopped() : PrintResults(plan, AllRuns(plan));
   }
 
   Words ChangedMatchFlags() {
@@ -167,12 +168,13 @@ class SweepCommand : public Command {
     return words;
   }
 
-  StatusOr<int> Conclude(const SweepPlan& plan, const Selection& runs) const {
+  StatusOr<int> PrintResults(const SweepPlan& plan, const Selection& runs) const {
     std::signal(SIGINT, SIG_DFL);
     std::signal(SIGTERM, SIG_DFL);
     OXO_ASSIGN_OR_RETURN(const RunCounts counts, PrintCells(plan, runs, ledger_, json_));
     if (counts.failed + counts.not_played == 0) return 0;
-    Say("{} runs finished, {} failed and {} were not played; the same command tries those again",
+    PrintNote(
+        "{} runs finished, {} failed and {} were not played; the same command tries those again",
         counts.finished, counts.failed, counts.not_played);
     return 1;
   }

@@ -18,12 +18,12 @@ namespace oxo {
 namespace {
 
 // A file in memory. Unlike a pipe it never blocks its writer.
-class Capture {
+class MemoryFile {
  public:
-  Capture() = default;
-  ~Capture() { close(descriptor_); }
-  Capture(const Capture&) = delete;
-  Capture& operator=(const Capture&) = delete;
+  MemoryFile() = default;
+  ~MemoryFile() { close(descriptor_); }
+  MemoryFile(const MemoryFile&) = delete;
+  MemoryFile& operator=(const MemoryFile&) = delete;
 
   int descriptor() const { return descriptor_; }
   std::string Text() const {
@@ -49,7 +49,7 @@ std::vector<char*> Environment(const std::vector<std::string>& hidden_prefixes) 
 }
 
 StatusOr<pid_t> Spawn(std::vector<std::string>& words, const std::vector<char*>& environment,
-                      const Capture& output, const Capture& errors) {
+                      const MemoryFile& output, const MemoryFile& errors) {
   std::vector<char*> arguments(words.size() + 1);
   std::ranges::transform(words, arguments.begin(), [](std::string& word) { return word.data(); });
   posix_spawn_file_actions_t files;
@@ -76,8 +76,8 @@ StatusOr<pid_t> Spawn(std::vector<std::string>& words, const std::vector<char*>&
 
 StatusOr<std::string> RunForOutput(std::vector<std::string> words,
                                    const std::vector<std::string>& hidden_prefixes) {
-  const Capture output;
-  const Capture errors;
+  const MemoryFile output;
+  const MemoryFile errors;
   OXO_ASSIGN_OR_RETURN(const pid_t child,
                        Spawn(words, Environment(hidden_prefixes), output, errors));
   int status = -1;

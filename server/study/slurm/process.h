@@ -8,9 +8,9 @@
 
 namespace oxo {
 
-// Waits for it and returns its standard output, or an error with its standard error on one line.
-// It has a process group of its own, so that Ctrl-C does not cut it short, and it does not inherit
-// the variables whose names start with one of `hidden_prefixes`.
+// Runs the command `words`, waits for it and returns its standard output, or an error with its
+// standard error on one line. It has a process group of its own, so that Ctrl-C does not cut it
+// short, and it does not inherit the variables whose names start with one of `hidden_prefixes`.
 StatusOr<std::string> RunForOutput(std::vector<std::string> words,
                                    const std::vector<std::string>& hidden_prefixes = {});
 

@@ -10,7 +10,7 @@
 #include "common/base/spec.h"
 #include "server/record/ledger/ledger.h"
 #include "server/study/slurm/slurm_batch.h"
-#include "server/study/sweep/meter.h"
+#include "server/study/sweep/notes.h"
 
 namespace oxo {
 namespace {
@@ -18,10 +18,8 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using namespace std::chrono_literals;
 
-// With the pauses between them, these outlast a restart of the controller.
+// This many failed readings of the queue, with their pauses, outlast a restart of the controller.
 constexpr int kMaxFailedPolls = 20;
-// Slurm's default for MaxArraySize.
-constexpr int64_t kUsualArrayWidth = 1001;
 
 std::string FolderOf(const std::string& ledger) {
   std::error_code error;
@@ -34,18 +32,18 @@ std::set<int64_t> AllShards(const JobArrays& arrays) {
   return shards;
 }
 
-// Sees one batch through, from the queue to the ledger.
-class Follower {
+// Submits one batch's shards, watches them in the queue, and merges what they played.
+class BatchMonitor {
  public:
-  Follower(const BatchFolder& folder, JobArrays arrays, const SlurmSettings& settings,
-           const std::atomic<bool>& stop)
+  BatchMonitor(const BatchFolder& folder, JobArrays arrays, const SlurmSettings& settings,
+               const std::atomic<bool>& stop)
       : folder_(folder), arrays_(std::move(arrays)), settings_(settings), stop_(stop) {}
 
   Status SubmitShards(const std::set<int64_t>& shards) const {
     for (const Words& command : SbatchCommands(arrays_, shards, settings_.resources)) {
       if (stop_) break;
       OXO_ASSIGN_OR_RETURN(const std::string job, Submit(command));
-      Say("submitted job {}", job);
+      PrintNote("submitted job {}", job);
     }
     return OkStatus();
   }
@@ -61,7 +59,7 @@ class Follower {
 
  private:
   Status Follow() {
-    Meter meter;
+    ProgressDisplay display;
     const Clock::time_point start = Clock::now();
     for (int failed_polls = 0; !stop_;) {
       const StatusOr<std::set<int64_t>> queued = ShardsInQueue(arrays_);
@@ -71,11 +69,11 @@ class Follower {
         return Invalid("{}; the jobs go on, and this command takes them up if it is run again",
                        Message(queued.status()));
       }
-      if (queued.ok()) Review(*queued);
+      if (queued.ok()) ResubmitLostShards(*queued);
       if (waiting_.empty() || settings_.detach) break;
       const int64_t ended = arrays_.shards - std::ssize(waiting_);
-      meter.Update(ended, arrays_.shards, "shards",
-                   static_cast<double>(ended) / static_cast<double>(arrays_.shards));
+      display.Update(ended, arrays_.shards, "shards",
+                     static_cast<double>(ended) / static_cast<double>(arrays_.shards));
       // The controller is shared, so a long sweep asks it less and less often.
       Pause(
           std::clamp<Clock::duration>((Clock::now() - start) / 10 + 1s * failed_polls, 250ms, 30s));
@@ -89,7 +87,7 @@ class Follower {
   }
 
   // A shard is lost if it has left the queue without marking itself done.
-  void Review(const std::set<int64_t>& queued) {
+  void ResubmitLostShards(const std::set<int64_t>& queued) {
     std::set<int64_t> lost;
     std::erase_if(waiting_, [&](int64_t shard) {
       if (queued.contains(shard)) return false;
@@ -99,23 +97,24 @@ class Follower {
         GiveUp(shard);
         return true;
       }
-      Say("shard {} was lost; submitting it again ({} of {})", shard, losses, settings_.retries);
+      PrintNote("shard {} was lost; submitting it again ({} of {})", shard, losses,
+                settings_.retries);
       lost.insert(shard);
       return false;
     });
-    // If this fails they are found lost once more.
-    if (const Status status = SubmitShards(lost); !status.ok()) Say("{}", Message(status));
+    // If submitting fails, the next reading of the queue finds these shards lost again.
+    if (const Status status = SubmitShards(lost); !status.ok()) PrintNote("{}", Message(status));
   }
 
   void GiveUp(int64_t shard) {
     ++given_up_;
-    const std::string last = folder_.LastWords(shard);
-    Say("shard {} was lost for good; see the logs in {}{}{}", shard,
-        Printable(folder_.path(), 1000), last.empty() ? "" : ". Its last line: ", last);
+    const std::string last = folder_.LastLogLine(shard);
+    PrintNote("shard {} was lost for good; see the logs in {}{}{}", shard,
+              Printable(folder_.path(), 1000), last.empty() ? "" : ". Its last line: ", last);
   }
 
   Status CancelAndWait() const {
-    Say("cancelling the jobs");
+    PrintNote("cancelling the jobs");
     OXO_RETURN_IF_ERROR(Cancel(arrays_));
     for (const auto end = Clock::now() + 2min; Clock::now() < end;) {
       OXO_ASSIGN_OR_RETURN(const std::set<int64_t> queued, ShardsInQueue(arrays_));
@@ -146,15 +145,15 @@ StatusOr<SlurmEnd> PlayNewBatch(const SweepPlan& plan, const std::string& ledger
       folder.NewBatch(plan, std::move(missing), std::min(runs, settings.shards), width);
   OXO_RETURN_IF_ERROR(folder.Write(batch, plan.spec(),
                                    folder.Script(batch, settings.program, settings.task_flags)));
-  Follower follower(folder, batch.arrays, settings, stop);
-  if (const Status refused = follower.SubmitShards(AllShards(batch.arrays)); !refused.ok()) {
+  BatchMonitor monitor(folder, batch.arrays, settings, stop);
+  if (const Status refused = monitor.SubmitShards(AllShards(batch.arrays)); !refused.ok()) {
     // Some arrays may have been accepted, and must not run on unwatched.
     if (Cancel(batch.arrays).ok()) folder.Clear(/*keep_logs=*/false);
     return refused;
   }
-  Say("{} of {} runs are to play, in {} shards", runs, plan.runs(), batch.arrays.shards);
+  PrintNote("{} of {} runs are to play, in {} shards", runs, plan.runs(), batch.arrays.shards);
   if (settings.detach && !stop) return SlurmEnd::kStillQueued;
-  return follower.Finish(ledger);
+  return monitor.Finish(ledger);
 }
 
 }  // namespace
@@ -167,9 +166,9 @@ StatusOr<SlurmEnd> PlayOnSlurm(const SweepPlan& plan, const std::string& ledger,
   OXO_RETURN_IF_ERROR(folder.Lock());
   OXO_ASSIGN_OR_RETURN(const std::optional<Batch> earlier, folder.Read());
   if (earlier) {
-    Say("taking up the {} shards that were submitted earlier", earlier->arrays.shards);
+    PrintNote("taking up the {} shards that were submitted earlier", earlier->arrays.shards);
     OXO_ASSIGN_OR_RETURN(const SlurmEnd end,
-                         Follower(folder, earlier->arrays, settings, stop).Finish(ledger));
+                         BatchMonitor(folder, earlier->arrays, settings, stop).Finish(ledger));
     if (end != SlurmEnd::kMerged || stop || earlier->fingerprint == plan.Fingerprint()) return end;
   }
   return PlayNewBatch(plan, ledger, folder, settings, stop);
@@ -186,11 +185,11 @@ StatusOr<std::string> DescribeSubmission(const SweepPlan& plan, const std::strin
   if (runs == 0) return text;
   const StatusOr<int64_t> width = MaxArrayWidth();
   if (!width.ok()) {
-    text +=
-        fmt::format("# Taking MaxArraySize as {}: {}\n", kUsualArrayWidth, Message(width.status()));
+    text += fmt::format("# Taking MaxArraySize as {}: {}\n", kDefaultArrayWidth,
+                        Message(width.status()));
   }
   const Batch batch = folder.NewBatch(plan, std::move(missing), std::min(runs, settings.shards),
-                                      width.value_or(kUsualArrayWidth));
+                                      width.value_or(kDefaultArrayWidth));
   for (const Words& command :
        SbatchCommands(batch.arrays, AllShards(batch.arrays), settings.resources)) {
     text += ShellLine(command) + "\n";

@@ -1,4 +1,8 @@
-// Plays a sweep on a Slurm cluster whose nodes see the same files as this machine.
+// Plays a sweep on a Slurm cluster whose nodes see the same files as this machine. The runs that a
+// ledger lacks are a *batch*, which is split into *shards*. Each shard is played by one *task* of a
+// job array, which runs `oxo sweep` into a ledger of its own in the batch's folder (slurm_batch.h).
+// This process watches the queue through Slurm's commands (slurm_client.h), submits again any shard
+// whose task ended too early, and at the end merges the shards' ledgers.
 #pragma once
 
 #include <atomic>
@@ -12,7 +16,7 @@ namespace oxo {
 
 struct SlurmSettings {
   SlurmResources resources;
-  // There are fewer if there are fewer runs to play.
+  // The number of shards, unless there are fewer runs to play.
   int64_t shards = 32;
   // How often each lost shard is submitted again.
   int64_t retries = 2;

@@ -10,6 +10,7 @@
 
 #include "common/base/hash.h"
 #include "common/base/spec.h"
+#include "common/system/files.h"
 #include "server/record/ledger/ledger.h"
 #include "server/record/ledger/merge.h"
 
@@ -39,18 +40,6 @@ Status SystemError(std::string_view action, const std::string& path, int error) 
                  std::generic_category().message(error));
 }
 
-// The file appears whole or not at all.
-Status WriteFile(const std::string& path, const std::string& text) {
-  const std::string draft = path + ".new";
-  std::ofstream file(draft, std::ios::binary);
-  file << text;
-  file.close();
-  if (!file || std::rename(draft.c_str(), path.c_str()) != 0) {
-    return SystemError("write", path, errno);
-  }
-  return OkStatus();
-}
-
 bool Exists(const std::string& path) { return access(path.c_str(), F_OK) == 0; }
 
 }  // namespace
@@ -78,7 +67,7 @@ Status BatchFolder::Lock() {
 
 Batch BatchFolder::NewBatch(const SweepPlan& plan, Selection runs, int64_t shards,
                             int64_t width) const {
-  Batch batch{BlankArrays(), plan.Fingerprint(), std::move(runs)};
+  Batch batch{ArraysWithPaths(), plan.Fingerprint(), std::move(runs)};
   batch.arrays.name = "oxo-" + SecretHex(4);
   batch.arrays.shards = shards;
   batch.arrays.width = width;
@@ -95,18 +84,18 @@ std::string BatchFolder::Script(const Batch& batch, const std::string& program,
 Status BatchFolder::Write(const Batch& batch, const SweepSpec& spec,
                           const std::string& script) const {
   Clear(/*keep_logs=*/false);
-  OXO_RETURN_IF_ERROR(WriteFile(File("sweep.toml"), ToToml(spec)));
-  OXO_RETURN_IF_ERROR(WriteFile(batch.arrays.script, script));
+  OXO_RETURN_IF_ERROR(WriteWholeFile(File("sweep.toml"), ToToml(spec)));
+  OXO_RETURN_IF_ERROR(WriteWholeFile(batch.arrays.script, script));
   std::string text = fmt::format("{} {} {} {} {}\n", kFormat, batch.arrays.name,
                                  batch.arrays.shards, batch.arrays.width, batch.fingerprint);
   for (const bool selected : batch.runs) text += selected ? '1' : '0';
-  return WriteFile(File("batch"), text + "\n");
+  return WriteWholeFile(File("batch"), text + "\n");
 }
 
 StatusOr<std::optional<Batch>> BatchFolder::Read() const {
   if (!Exists(File("batch"))) return std::optional<Batch>();
   std::ifstream file(File("batch"));
-  Batch batch{BlankArrays()};
+  Batch batch{ArraysWithPaths()};
   JobArrays& arrays = batch.arrays;
   std::string format;
   std::string bits;
@@ -122,7 +111,7 @@ StatusOr<std::optional<Batch>> BatchFolder::Read() const {
 
 bool BatchFolder::IsDone(int64_t shard) const { return Exists(ShardFile(shard, "done")); }
 
-std::string BatchFolder::LastWords(int64_t shard) const {
+std::string BatchFolder::LastLogLine(int64_t shard) const {
   std::ifstream log(ShardFile(shard, "log"));
   std::string last;
   for (std::string line; std::getline(log, line);) last = line;
@@ -145,7 +134,7 @@ Status BatchFolder::MergeInto(const std::string& ledger, int64_t shards) const {
 
 void BatchFolder::Clear(bool keep_logs) const {
   std::error_code error;
-  // With this one gone, whatever else an interruption leaves is known to be stale.
+  // `batch` goes first: without it, any file that an interruption leaves is known to be stale.
   fs::remove(File("batch"), error);
   std::vector<fs::path> files;
   for (const fs::directory_entry& entry : fs::directory_iterator(path_, error)) {

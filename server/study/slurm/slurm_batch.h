@@ -18,7 +18,7 @@ namespace oxo {
 
 struct Batch {
   JobArrays arrays;
-  // Of the plan that `runs` selects from.
+  // The fingerprint of the plan that `runs` selects from.
   std::string fingerprint;
   Selection runs;
 };
@@ -45,7 +45,7 @@ class BatchFolder {
 
   bool IsDone(int64_t shard) const;
   // The last line that a shard printed, or empty.
-  std::string LastWords(int64_t shard) const;
+  std::string LastLogLine(int64_t shard) const;
 
   // Merges every shard's ledger, finished or not, into `ledger`.
   Status MergeInto(const std::string& ledger, int64_t shards) const;
@@ -57,7 +57,7 @@ class BatchFolder {
   std::string ShardFile(int64_t shard, std::string_view ending) const {
     return File(fmt::format("shard-{}.{}", shard, ending));
   }
-  JobArrays BlankArrays() const { return {.script = File("job.sh"), .log = File("slurm.log")}; }
+  JobArrays ArraysWithPaths() const { return {.script = File("job.sh"), .log = File("slurm.log")}; }
 
   std::string path_;
   int lock_ = -1;

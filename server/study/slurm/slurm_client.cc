@@ -49,7 +49,7 @@ std::string ArrayName(const JobArrays& arrays, int64_t first) {
   return fmt::format("{}-{}", arrays.name, first);
 }
 
-// The user's own defaults for these two tools could hide jobs from them.
+// Runs squeue or scancel without the user's defaults for them, which could hide our jobs.
 StatusOr<std::string> RunOnOwnJobs(Words words) {
   words.push_back(fmt::format("--user={}", getuid()));
   return RunForOutput(std::move(words), {"SQUEUE_", "SCANCEL_"});
@@ -73,7 +73,7 @@ std::string ShellLine(const Words& words) {
 
 StatusOr<int64_t> MaxArrayWidth() {
   OXO_ASSIGN_OR_RETURN(const std::string config, RunForOutput({"scontrol", "show", "config"}));
-  const int64_t indexes = NumberAfter(config, "MaxArraySize").value_or(1001);
+  const int64_t indexes = NumberAfter(config, "MaxArraySize").value_or(kDefaultArrayWidth);
   const int64_t width = std::min(indexes, NumberAfter(config, "max_array_tasks").value_or(indexes));
   if (width < 1) return Invalid("this cluster allows no job arrays; submit each --shard yourself");
   return width;

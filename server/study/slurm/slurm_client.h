@@ -38,13 +38,16 @@ using Words = std::vector<std::string>;
 std::string ShellWord(std::string_view word);
 std::string ShellLine(const Words& words);
 
+// Slurm's default for MaxArraySize.
+inline constexpr int64_t kDefaultArrayWidth = 1001;
+
 // The most tasks that the cluster allows in one array.
 StatusOr<int64_t> MaxArrayWidth();
 
 // One sbatch command for each array that has some of these shards.
 std::vector<Words> SbatchCommands(const JobArrays& arrays, const std::set<int64_t>& shards,
                                   const SlurmResources& resources);
-// Runs one, and returns its job's id.
+// Runs one of SbatchCommands, and returns its job's id.
 StatusOr<std::string> Submit(const Words& sbatch);
 
 // The shards that are waiting, running or ending.

@@ -37,7 +37,7 @@ void AddCurve(const std::vector<CurvePoint>& curve, std::vector<MeanCurvePoint>&
 
 void AddResult(const MatchResult& result, Cell& cell) {
   if (!result.regret) {
-    ++cell.failed;
+    if (cell.failed++ == 0 && result.verdict) cell.first_failure = result.verdict->message;
     return;
   }
   cell.regret.Add(*result.regret);
@@ -48,6 +48,11 @@ void AddResult(const MatchResult& result, Cell& cell) {
   KeepLargest(cell.simulation_error, result.simulation_error);
   if (result.adversary_seed) cell.regrets.emplace(*result.adversary_seed, *result.regret);
   AddCurve(result.curve, cell.curve);
+  for (const CurvePoint& point : result.curve) {
+    if (!point.regret_bound) continue;
+    KeepLargest(cell.worst_share_of_bound,
+                std::optional((point.regret + point.comparator_gap) / *point.regret_bound));
+  }
 }
 
 }  // namespace

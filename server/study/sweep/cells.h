@@ -21,7 +21,7 @@ struct MeanCurvePoint {
   Mean regret_bound;
 };
 
-// Every figure is over the cell's finished matches.
+// The means and the extremes are over the cell's finished matches.
 struct Cell {
   // Canonical specs. A sweep's grpc:// adversary has the name that the sweep knows it by.
   std::string learner;
@@ -39,12 +39,15 @@ struct Cell {
   // The largest of any match that reports one.
   std::optional<int64_t> qubits;
   std::optional<double> simulation_error;
-  // By the adversary's seed, which the learners of a sweep share.
+  // The largest (regret + comparator gap) / bound, of any match at any point of its curve.
+  std::optional<double> worst_share_of_bound;
+  // Each match's regret, by the adversary's seed, which the learners of a sweep share.
   std::map<uint64_t, double> regrets;
   // In order of rounds.
   std::vector<MeanCurvePoint> curve;
-  // Forfeited or aborted.
+  // The number of matches that were forfeited or aborted, and the verdict's message in the first.
   int64_t failed = 0;
+  std::string first_failure;
 };
 
 // What a ledger keeps as the cell of a sweep's run.

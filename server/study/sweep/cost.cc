@@ -21,7 +21,7 @@ double RuleCost(const Recipe& recipe, double dim, int64_t rounds) {
   if (recipe.rule->order == RuleInfo::kHessian) {
     return 1000 + dim * dim * (recipe.quantum_hessians ? 300 + 2 * dim : 10 + 0.1 * dim);
   }
-  // It runs an expert for each power of two up to the number of rounds.
+  // MetaGrad runs an expert for each power of two up to the number of rounds.
   if (recipe.rule->name == "metagrad") {
     return rank_one_update * static_cast<double>(std::bit_width(static_cast<uint64_t>(rounds))) / 2;
   }

@@ -10,7 +10,7 @@ namespace oxo {
 
 struct CellCost {
   int64_t cell = 0;
-  // Of one run, in rough nanoseconds of one core. The same on every machine.
+  // The cost of one run of the cell, in rough nanoseconds of one core. The same on every machine.
   double cost = 0;
 };
 

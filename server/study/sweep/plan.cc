@@ -32,8 +32,8 @@ class GameList {
     std::vector<int64_t> dims = Sizes(adversary.dims, spec_.dims);
     std::vector<int64_t> rounds = Sizes(adversary.rounds, spec_.rounds);
     if (!adversary.data.empty()) OXO_RETURN_IF_ERROR(FitToData(adversary, dims, rounds));
-    asked_ += std::ssize(dims) * std::ssize(rounds);
-    if (asked_ > SweepSpec::kMaxGames) {
+    games_asked_for_ += std::ssize(dims) * std::ssize(rounds);
+    if (games_asked_for_ > SweepSpec::kMaxGames) {
       return OverLimit("adversaries, dim and rounds multiply to over {} games; split the sweep",
                        SweepSpec::kMaxGames);
     }
@@ -54,7 +54,8 @@ class GameList {
     if (std::find(notes.begin(), notes.end(), note) == notes.end()) notes.push_back(note);
   }
 
-  // The sweep's lists are shared with adversaries of any size, so they give way to a file's.
+  // Replaces the sizes that come from the sweep's shared lists, where the data file cannot be
+  // played at them. The adversary's own lists are left alone.
   Status FitToData(const SweepAdversary& adversary, std::vector<int64_t>& dims,
                    std::vector<int64_t>& rounds) {
     OXO_ASSIGN_OR_RETURN(
@@ -96,7 +97,7 @@ class GameList {
   const SweepSpec& spec_;
   const Limits& limits_;
   std::set<std::string> identities_;
-  int64_t asked_ = 0;
+  int64_t games_asked_for_ = 0;
 };
 
 StatusOr<std::vector<std::string>> DistinctLearners(const std::vector<std::string>& specs) {

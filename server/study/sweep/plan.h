@@ -1,5 +1,9 @@
-// The runs of a sweep. A plan holds its learners and its games, and makes each run when asked, so
-// its size does not depend on the number of runs.
+// A sweep plays every learner against every adversary at every size, several times. A *game* is one
+// adversary at one size, a *cell* is one learner in one game, and a *run* is one match of a cell.
+// A SweepSpec (spec.h) is what the user asked for, and a SweepPlan is its checked form, which
+// numbers the runs and gives each a seed and a key. A Selection (selection.h) marks the runs to
+// play, PlayRuns (runner.h) plays them into a ledger, and ReadCells (cells.h) reads the means back.
+// A plan makes each run when asked, so its size does not depend on the number of runs.
 #pragma once
 
 #include <cstdint>
@@ -13,7 +17,7 @@ namespace oxo {
 
 // An adversary at one size.
 struct SweepGame {
-  // In its canonical form.
+  // The adversary's spec, in its canonical form.
   std::string spec;
   // The spec, or the name that the sweep gave to a grpc:// adversary.
   std::string name;
@@ -24,7 +28,7 @@ struct SweepGame {
   int64_t rounds = 0;
 };
 
-// One match. It points into its plan.
+// One match. Its references are into the SweepPlan that made it, which must outlive it.
 struct SweepRun {
   const std::string& learner;
   const SweepGame& game;
@@ -35,11 +39,11 @@ struct SweepRun {
   std::string key;
 };
 
-// A cell is one learner in one game. Cells are numbered game by game, and runs cell by cell.
+// Cells are numbered game by game, and runs cell by cell.
 class SweepPlan {
  public:
   // Checks every learner and built-in adversary, reads the data files and drops repeated settings.
-  // It dials nobody.
+  // It contacts no external player.
   static StatusOr<SweepPlan> Of(const SweepSpec& spec, const Limits& limits = {});
 
   const SweepSpec& spec() const { return spec_; }

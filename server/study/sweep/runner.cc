@@ -9,7 +9,7 @@
 
 #include "common/system/cores.h"
 #include "server/study/sweep/cost.h"
-#include "server/study/sweep/run_player.h"
+#include "server/study/sweep/run_executor.h"
 
 namespace oxo {
 namespace {
@@ -17,32 +17,33 @@ namespace {
 // Hands out runs and counts what came of them. Thread-safe.
 class RunQueue {
  public:
-  struct Ticket {
+  struct QueuedRun {
     int64_t run;
     double cost;
   };
 
   RunQueue(const SweepPlan& plan, const Selection& runs)
       : runs_(runs), seeds_(plan.seeds()), cells_(CellsByCost(plan)) {
-    while (const std::optional<Ticket> ticket = Take()) {
-      ++progress_.total;
-      total_cost_ += ticket->cost;
+    for (const auto& [cell, cost] : cells_) {
+      const auto first = runs.begin() + cell * seeds_;
+      const int64_t count = std::count(first, first + seeds_, true);
+      progress_.total += count;
+      total_cost_ += cost * static_cast<double>(count);
     }
-    position_ = 0;
   }
 
-  std::optional<Ticket> Take() {
+  std::optional<QueuedRun> Take() {
     const std::lock_guard lock(mutex_);
     while (position_ < std::ssize(runs_) && !stop) {
       const auto& [cell, cost] = cells_[position_ / seeds_];
       const int64_t run = cell * seeds_ + position_++ % seeds_;
-      if (runs_[run]) return Ticket{run, cost};
+      if (runs_[run]) return QueuedRun{run, cost};
     }
     return std::nullopt;
   }
 
-  // An error stops the queue.
-  void Report(const Ticket& ticket, const StatusOr<RunOutcome>& outcome) {
+  // Counts a run that is over. An error in `outcome` stops the queue.
+  void Report(const QueuedRun& queued, const StatusOr<RunOutcome>& outcome) {
     const std::lock_guard lock(mutex_);
     if (!outcome.ok()) {
       error_.Update(outcome.status());
@@ -50,13 +51,13 @@ class RunQueue {
     } else if (outcome->kind != RunOutcome::kDropped) {
       ++progress_.played;
       progress_.failed += outcome->kind == RunOutcome::kFailed ? 1 : 0;
-      progress_.share += ticket.cost / total_cost_;
+      progress_.share += queued.cost / total_cost_;
       progress_.match_seconds += outcome->match_time.count();
     }
     if (Over()) over_.notify_all();
   }
 
-  // Waits a moment for the last run or a stop, and says whether it has come.
+  // Waits up to 0.1 s, and returns whether every run is over or the queue has stopped.
   bool AwaitEnd() {
     std::unique_lock lock(mutex_);
     return over_.wait_for(lock, std::chrono::milliseconds(100), [&] { return Over(); });
@@ -85,7 +86,7 @@ class RunQueue {
   Status error_;
 };
 
-// As many of `count` threads as the system allows.
+// Starts `count` threads, or as many as the system allows.
 std::vector<std::jthread> StartThreads(int64_t count, const std::function<void()>& work) {
   std::vector<std::jthread> threads;
   try {
@@ -101,15 +102,16 @@ std::vector<std::jthread> StartThreads(int64_t count, const std::function<void()
 StatusOr<SweepProgress> PlayRuns(const SweepPlan& plan, const Selection& runs, Ledger& ledger,
                                  const RunnerSettings& settings) {
   RunQueue queue(plan, runs);
-  RunPlayer player(plan, settings.external_players, ledger, queue.stop);
+  RunExecutor executor(plan, settings.external_players, ledger, queue.stop);
   const auto pass_on_stop = [&] {
     if (settings.stop != nullptr && *settings.stop) queue.stop = true;
   };
   pass_on_stop();
-  const int64_t jobs = std::min(settings.jobs > 0 ? settings.jobs : UsableCores(), CountRuns(runs));
+  const int64_t jobs =
+      std::min(settings.jobs > 0 ? settings.jobs : UsableCores(), queue.progress()->total);
   std::vector<std::jthread> threads = StartThreads(jobs, [&] {
-    while (const auto ticket = queue.Take()) {
-      queue.Report(*ticket, player.Play(plan.run(ticket->run)));
+    while (const auto queued = queue.Take()) {
+      queue.Report(*queued, executor.Play(plan.run(queued->run)));
     }
   });
   if (jobs > 0 && threads.empty()) return OverLimit("the system allows no more threads");

@@ -15,7 +15,7 @@ namespace oxo {
 class Ledger;
 
 struct SweepProgress {
-  // Runs: to play in all, played so far, and of those the ones that did not finish.
+  // Numbers of runs: those selected, those played so far, and the played ones that did not finish.
   int64_t total = 0;
   int64_t played = 0;
   int64_t failed = 0;

@@ -37,17 +37,17 @@ Selection RunsOfShard(const SweepPlan& plan, const Selection& runs, Shard shard)
   using Load = std::pair<double, int64_t>;  // A shard's cost so far, and its index.
   std::priority_queue<Load, std::vector<Load>, std::greater<>> lightest;
   for (int64_t index = 0; index < shard.count; ++index) lightest.emplace(0, index);
-  Selection dealt(runs.size());
+  Selection share(runs.size());
   for (const auto& [cell, cost] : CellsByCost(plan)) {
     for (int64_t run = cell * plan.seeds(); run < (cell + 1) * plan.seeds(); ++run) {
       if (!runs[run]) continue;
       const auto [load, index] = lightest.top();
       lightest.pop();
       lightest.emplace(load + cost, index);
-      dealt[run] = index == shard.index;
+      share[run] = index == shard.index;
     }
   }
-  return dealt;
+  return share;
 }
 
 StatusOr<Selection> MissingRuns(const SweepPlan& plan, Selection runs, const std::string& ledger) {

@@ -27,8 +27,8 @@ struct Shard {
 // "I/N", with I from 0.
 StatusOr<Shard> ParseShard(std::string_view text);
 
-// Deals the runs, costliest first, each to the shard that has the least so far, and returns one
-// shard's. No two shards then differ by more than one run's expected cost.
+// Assigns `runs`, costliest first, each to the shard with the least cost so far, and returns those
+// of `shard`. No two shards then differ by more than one run's expected cost.
 Selection RunsOfShard(const SweepPlan& plan, const Selection& runs, Shard shard);
 
 // Those of `runs` that the ledger at this path, which may be absent, does not hold finished.

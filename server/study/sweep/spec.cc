@@ -38,7 +38,7 @@ StatusOr<std::vector<std::string>> ReadDataPaths(const Config& table) {
   return paths;
 }
 
-// A spec alone, or a table that adds to one. The data files are left to the caller.
+// `item` is a spec, or a table with a `spec` key. The caller reads the table's data files.
 StatusOr<SweepAdversary> ReadAdversary(const Config& item) {
   SweepAdversary adversary{.where = item.Where()};
   if (!item.IsTable()) {
@@ -62,7 +62,7 @@ StatusOr<AdversaryInfo::Data> UseOfData(const std::string& spec) {
   return info->data;
 }
 
-// One for each adversary and data file.
+// An adversary with a list of data files yields one entry for each file.
 StatusOr<std::vector<SweepAdversary>> ReadAdversaries(const Config& file) {
   OXO_ASSIGN_OR_RETURN(const auto items, List(file, "adversaries", true));
   OXO_ASSIGN_OR_RETURN(const std::vector<std::string> shared, ReadDataPaths(file));

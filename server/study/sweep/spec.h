@@ -14,7 +14,7 @@ struct SweepAdversary {
   std::string spec;
   // The path of its data file, or empty.
   std::string data = {};
-  // Its own lists. An empty one takes the sweep's.
+  // This adversary's sizes. Where a list is empty, the sweep's list is used.
   std::vector<int64_t> dims = {};
   std::vector<int64_t> rounds = {};
   // For a grpc:// adversary: stands for the address in its runs' identity, and in tables.
@@ -33,7 +33,7 @@ struct SweepSpec {
   // An empty list leaves the size to the data or to the adversary.
   std::vector<int64_t> dims = {};
   std::vector<int64_t> rounds = {};
-  // Runs a cell.
+  // The number of runs in each cell.
   int64_t seeds = 1;
   // The base that every run's seed is derived from.
   uint64_t seed = 0;

@@ -19,14 +19,14 @@ constexpr size_t kMaxCausesShown = 10;
 struct Row {
   const std::string& learner;
   const SweepGame& game;
-  // As played: a grpc:// adversary may have chosen them.
+  // The sizes that were played, which a grpc:// adversary may have chosen.
   int64_t dim = game.dim;
   int64_t rounds = game.rounds;
   int64_t runs = 0;
   Mean regret = {};
   Mean queries_per_round = {};
   int64_t failed = 0;
-  // Of the first run that failed.
+  // Why the first failed run failed.
   std::string cause = {};
 };
 
@@ -73,9 +73,9 @@ std::string Figure(double value) {
   return std::abs(value) >= 1000 ? fmt::format("{:.0f}", value) : fmt::format("{:.4g}", value);
 }
 
-class TextTable {
+class RowFormatter {
  public:
-  explicit TextTable(const SweepPlan& plan) {
+  explicit RowFormatter(const SweepPlan& plan) {
     for (int64_t cell = 0; cell < plan.cells(); ++cell) {
       learner_width_ = std::max(learner_width_, plan.learner(cell).size());
       adversary_width_ = std::max(adversary_width_, AdversaryText(plan.game(cell)).size());
@@ -133,7 +133,7 @@ std::string JsonText(const Row& row) {
 StatusOr<RunCounts> PrintCells(const SweepPlan& plan, const Selection& runs,
                                const std::string& ledger, bool json) {
   OXO_ASSIGN_OR_RETURN(const auto reader, LedgerReader::Open(ledger));
-  const TextTable table(plan);
+  const RowFormatter table(plan);
   if (!json) std::puts(table.Heading().c_str());
   RunCounts counts;
   std::vector<std::string> causes;

@@ -16,8 +16,8 @@ struct RunCounts {
 };
 
 // Prints what the ledger holds of these runs, a line for each cell, on standard output: a row of a
-// table, or a JSON object. The causes of failures go to standard error. It holds one cell at a
-// time.
+// table, or a JSON object. The causes of failures go to standard error. Only one cell is in
+// memory at a time.
 StatusOr<RunCounts> PrintCells(const SweepPlan& plan, const Selection& runs,
                                const std::string& ledger, bool json);
 

@@ -1,4 +1,7 @@
-// A study: sections of claims, plots and tables, for the page to draw or a terminal to show.
+// What a sweep or an experiment yields, apart from how it is shown. A Study is a list of sections,
+// and a section has claims (statements with a measured verdict), plots and tables of ready-made
+// text. The web page draws a study from its JSON, and a terminal shows its Markdown. sweep_study.h
+// makes the study of a sweep's cells.
 #pragma once
 
 #include <optional>

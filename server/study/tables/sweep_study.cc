@@ -49,7 +49,8 @@ class SectionBuilder {
   }
 
  private:
-  // Keeps the last `most`, which are the largest games.
+  // Keeps the last `most` items, which belong to the largest games, and counts the rest as left
+  // out.
   template <typename T>
   void Trim(std::vector<T>& items, size_t most, const std::string& what) {
     if (items.size() <= most) return;
@@ -152,7 +153,7 @@ class SectionBuilder {
 
   const Cells& cells_;
   const std::set<std::string>& learners_;
-  // Those with a finished match.
+  // The cells that have a finished match.
   Cells scored_;
   std::map<std::string, size_t> left_out_;
 };

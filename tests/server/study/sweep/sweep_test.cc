@@ -138,5 +138,35 @@ TEST(RunnerTest, PlaysWhatIsMissingAndCellsReadItBack) {
   EXPECT_EQ(PairedDifference(ons, cells[3]).count(), 0);
 }
 
+std::vector<Cell> PlayAndRead(const SweepSpec& spec, const RunnerSettings& settings) {
+  const TempFolder folder;
+  const SweepPlan plan = Must(SweepPlan::Of(spec));
+  const auto ledger = Must(Ledger::Open(folder.Path("a.db"), {.batched = true}));
+  EXPECT_EQ(Must(PlayRuns(plan, AllRuns(plan), *ledger, settings)).played, plan.runs());
+  return Must(ReadCells(*Must(LedgerReader::Open(ledger->path()))));
+}
+
+TEST(RunnerTest, SeveralThreadsGiveTheResultsOfOne) {
+  SweepSpec spec = SmallSpec();
+  spec.learners = {"qons", "newton"};
+  spec.adversaries = {{"noisy-labels"}, {"linear"}};
+  spec.transcripts = true;
+  const std::vector<Cell> one = PlayAndRead(spec, {.jobs = 1});
+  const std::vector<Cell> many = PlayAndRead(spec, {.jobs = 4});
+  ASSERT_EQ(many.size(), one.size());
+  for (size_t i = 0; i < one.size(); ++i) {
+    EXPECT_EQ(many[i].regrets, one[i].regrets);
+    EXPECT_EQ(many[i].failed, one[i].failed);
+    EXPECT_EQ(many[i].first_failure.empty(), many[i].failed == 0);
+  }
+}
+
+TEST(CellTest, TheWorstShareOfTheBoundIsAtLeastTheMeanShare) {
+  for (const Cell& cell : PlayAndRead(SmallSpec(), {})) {
+    EXPECT_GE(cell.worst_share_of_bound, cell.regret.value() / cell.regret_bound.value());
+    EXPECT_LT(cell.worst_share_of_bound, 1);
+  }
+}
+
 }  // namespace
 }  // namespace oxo

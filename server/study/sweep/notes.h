@@ -1,4 +1,4 @@
-// What a sweep says on standard error while it runs.
+// What a sweep prints on standard error while it runs.
 #pragma once
 
 #include <fmt/core.h>
@@ -13,18 +13,20 @@
 
 namespace oxo {
 
-// A line of its own, in place of any progress bar.
-void SayLine(const std::string& line);
+// Prints a line on standard error, in place of any progress bar.
+void PrintNoteLine(const std::string& line);
 template <typename... Args>
-void Say(fmt::format_string<Args...> format, Args&&... args) {
-  SayLine(fmt::format(format, std::forward<Args>(args)...));
+void PrintNote(fmt::format_string<Args...> format, Args&&... args) {
+  PrintNoteLine(fmt::format(format, std::forward<Args>(args)...));
 }
 
 // Progress and the time left: a bar on a terminal, and in a log a line now and then.
-class Meter {
+class ProgressDisplay {
  public:
-  // `done` of `total` of these `things`, which is `share` of the work.
+  // Shows that `done` of `total` `things` (such as "runs") are over, and that they were `share` of
+  // the work, from 0 to 1.
   void Update(int64_t done, int64_t total, std::string_view things, double share);
+  // Since this object was made.
   double seconds() const;
 
  private:

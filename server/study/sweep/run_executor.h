@@ -19,14 +19,14 @@ struct RunOutcome {
   std::chrono::duration<double> match_time{};
 };
 
-// Thread-safe. All that it is given must outlive it.
-class RunPlayer {
+// Thread-safe. The constructor's arguments must outlive this object.
+class RunExecutor {
  public:
-  RunPlayer(const SweepPlan& plan, const ExternalPlayersFactory& external_players, Ledger& ledger,
-            const std::atomic<bool>& stop)
+  RunExecutor(const SweepPlan& plan, const ExternalPlayersFactory& external_players, Ledger& ledger,
+              const std::atomic<bool>& stop)
       : plan_(plan), external_players_(external_players), ledger_(ledger), stop_(stop) {}
 
-  // Only the ledger's errors are returned. Any other is stored as the run's result.
+  // Fails only if the ledger cannot be written. Any other error is stored as the run's result.
   StatusOr<RunOutcome> Play(const SweepRun& run);
 
  private:
@@ -37,16 +37,16 @@ class RunPlayer {
 
   StatusOr<BuiltInAdversary> Open(const SweepGame& game, const MatchSettings& settings);
   StatusOr<BuiltInAdversary> Dial(const AdversaryRequest& request, const MatchSettings& settings);
-  StatusOr<RunOutcome> Refuse(const MatchSettings& settings, const MatchInfo& info,
-                              const Status& cause, const Game& game);
+  StatusOr<RunOutcome> StoreFailure(const MatchSettings& settings, const MatchInfo& info,
+                                    const Status& cause, const Game& game);
 
   const SweepPlan& plan_;
   const ExternalPlayersFactory& external_players_;
   Ledger& ledger_;
   const std::atomic<bool>& stop_;
   std::mutex mutex_;
-  // By address. Guarded by mutex_.
-  std::map<std::string, Failures> unreachable_;
+  // Guarded by mutex_.
+  std::map<std::string, Failures> failures_by_address_;
 };
 
 }  // namespace oxo

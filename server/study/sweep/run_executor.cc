@@ -1,4 +1,4 @@
-#include "server/study/sweep/run_player.h"
+#include "server/study/sweep/run_executor.h"
 
 #include "common/base/hash.h"
 #include "common/base/random.h"
@@ -15,23 +15,23 @@ constexpr int kMaxFailedDials = 5;
 
 }  // namespace
 
-StatusOr<BuiltInAdversary> RunPlayer::Dial(const AdversaryRequest& request,
-                                           const MatchSettings& settings) {
+StatusOr<BuiltInAdversary> RunExecutor::Dial(const AdversaryRequest& request,
+                                             const MatchSettings& settings) {
   {
     const std::lock_guard lock(mutex_);
-    const Failures& failures = unreachable_[request.spec];
+    const Failures& failures = failures_by_address_[request.spec];
     if (failures.in_a_row >= kMaxFailedDials) return failures.last;
   }
   StatusOr<BuiltInAdversary> opened = external_players_(&stop_)->OpenAdversary(request, settings);
   const Status& status = opened.status();
-  const bool silent = absl::IsUnavailable(status) || absl::IsDeadlineExceeded(status);
+  const bool unanswered = absl::IsUnavailable(status) || absl::IsDeadlineExceeded(status);
   const std::lock_guard lock(mutex_);
-  Failures& failures = unreachable_[request.spec];
-  failures = {silent ? failures.in_a_row + 1 : 0, status};
+  Failures& failures = failures_by_address_[request.spec];
+  failures = {unanswered ? failures.in_a_row + 1 : 0, status};
   return opened;
 }
 
-StatusOr<BuiltInAdversary> RunPlayer::Open(const SweepGame& game, const MatchSettings& settings) {
+StatusOr<BuiltInAdversary> RunExecutor::Open(const SweepGame& game, const MatchSettings& settings) {
   const AdversaryRequest request{.spec = game.spec,
                                  .dim = game.dim,
                                  .rounds = game.rounds,
@@ -46,16 +46,17 @@ StatusOr<BuiltInAdversary> RunPlayer::Open(const SweepGame& game, const MatchSet
   return made;
 }
 
-StatusOr<RunOutcome> RunPlayer::Refuse(const MatchSettings& settings, const MatchInfo& info,
-                                       const Status& cause, const Game& game) {
+StatusOr<RunOutcome> RunExecutor::StoreFailure(const MatchSettings& settings, const MatchInfo& info,
+                                               const Status& cause, const Game& game) {
   if (stop_) return RunOutcome{RunOutcome::kDropped};
   OXO_RETURN_IF_ERROR(ledger_.Add(settings, info, AbortedResult(settings, Message(cause), game)));
   return RunOutcome{RunOutcome::kFailed};
 }
 
-StatusOr<RunOutcome> RunPlayer::Play(const SweepRun& run) {
+StatusOr<RunOutcome> RunExecutor::Play(const SweepRun& run) {
   const bool remote = IsExternal(run.game.spec);
-  // The salt is no secret, since the seed follows from the sweep's file. It must only repeat.
+  // The key serves as the salt, so that a run played twice is stored alike. A secret salt would
+  // hide nothing, since the seed follows from the sweep's file.
   MatchSettings settings{.match_id = run.key,
                          .learner = run.learner,
                          .adversary = run.game.spec,
@@ -71,10 +72,10 @@ StatusOr<RunOutcome> RunPlayer::Play(const SweepRun& run) {
 
   const auto start = std::chrono::steady_clock::now();
   StatusOr<BuiltInAdversary> opponent = Open(run.game, settings);
-  if (!opponent.ok()) return Refuse(settings, info, opponent.status(), {});
+  if (!opponent.ok()) return StoreFailure(settings, info, opponent.status(), {});
   const Game game = opponent->adversary->game();
   StatusOr<LocalMatch> match = LocalMatch::Prepare(settings, *std::move(opponent));
-  if (!match.ok()) return Refuse(settings, info, match.status(), game);
+  if (!match.ok()) return StoreFailure(settings, info, match.status(), game);
   settings = match->settings();
 
   std::unique_ptr<Recording> recording;
