@@ -5,9 +5,9 @@
 
 #include "common/adversaries/table.h"
 #include "common/base/hash.h"
-#include "common/base/random.h"
 #include "server/engine/learners/table.h"
 #include "server/engine/referee/external_players.h"
+#include "server/engine/referee/sweep_seed.h"
 
 namespace oxo {
 namespace {
@@ -141,8 +141,7 @@ SweepRun SweepPlan::run(int64_t index) const {
   const int64_t cell = index / seeds();
   const SweepGame& played = game(cell);
   const uint64_t seed =
-      DeriveSeed(spec_.seed, fmt::format("sweep {} {} {} {}", played.data_hash, played.dim,
-                                         played.rounds, index % seeds()));
+      SweepSeed(spec_.seed, played.data_hash, played.dim, played.rounds, index % seeds());
   const std::string settings = fmt::format("{}\n{}\n{}", learner(cell), Identity(played), seed);
   return {learner(cell), played, seed, Sha256Hex(settings).substr(0, 32)};
 }
