@@ -56,7 +56,38 @@ Game ReadGame(const Json& json) {
   Read(json, "hessian_lipschitz", game.constants.hessian_lipschitz);
   Read(json, "curvature_ratio", game.constants.curvature_ratio);
   Read(json, "portfolio", game.portfolio);
+  Read(json, "fee", game.fee);
+  Read(json, "rounds_per_year", game.rounds_per_year);
+  Read(json, "classification", game.classification);
   return game;
+}
+
+// Calls visit(key, field) for each field that results stored by release 0.1 lack, but the curve of
+// wealth.
+template <typename Result, typename Visit>
+void ForEachLaterField(Result& result, const Visit& visit) {
+  visit("game_value", result.game_value);
+  visit("warnings", result.warnings);
+  visit("accuracy", result.accuracy);
+  visit("net_wealth", result.net_wealth);
+  visit("turnover", result.turnover);
+  visit("annual_return", result.annual_return);
+  visit("sharpe_ratio", result.sharpe_ratio);
+  visit("max_drawdown", result.max_drawdown);
+  visit("best_asset", result.best_asset);
+  visit("best_asset_wealth", result.best_asset_wealth);
+  visit("next_weights", result.next_weights);
+  visit("assets", result.assets);
+}
+
+template <typename T>
+Json Written(const std::optional<T>& value) {
+  return OrNull(value);
+}
+
+template <typename T>
+Json Written(const std::vector<T>& list) {
+  return list;
 }
 
 MatchResult ReadResult(const Json& json) {
@@ -94,6 +125,11 @@ MatchResult ReadResult(const Json& json) {
   for (const Json& point : json.at("curve")) {
     result.curve.push_back({point.at("round"), point.at("regret"), point.at("comparator_gap")});
     Read(point, "regret_bound", result.curve.back().regret_bound);
+  }
+  ForEachLaterField(result, [&](const char* key, auto& field) { Read(json, key, field); });
+  for (const Json& point : json.value("wealth_curve", Json())) {
+    result.wealth_curve.push_back({point.at("round"), point.at("learner"), point.at("uniform"),
+                                   point.at("hold"), point.at("best_asset")});
   }
   return result;
 }
@@ -139,6 +175,11 @@ Json ToJson(const Game& game) {
   json["curvature_ratio"] = OrNull(game.constants.curvature_ratio);
   json["margin"] = game.margin;
   json["portfolio"] = game.portfolio;
+  // Only where set: competitions of version 1 are stored and sealed with games that lack these
+  // keys.
+  if (game.fee != 0) json["fee"] = game.fee;
+  if (game.rounds_per_year != 0) json["rounds_per_year"] = game.rounds_per_year;
+  if (game.classification) json["classification"] = true;
   return json;
 }
 
@@ -190,6 +231,17 @@ Json ToJson(const MatchResult& result) {
     entry["regret"] = point.regret;
     entry["comparator_gap"] = point.comparator_gap;
     entry["regret_bound"] = OrNull(point.regret_bound);
+  }
+  ForEachLaterField(result,
+                    [&](const char* key, const auto& field) { json[key] = Written(field); });
+  Json& wealth_curve = json["wealth_curve"] = Json::array();
+  for (const WealthPoint& point : result.wealth_curve) {
+    Json& entry = wealth_curve.emplace_back();
+    entry["round"] = point.round;
+    entry["learner"] = point.learner;
+    entry["uniform"] = point.uniform;
+    entry["hold"] = point.hold;
+    entry["best_asset"] = point.best_asset;
   }
   return json;
 }

@@ -7,10 +7,11 @@
 
 namespace oxo {
 
-// The figures, the verdict if any, and a small plot of the regret curve.
+// The figures, the verdict if any, and small plots of the regret and of a portfolio's wealth.
 std::string Summary(const MatchResult& result);
 
-// Prints the summary, or the JSON, on standard output, and a verdict on standard error too.
+// Prints the summary, or the JSON, on standard output, and warnings and a verdict on standard
+// error.
 // Returns the exit status: 0 for a finished match and 1 otherwise.
 int PrintResult(const MatchResult& result, bool json);
 

@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
 
+#include <nlohmann/json.hpp>
+
 #include "common/output/result_json.h"
 #include "common/output/summary.h"
 #include "tests/support/random_losses.h"
@@ -37,6 +39,51 @@ TEST(ResultJson, ReadsBackToTheSameBits) {
   }
   EXPECT_TRUE(FailsWith(ResultFromJsonText("{"), "not JSON"));
   EXPECT_TRUE(FailsWith(ResultFromJsonText(R"({"status": "won"})"), "won"));
+}
+
+MatchResult Invested() {
+  MatchResult result = Finished();
+  result.game.fee = 0.0025;
+  result.game.rounds_per_year = 252;
+  result.game.classification = true;
+  result.game_value = 1.5;
+  result.warnings = {"careful"};
+  result.accuracy = 0.75;
+  result.net_wealth = 16;
+  result.turnover = 0.25;
+  result.annual_return = 0.125;
+  result.sharpe_ratio = -0.5;
+  result.max_drawdown = 0.375;
+  result.best_asset = 0;
+  result.best_asset_wealth = 8;
+  result.next_weights = {0.25, 0, 0.75};
+  result.assets = {"A\x1b", "B", ""};
+  result.wealth_curve = {{50, 4, 2, 0.5, 3}, {100, 16, 4, 0.25, 8}};
+  return result;
+}
+
+TEST(ResultJson, KeepsAPortfoliosFigures) {
+  EXPECT_EQ(Must(ResultFromJsonText(ResultToJsonText(Invested()))), Invested());
+}
+
+TEST(ResultJson, ReadsWhatTheFirstReleaseStoredAndWritesItsGamesUnchanged) {
+  Json json = ToJson(Finished());
+  EXPECT_EQ(std::prev(json["game"].end()).key(), "portfolio");
+  EXPECT_TRUE(json.at("net_wealth").is_null());
+  EXPECT_EQ(json.at("assets"), Json::array());
+  json.erase(json.find("game_value"), json.end());
+  EXPECT_EQ(Must(ResultFromJson(json)), Finished());
+}
+
+TEST(Summary, ShowsWealthAgainstTheBaselines) {
+  const std::string text = Summary(Invested());
+  for (const char* part :
+       {"game's value      1.500000", "accuracy          75.00%", "16 after fees of 0.25%",
+        "best asset        8 (A?)", "12.5% at 252", "next weights      x3 75.0%, A? 25.0%\n",
+        "***\n            |", "hhh\n            +"}) {
+    EXPECT_THAT(text, HasSubstr(part));
+  }
+  EXPECT_THAT(Summary(Finished()), testing::Not(HasSubstr("wealth")));
 }
 
 TEST(Summary, SaysWhatIsNotKnown) {
