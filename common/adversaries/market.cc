@@ -20,6 +20,16 @@ constexpr std::array kOptions = WithSheetOptions(std::array{
                .fallback = "error",
                .help = "With hold, an asset keeps its price on a day that has no value for it",
                .choices = "error|hold"},
+    OptionInfo{.name = "fee",
+               .fallback = "0",
+               .help = "The share of each purchase and sale that is paid as a fee: 0.0025 is 0.25%",
+               .min = 0,
+               .max = 0.25},
+    OptionInfo{.name = "rounds_per_year",
+               .kind = OptionInfo::kPositive,
+               .fallback = "by the dates",
+               .help = "For the annual return and the Sharpe ratio: 252 for trading days",
+               .max = 1e12},
     OptionInfo{.name = "lipschitz",
                .fallback = "the least that holds",
                .help = "G, fixed in advance so that the game's constants tell nothing of the "
@@ -33,13 +43,21 @@ constexpr std::array kOptions = WithSheetOptions(std::array{
                .max = 0.99},
 });
 
+Game PortfolioGame(size_t dim, int64_t rounds, LogLossBounds bounds, const Options& options) {
+  Game game = LogLossGame(dim, rounds, bounds);
+  game.portfolio = true;
+  game.fee = options.Number("fee").value_or(0);
+  game.rounds_per_year = options.Number("rounds_per_year").value_or(0);
+  return game;
+}
+
 // A day's move is the asset's own drift, a shock that all assets share and a shock of its own. Each
 // is uniform, so the constants are known before any day is drawn.
-BuiltInAdversary Synthetic(const AdversaryRequest& request, double volatility) {
+BuiltInAdversary Synthetic(const AdversaryRequest& request, const Options& options) {
   const size_t dim = DimOf(request);
-  Game game = LogLossGame(dim, RoundsOf(request),
-                          BoundsOfSpread(dim, (1 + 0.4 * volatility) / (1 - volatility)));
-  game.portfolio = true;
+  const double volatility = options.Number("volatility").value_or(0.1);
+  const LogLossBounds bounds = BoundsOfSpread(dim, (1 + 0.4 * volatility) / (1 - volatility));
+  Game game = PortfolioGame(dim, RoundsOf(request), bounds, options);
   Random random(request.seed, "adversary");
   Vector drifts(dim);
   for (double& drift : drifts) drift = random.Uniform(-0.01, 0.01);
@@ -84,8 +102,8 @@ StatusOr<BuiltInAdversary> FromFile(const AdversaryRequest& request, const Optio
   };
   OXO_ASSIGN_OR_RETURN(const PlayedFile file, OpenFile(request, read, "day", "asset"));
   OXO_ASSIGN_OR_RETURN(const LogLossBounds bounds, BoundsOf(file, options.Number("lipschitz")));
-  Game game = LogLossGame(file.data->dim, file.rounds, bounds);
-  game.portfolio = true;
+  Game game = PortfolioGame(file.data->dim, file.rounds, bounds, options);
+  if (game.rounds_per_year == 0) game.rounds_per_year = file.data->labels.rounds_per_year;
   return file.Play(std::move(game), [data = file.data](int64_t round, View /*decision*/) {
     const View relatives = data->row(round - 1);
     return Loss::Of({Link::kNegLog, Vector(relatives.begin(), relatives.end())});
@@ -93,13 +111,14 @@ StatusOr<BuiltInAdversary> FromFile(const AdversaryRequest& request, const Optio
 }
 
 StatusOr<BuiltInAdversary> Make(const AdversaryRequest& request, const Options& options) {
-  const bool synthetic = request.data.empty();
+  const bool synthetic = !request.has_data();
   for (const OptionInfo& option : kOptions) {
+    if (option.name == "fee" || option.name == "rounds_per_year") continue;
     if (!options.Has(option.name) || synthetic == (option.name == "volatility")) continue;
     return Invalid("option {} of market applies only {} a data file (--data)", option.name,
                    synthetic ? "with" : "without");
   }
-  if (synthetic) return Synthetic(request, options.Number("volatility").value_or(0.1));
+  if (synthetic) return Synthetic(request, options);
   return FromFile(request, options);
 }
 

@@ -1,4 +1,5 @@
-// f(x) = (a.x - y)^2 or log(1 + exp(-y a.x)) on a ball, for each row (a, y) of a file in turn.
+// f(x) = (a.x - y)^2, log(1 + exp(-y a.x)) or max(0, 1 - y a.x) on a ball, for each row (a, y) of a
+// file in turn.
 #include <array>
 
 #include "common/adversaries/from_file.h"
@@ -8,11 +9,12 @@ namespace oxo {
 namespace {
 
 constexpr std::array kOptions = WithSheetOptions(std::array{
-    OptionInfo{.name = "loss",
-               .kind = OptionInfo::kChoice,
-               .fallback = "squared",
-               .help = "The logistic loss needs a target of two classes, numbers or words",
-               .choices = "squared|logistic"},
+    OptionInfo{
+        .name = "loss",
+        .kind = OptionInfo::kChoice,
+        .fallback = "squared",
+        .help = "The logistic and hinge losses need a target of two classes, numbers or words",
+        .choices = "squared|logistic|hinge"},
     OptionInfo{.name = "target",
                .kind = OptionInfo::kText,
                .fallback = "the last column",
@@ -40,30 +42,35 @@ constexpr std::array kOptions = WithSheetOptions(std::array{
                .choices = "error|hold|drop"},
 });
 
-Loss LossOfRow(const DataSet& data, size_t row, bool logistic) {
-  const View features = data.row(row);
-  Vector a(features.begin(), features.end());
-  if (!logistic) return Loss::Of({Link::kSquare, std::move(a), -data.targets[row]});
-  for (double& entry : a) entry *= data.targets[row];
-  return Loss::Of({Link::kLogistic, std::move(a)});
+Link LinkOf(const Options& options) {
+  const std::string loss = options.Text("loss").value_or("squared");
+  return loss == "squared" ? Link::kSquare : loss == "hinge" ? Link::kHinge : Link::kLogistic;
 }
 
-Constants ConstantsOf(const PlayedFile& file, const DecisionSet& set, bool logistic) {
-  Constants constants = ProveConstants(LossOfRow(*file.data, 0, logistic), set);
+Loss LossOfRow(const DataSet& data, size_t row, Link link) {
+  const View features = data.row(row);
+  Vector a(features.begin(), features.end());
+  if (link == Link::kSquare) return Loss::Of({link, std::move(a), -data.targets[row]});
+  for (double& entry : a) entry *= data.targets[row];
+  return Loss::Of({link, std::move(a)});
+}
+
+Constants ConstantsOf(const PlayedFile& file, const DecisionSet& set, Link link) {
+  Constants constants = ProveConstants(LossOfRow(*file.data, 0, link), set);
   for (int64_t row = 1; row < file.rounds; ++row) {
-    constants = Weakest(constants, ProveConstants(LossOfRow(*file.data, row, logistic), set));
+    constants = Weakest(constants, ProveConstants(LossOfRow(*file.data, row, link), set));
   }
   // On a large ball the logistic loss's alpha and kappa, about exp(-radius), are too small to use.
   constexpr double kNegligible = 1e-30;
-  if (constants.exp_concavity < kNegligible && logistic) constants.exp_concavity = 0;
+  if (constants.exp_concavity < kNegligible && link != Link::kSquare) constants.exp_concavity = 0;
   if (constants.curvature_ratio < kNegligible) constants.curvature_ratio = std::nullopt;
   return constants;
 }
 
 StatusOr<BuiltInAdversary> Make(const AdversaryRequest& request, const Options& options) {
-  const bool logistic = options.Text("loss") == "logistic";
+  const Link link = LinkOf(options);
   const auto read = [&](std::string_view text) {
-    return ReadRegression(text, {.classes = logistic,
+    return ReadRegression(text, {.classes = link != Link::kSquare,
                                  .scale = options.Text("scale") != "none",
                                  .intercept = options.Text("intercept") == "yes",
                                  .missing = options.Text("missing").value_or("error"),
@@ -71,14 +78,14 @@ StatusOr<BuiltInAdversary> Make(const AdversaryRequest& request, const Options& 
   };
   OXO_ASSIGN_OR_RETURN(const PlayedFile file, OpenFile(request, read, "row", "feature"));
   const double radius = options.Number("radius").value_or(1);
-  Game game = {.rounds = file.rounds, .margin = radius};
+  Game game = {.rounds = file.rounds, .margin = radius, .classification = link != Link::kSquare};
   OXO_ASSIGN_OR_RETURN(game.set, DecisionSet::Ball(Vector(file.data->dim), radius));
-  game.constants = ConstantsOf(file, game.set, logistic);
+  game.constants = ConstantsOf(file, game.set, link);
   if (game.constants.lipschitz == 0) {
     return Invalid("the rows played have no feature other than 0; raise --rounds");
   }
-  return file.Play(std::move(game), [data = file.data, logistic](int64_t round, View /*decision*/) {
-    return LossOfRow(*data, round - 1, logistic);
+  return file.Play(std::move(game), [data = file.data, link](int64_t round, View /*decision*/) {
+    return LossOfRow(*data, round - 1, link);
   });
 }
 
@@ -86,7 +93,7 @@ StatusOr<BuiltInAdversary> Make(const AdversaryRequest& request, const Options& 
 
 constinit const AdversaryInfo kRegression = {
     .name = "regression",
-    .help = "Linear or logistic regression on the rows of a CSV or LIBSVM file, one a round",
+    .help = "Linear regression or classification on the rows of a data file, one a round",
     .adversary_class = AdversaryClass::kOblivious,
     .data = AdversaryInfo::kNeedsData,
     .options = kOptions,

@@ -1,5 +1,6 @@
 #include "server/engine/referee/match.h"
 
+#include <algorithm>
 #include <cmath>
 #include <ctime>
 #include <deque>
@@ -9,6 +10,7 @@
 #include "common/base/hash.h"
 #include "server/engine/referee/loss_checks.h"
 #include "server/engine/referee/metered_oracle.h"
+#include "server/engine/referee/portfolio.h"
 #include "server/engine/referee/scorer.h"
 
 namespace oxo {
@@ -40,7 +42,9 @@ class Match {
         oracle_(game_, learner.allowance(), settings.seed, settings.limits, context.memory),
         channel_(adversary, settings.limits),
         audit_(channel_, random_, context.memory),
-        scorer_(game_, audit_, context.memory, [this] { return Proceed(); }) {}
+        scorer_(game_, audit_, context.memory, [this] { return Proceed(); }) {
+    if (game_.portfolio) portfolio_.emplace(game_, settings.curve);
+  }
 
   ~Match() { context_.memory.Release(waiting_bytes_); }
   Match(const Match&) = delete;
@@ -70,6 +74,7 @@ class Match {
       result_.status = MatchStatus::kFinished;
       result_.certified = !any_opaque_;
       result_.constants_proved = all_proved_ && !any_opaque_;
+      ReportFigures();
     } else {
       Stop(status);
     }
@@ -77,6 +82,27 @@ class Match {
   }
 
  private:
+  void ReportFigures() {
+    if (game_.classification && examples_ == game_.rounds) {
+      result_.accuracy = static_cast<double>(labelled_rightly_) / static_cast<double>(examples_);
+    }
+    if (!portfolio_) return;
+    portfolio_->Report(result_);
+    Vector next = learner_.NextDecision();
+    if (AllFinite(next)) result_.next_weights = std::move(next);
+    const auto named = [](const std::string& name) { return !name.empty(); };
+    if (std::ranges::any_of(settings_.coordinates, named)) result_.assets = settings_.coordinates;
+  }
+
+  // `loss` is null if it is opaque.
+  void TrackFigures(const Loss* loss, double paid) {
+    if (portfolio_) portfolio_->AddRound(decision_, loss, paid);
+    if (game_.classification && loss != nullptr && loss->ridges.size() == 1) {
+      ++examples_;
+      labelled_rightly_ += loss->ridges[0].Argument(decision_) > 0 ? 1 : 0;
+    }
+  }
+
   void Stop(const Status& status) {
     Verdict verdict = {Party::kServer, 0, std::string(rule::kAborted), Message(status)};
     if (std::optional<Verdict> carried = VerdictOf(status)) {
@@ -220,6 +246,7 @@ class Match {
     OXO_RETURN_IF_ERROR(scorer_.Keep(loss));
     OXO_RETURN_IF_ERROR(Record(handle, variable + constant, {}));
     scorer_.Pay(variable, constant);
+    TrackFigures(&loss, variable + constant);
     return OkStatus();
   }
 
@@ -242,6 +269,7 @@ class Match {
     result_.simulator_evaluations += function.evaluations() - 1 - oracle_.round_points();
     OXO_RETURN_IF_ERROR(Record(handle, paid[0], function.calls()));
     scorer_.Pay(paid[0], 0);
+    TrackFigures(nullptr, paid[0]);
     return OkStatus();
   }
 
@@ -263,6 +291,9 @@ class Match {
   OpaqueChannel channel_;
   OpaqueAudit audit_;
   Scorer scorer_;
+  std::optional<PortfolioTracker> portfolio_;
+  int64_t examples_ = 0;
+  int64_t labelled_rightly_ = 0;
 
   int64_t round_ = 0;
   Vector decision_;
