@@ -13,7 +13,7 @@ namespace oxo {
 
 StatusOr<std::unique_ptr<DecisionsFile>> DecisionsFile::Open(
     const std::string& path, std::shared_ptr<const DataLabels> labels, size_t dim,
-    const std::vector<std::string>& inputs) {
+    const std::vector<std::string>& inputs, bool with_loss) {
   for (const std::string& input : inputs) {
     if (!WouldOverwrite(path, input)) continue;
     return Invalid("--decisions would overwrite {}; name another file", ShownPath(input));
@@ -32,19 +32,24 @@ StatusOr<std::unique_ptr<DecisionsFile>> DecisionsFile::Open(
     const bool named = i < names.size() && !names[i].empty();
     out->line_ += ',' + (named ? CsvCell(names[i]) : fmt::format("x{}", i + 1));
   }
+  out->with_loss_ = with_loss;
+  if (with_loss) out->line_ += ",loss";
   OXO_RETURN_IF_ERROR(out->WriteLine());
   return out;
 }
 
-Status DecisionsFile::Write(int64_t round, View decision) {
+Status DecisionsFile::Write(int64_t round, View decision, double loss) {
   const std::vector<std::string>& rounds = labels_->rounds;
   line_ = round <= std::ssize(rounds) ? CsvCell(rounds[round - 1]) : std::to_string(round);
-  for (const double weight : decision) {
-    std::array<char, 32> digits{};
-    line_ += ',';
-    line_.append(digits.data(), std::to_chars(digits.begin(), digits.end(), weight).ptr);
-  }
+  for (const double weight : decision) AddNumber(weight);
+  if (with_loss_) AddNumber(loss);
   return WriteLine();
+}
+
+void DecisionsFile::AddNumber(double number) {
+  std::array<char, 32> digits{};
+  line_ += ',';
+  line_.append(digits.data(), std::to_chars(digits.begin(), digits.end(), number).ptr);
 }
 
 Status DecisionsFile::Close() {

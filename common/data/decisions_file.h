@@ -17,13 +17,15 @@ class DecisionsFile {
  public:
   // Creates or replaces the file, unless it is one of `inputs` (such as the data file and the
   // ledger) under any name. `labels` may be null. Without labels the columns are round, x1, x2, ...
+  // `with_loss` adds a last column, named loss.
   static StatusOr<std::unique_ptr<DecisionsFile>> Open(const std::string& path,
                                                        std::shared_ptr<const DataLabels> labels,
                                                        size_t dim,
-                                                       const std::vector<std::string>& inputs);
+                                                       const std::vector<std::string>& inputs,
+                                                       bool with_loss = false);
 
   // Rounds count from 1. Each number has the fewest digits that read back as the same double.
-  Status Write(int64_t round, View decision);
+  Status Write(int64_t round, View decision, double loss = 0);
 
   // Call this last: a full disk may show only here.
   Status Close();
@@ -34,12 +36,14 @@ class DecisionsFile {
   };
 
   DecisionsFile() = default;
+  void AddNumber(double number);
   Status WriteLine();
   Status Failure() const;
 
   std::string path_;
   std::shared_ptr<const DataLabels> labels_;
   std::unique_ptr<std::FILE, Closer> file_;
+  bool with_loss_ = false;
   std::string line_;
 };
 

@@ -137,10 +137,12 @@ Status NoAnswer(const Endpoint& endpoint, const Stream& stream, Io io) {
                  Reason(endpoint, Message(ending)));
   }
   if (ending.code() == StatusCode::kUnimplemented) {
-    return Error(ending.code(),
-                 "{} does not offer this service (players dial `oxo-adversary serve`, adversaries "
-                 "dial `oxo serve`, and assignments need a competition)",
-                 where);
+    return Error(
+        ending.code(),
+        "{} does not offer this service (--adversary needs an adversary that listens, such as "
+        "`oxo-adversary serve`, --learner needs a learner that listens, --server needs "
+        "`oxo serve`, and assignments need a competition)",
+        where);
   }
   return Error(ending.code(), "{} answered: {}", where, Message(ending));
 }

@@ -18,12 +18,16 @@ constexpr double kAttemptSeconds = 10;
 
 StatusOr<std::unique_ptr<Stream>> DialAndAsk(const Endpoint& endpoint, std::string_view method,
                                              const google::protobuf::Message& first,
-                                             google::protobuf::Message& answer, Instant deadline) {
+                                             google::protobuf::Message& answer, Instant deadline,
+                                             const std::atomic<bool>* stop) {
   std::unique_ptr<Stream> stream = Dial(endpoint, method);
   // A refusal may come before the message is read, so only Receive says how things stand.
   stream->Send(first.SerializeAsString(), deadline);
   std::string bytes;
-  const Io io = stream->Receive(bytes, kMaxAnswerBytes, deadline);
+  Io io = Io::kTimedOut;
+  do {
+    io = stream->Receive(bytes, kMaxAnswerBytes, std::min(deadline, After(kPollSeconds)));
+  } while (io == Io::kTimedOut && Now() < deadline && (stop == nullptr || !*stop));
   if (io != Io::kDone) return NoAnswer(endpoint, *stream, io);
   OXO_RETURN_IF_ERROR(Parse(bytes, answer));
   return stream;

@@ -15,10 +15,11 @@ inline constexpr char kLearnMethod[] = "/oxo.v1.Player/Learn";
 inline constexpr char kAdversaryMethod[] = "/oxo.v1.Adversary/Play";
 inline constexpr char kLearnerMethod[] = "/oxo.v1.Learner/Learn";
 
-// Dials, sends `first` and waits for the answer, whatever it is.
+// Dials, sends `first` and waits for the answer, whatever it is. Setting `stop` ends the wait.
 StatusOr<std::unique_ptr<Stream>> DialAndAsk(const Endpoint& endpoint, std::string_view method,
                                              const google::protobuf::Message& first,
-                                             google::protobuf::Message& answer, Instant deadline);
+                                             google::protobuf::Message& answer, Instant deadline,
+                                             const std::atomic<bool>* stop = nullptr);
 
 // Calls `attempt`, with a deadline of its own, for as long as it fails in a way that may pass
 // ("busy" or "unavailable"). Null if it never succeeds. `stop` may be null.

@@ -7,9 +7,8 @@
 #include "common/data/decisions_file.h"
 #include "common/output/progress.h"
 #include "common/output/summary.h"
-#include "server/engine/learners/table.h"
+#include "server/cli/player_flags.h"
 #include "server/engine/referee/local_match.h"
-#include "server/host/remote/listening_adversary.h"
 #include "server/record/ledger/ledger.h"
 
 namespace oxo {
@@ -24,7 +23,8 @@ class RoundReporter final : public MatchObserver {
 
   Status OnRound(const RoundRecord& record) override {
     progress_.Update(record.round);
-    return decisions_ != nullptr ? decisions_->Write(record.round, record.decision) : OkStatus();
+    return decisions_ != nullptr ? decisions_->Write(record.round, record.decision, record.loss)
+                                 : OkStatus();
   }
 
  private:
@@ -36,19 +36,21 @@ class PlayCommand final : public Command {
  public:
   Flags flags() override {
     Flags flags = {
-        {"--learner", &learner_, "A learner, as name[:key=value,...]; see `oxo list`"},
-        {"--adversary", &request_.spec, "An adversary's spec, or grpc://HOST:PORT"},
-        {"--data", &request_.data, "A data file for the adversary"},
+        {"--learner", &learner_,
+         "name[:key=value,...] (see `oxo list`), grpc://HOST:PORT or run:COMMAND"},
+        {"--adversary", &request_.spec, "An adversary, in any of the same three forms"},
+        {"--data", &data_, "A data file for the adversary; repeat it to join files on their dates"},
         {"--dim", &request_.dim, "The dimension; by default the data's or the adversary's", false,
          1},
         {"--rounds", &request_.rounds, "The horizon; by default the data's or the adversary's",
          false, 1},
-        {"--seed", &seed_, "Fixes all randomness; by default 1, or a secret against grpc://"},
+        {"--seed", &seed_, "Fixes all randomness; by default 1, or a secret with grpc://"},
         {"--ledger", &ledger_path_, "Keep the match and its transcript in this ledger"},
         {"--decisions", &decisions_path_, "Write each round's decision to this CSV file"},
+        {"--with-loss", &with_loss_, "Add each round's loss to the file of --decisions"},
         {"--json", &json_, "Print the result as JSON"},
     };
-    AddClockFlags(clock_, flags);
+    AddDialFlags(dial_, flags);
     AddLimitFlags(request_.limits, flags);
     flags.push_back({"--max-transcript-mib", &ledger_options_.transcript_mib,
                      "Limit: MiB in a remote player's transcript", false, 1, 1e9});
@@ -56,13 +58,15 @@ class PlayCommand final : public Command {
   }
 
   StatusOr<int> Run() override {
-    OXO_ASSIGN_OR_RETURN(LocalMatch match, Prepare());
+    OXO_RETURN_IF_ERROR(ReadFlags());
+    DialledPlayers external(dial_);
+    OXO_ASSIGN_OR_RETURN(LocalMatch match, Prepare(external));
     std::unique_ptr<Ledger> ledger;
     if (!ledger_path_.empty()) {
       OXO_ASSIGN_OR_RETURN(ledger, Ledger::Open(ledger_path_, ledger_options_));
     }
     OXO_ASSIGN_OR_RETURN(const MatchResult result, Play(match, ledger.get()));
-    match.adversary().Finish(result);
+    match.Finish(result);
     // With no peer to blame, a match past a limit was a request that cannot be served.
     if (result.status == MatchStatus::kAborted && result.verdict->rule == rule::kLimit) {
       return OverLimit("round {}: {}", result.verdict->round, result.verdict->message);
@@ -71,30 +75,44 @@ class PlayCommand final : public Command {
   }
 
  private:
-  bool remote() const { return IsExternal(request_.spec); }
+  Status ReadFlags() {
+    if (with_loss_ && decisions_path_.empty()) return Invalid("--with-loss needs --decisions FILE");
+    if (!data_.empty()) {
+      request_.data = data_.front();
+      request_.joined_data.assign(data_.begin() + 1, data_.end());
+    }
+    OXO_ASSIGN_OR_RETURN(learner_, CheckAnyLearnerSpec(learner_));
+    return OkStatus();
+  }
 
-  StatusOr<LocalMatch> Prepare() {
-    OXO_ASSIGN_OR_RETURN(learner_, CheckLearnerSpec(learner_));
+  RemoteSides remote() const { return {IsExternal(learner_), IsExternal(request_.spec)}; }
+
+  StatusOr<LocalMatch> Prepare(ExternalPlayers& external) {
+    // A player that listens may be someone else's, and could foresee a match from a known seed.
+    const bool secret = IsListening(learner_) || IsListening(request_.spec);
     MatchSettings settings = {.learner = learner_,
-                              .seed = seed_.value_or(remote() ? SecretSeed() : 1),
+                              .adversary = request_.spec,
+                              .seed = seed_.value_or(secret ? SecretSeed() : 1),
                               .limits = request_.limits};
     settings.adversary_seed = request_.seed = AdversarySeed(settings.seed);
-    if (remote()) settings.answers_for_limits = Party::kAdversary;
-    if (remote() || !ledger_path_.empty()) Identify(settings);
-    external_ = MakeExternalPlayers(clock_);
-    OXO_ASSIGN_OR_RETURN(
-        BuiltInAdversary opponent,
-        remote() ? external_->OpenAdversary(request_, settings) : MakeAdversary(request_));
-    return LocalMatch::Prepare(settings, std::move(opponent));
+    if (remote().any() || !ledger_path_.empty()) Identify(settings);
+    OXO_ASSIGN_OR_RETURN(BuiltInAdversary opponent, OpenAdversary(request_, settings, &external));
+    return LocalMatch::Prepare(settings, std::move(opponent), &external);
   }
 
   StatusOr<MatchResult> Play(LocalMatch& match, Ledger* ledger) const {
     const Game& game = match.adversary().game();
     std::unique_ptr<DecisionsFile> decisions;
     if (!decisions_path_.empty()) {
-      OXO_ASSIGN_OR_RETURN(decisions,
-                           DecisionsFile::Open(decisions_path_, match.labels(), game.dim(),
-                                               {request_.data, ledger_path_}));
+      std::vector<std::string> inputs = data_;
+      inputs.push_back(ledger_path_);
+      for (const std::string* spec : {&learner_, &request_.spec}) {
+        if (!IsStarted(*spec)) continue;
+        OXO_ASSIGN_OR_RETURN(const std::vector<std::string> words, StartedCommand(*spec));
+        inputs.insert(inputs.end(), words.begin(), words.end());
+      }
+      OXO_ASSIGN_OR_RETURN(decisions, DecisionsFile::Open(decisions_path_, match.labels(),
+                                                          game.dim(), inputs, with_loss_));
     }
     std::unique_ptr<Recording> recording;
     if (ledger != nullptr) {
@@ -116,21 +134,25 @@ class PlayCommand final : public Command {
   }
 
   MatchInfo InfoOf(const LocalMatch& match) const {
-    MatchInfo info = {.data_hash = match.labels()->hash};
-    info.remote.adversary = remote();
+    MatchInfo info = {.remote = remote(), .data_hash = match.labels()->hash};
+    if (info.remote.learner) info.allowance = match.learner().allowance();
     std::error_code ignored;
     if (!request_.data.empty()) info.data = std::filesystem::absolute(request_.data, ignored);
+    for (const std::string& path : request_.joined_data) {
+      info.joined_data.push_back(std::filesystem::absolute(path, ignored));
+    }
     return info;
   }
 
   std::string learner_ = "qons";
   AdversaryRequest request_ = {.spec = "market"};
   std::optional<uint64_t> seed_;
-  ClockSettings clock_;
-  std::unique_ptr<ExternalPlayers> external_;
+  std::vector<std::string> data_;
+  DialSettings dial_;
   std::string ledger_path_;
   LedgerOptions ledger_options_;
   std::string decisions_path_;
+  bool with_loss_ = false;
   bool json_ = false;
 };
 

@@ -6,7 +6,7 @@
 #include "common/base/spec.h"
 #include "common/cli/command.h"
 #include "common/cli/flag_value.h"
-#include "server/host/remote/listening_adversary.h"
+#include "server/host/remote/dialled_players.h"
 #include "server/record/ledger/ledger.h"
 #include "server/study/slurm/slurm.h"
 #include "server/study/slurm/slurm_batch.h"
@@ -119,7 +119,7 @@ class SweepCommand : public Command {
 
   Status Play(const SweepPlan& plan, const Selection& runs, Ledger& ledger) const {
     const auto external = [this](const std::atomic<bool>* stop) {
-      return MakeExternalPlayers(clock_, stop);
+      return std::make_unique<DialledPlayers>(DialSettings{clock_}, stop);
     };
     ProgressDisplay display;
     const auto show = [&](const SweepProgress& now) {

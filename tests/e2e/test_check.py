@@ -1,7 +1,5 @@
 """`oxo check` finds what an adversary gets wrong, and nothing else."""
 
-import concurrent.futures
-import contextlib
 import itertools
 import json
 
@@ -9,7 +7,7 @@ import grpc
 import pytest
 
 from support import programs
-from support.raw_peer import SQUARE, game, hello, losses, ridge
+from support.raw_peer import SQUARE, game, hello, losses, ridge, stock_server
 from oxo.v1 import match_pb2
 
 
@@ -18,7 +16,6 @@ def findings(address, status):
     return {point["point"]: point for point in json.loads(done.stdout)["points"]}
 
 
-@contextlib.contextmanager
 def handwritten(handle=lambda: SQUARE, takes_size=True, ends_well=True):
     """An adversary without an SDK, which cannot resume."""
     def play(messages, context):
@@ -37,17 +34,7 @@ def handwritten(handle=lambda: SQUARE, takes_size=True, ends_well=True):
                 else:
                     yield match_pb2.AdversaryMessage(hello=hello(game(**size)))
 
-    method = grpc.stream_stream_rpc_method_handler(play, match_pb2.PlayerMessage.FromString,
-                                                   match_pb2.AdversaryMessage.SerializeToString)
-    server = grpc.server(
-        concurrent.futures.ThreadPoolExecutor(8),
-        [grpc.method_handlers_generic_handler("oxo.v1.Adversary", {"Play": method})])
-    address = f"127.0.0.1:{server.add_insecure_port('127.0.0.1:0')}"
-    server.start()
-    try:
-        yield address
-    finally:
-        server.stop(0).wait()
+    return stock_server("Adversary", play)
 
 
 def graded(points, grade):

@@ -1,5 +1,7 @@
 """A peer made of gRPC and the generated messages alone, free to break the protocol."""
 
+import concurrent.futures
+import contextlib
 import queue
 
 import grpc
@@ -18,6 +20,27 @@ def channel(address):
     return grpc.insecure_channel(address, [("grpc.enable_http_proxy", 0),
                                            ("grpc.use_local_subchannel_pool", 1),
                                            ("grpc.http2.bdp_probe", 0)])
+
+
+@contextlib.contextmanager
+def stock_server(service, converse):
+    """A gRPC server with default settings that offers "Adversary" or "Learner". Gives its address.
+
+    `converse` takes the incoming messages and the call's context, and yields the answers.
+    """
+    method = {"Adversary": "Play", "Learner": "Learn"}[service]
+    answer, request = ENVELOPES[method]
+    handler = grpc.stream_stream_rpc_method_handler(converse, request.FromString,
+                                                    answer.SerializeToString)
+    server = grpc.server(
+        concurrent.futures.ThreadPoolExecutor(8),
+        [grpc.method_handlers_generic_handler(f"oxo.v1.{service}", {method: handler})])
+    address = f"127.0.0.1:{server.add_insecure_port('127.0.0.1:0')}"
+    server.start()
+    try:
+        yield address
+    finally:
+        server.stop(0).wait()
 
 
 class Peer:

@@ -57,9 +57,10 @@ class AdmittedMatch {
   MatchSettings settings;
   Game game;
   ClockSettings clock;
-  // For a remote learner: its opponent and its oracle.
+  // For a remote learner: its opponent, its oracle, and the seed that it may be told.
   std::unique_ptr<Adversary> adversary;
   Allowance allowance;
+  std::optional<uint64_t> learner_seed;
 };
 
 // Thread-safe. The peer is told an error's message, and its code as Refused.code:

@@ -48,6 +48,8 @@ Status OpenAdmission::AdmitLearner(const MatchRequest& request, AdmittedMatch& a
                                                               .rounds = request.rounds,
                                                               .seed = *settings.adversary_seed,
                                                               .limits = limits_}));
+  admitted.learner_seed = LearnerSeed(request.seed.value_or(settings.seed));
+  settings.coordinates = house.labels->coordinates;
   settings.learner = request.name;
   settings.adversary = house.name;
   admitted.game = house.adversary->game();

@@ -35,6 +35,7 @@ StatusOr<std::unique_ptr<AdmittedMatch>> RecordingAdmission::Admit(const MatchRe
   admitted->clock = unrecorded->clock;
   admitted->adversary = std::move(unrecorded->adversary);
   admitted->allowance = unrecorded->allowance;
+  admitted->learner_seed = unrecorded->learner_seed;
   return admitted;
 }
 

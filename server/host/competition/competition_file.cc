@@ -34,8 +34,9 @@ StatusOr<AdversaryClass> AsClass(const Config& value) {
 StatusOr<Feedback> AsFeedback(const Config& value) {
   OXO_ASSIGN_OR_RETURN(const std::string name, value.AsText());
   StatusOr<Feedback> feedback = FindFeedback(name);
-  if (feedback.ok() && *feedback <= Feedback::kQuantum) return feedback;
-  return value.Locate(UnknownName("feedback", name, {"bandit", "values", "gradients", "quantum"}));
+  if (feedback.ok() && *feedback <= Feedback::kHessians) return feedback;
+  return value.Locate(
+      UnknownName("feedback", name, {"bandit", "values", "gradients", "quantum", "hessians"}));
 }
 
 StatusOr<std::span<const Config>> RequireItems(const Config& table, std::string_view key) {

@@ -2,9 +2,8 @@
 
 #include <array>
 
-#include "server/engine/learners/table.h"
-#include "server/engine/referee/external_players.h"
-#include "server/host/conformance/adversary_checks.h"
+#include "server/engine/referee/local_match.h"
+#include "server/host/conformance/checks.h"
 
 namespace oxo {
 namespace {
@@ -12,33 +11,67 @@ namespace {
 struct NamedCheck {
   std::string_view name;
   Finding (*check)(Candidate& candidate);
+  std::optional<Party> only_for = std::nullopt;
 };
 
 // These follow the check "hello". Programs match on the names.
 constexpr NamedCheck kChecks[] = {
-    {"version", CheckVersion},       {"size", CheckInvitedSize}, {"match", CheckMatch},
-    {"corners", CheckCorners},       {"ending", CheckEnding},    {"repeatable", CheckRepeatable},
-    {"concurrent", CheckConcurrent}, {"resume", CheckResume},    {"stranger", CheckStranger},
+    {"version", CheckVersion},
+    {"size", CheckInvitedSize, Party::kAdversary},
+    {"match", CheckMatch},
+    {"corners", CheckCorners, Party::kAdversary},
+    {"sets", CheckSets, Party::kLearner},
+    {"ending", CheckEnding},
+    {"repeatable", CheckRepeatable},
+    {"concurrent", CheckConcurrent},
+    {"resume", CheckResume},
+    {"stranger", CheckStranger},
 };
 
+Status CheckSide(Candidate candidate, const FindingReport& report) {
+  if (candidate.side == Party::kLearner) {
+    OXO_ASSIGN_OR_RETURN(const BuiltInAdversary made, MakeAdversary(candidate.BuiltInOpponent()));
+    candidate.game = made.adversary->game();
+  }
+  OXO_ASSIGN_OR_RETURN(const Finding greeting, CheckGreeting(candidate));
+  report(candidate.side, "hello", greeting);
+  for (const NamedCheck& named : kChecks) {
+    if (named.only_for.value_or(candidate.side) != candidate.side) continue;
+    report(candidate.side, named.name,
+           greeting.grade == Finding::kPass ? named.check(candidate)
+                                            : Finding{Finding::kSkip, "it needs a valid Hello"});
+  }
+  return OkStatus();
+}
+
 }  // namespace
+
+AdversaryRequest Candidate::BuiltInOpponent() const {
+  return {.spec = IsExternal(settings.adversary) ? CheckSettings().adversary : settings.adversary,
+          .dim = settings.dim,
+          .rounds = settings.rounds > 0 ? settings.rounds : kShortMatch,
+          .seed = kCheckSeed,
+          .limits = settings.limits};
+}
 
 std::string_view NameOf(Finding::Grade grade) {
   constexpr std::array<std::string_view, 4> kNames = {"pass", "warn", "fail", "skip"};
   return kNames.at(grade);
 }
 
-Status CheckConformance(const CheckSettings& settings,
-                        const std::function<void(std::string_view point, const Finding&)>& report) {
-  OXO_ASSIGN_OR_RETURN(const Address address, ListeningAddress(settings.adversary));
+Status CheckConformance(const CheckSettings& given, const FindingReport& report) {
+  CheckSettings settings = given;
+  if (!IsExternal(settings.adversary) && !IsExternal(settings.learner)) {
+    return Invalid(
+        "name the player to check as grpc://HOST:PORT or run:COMMAND, with --learner before it if "
+        "it is a learner");
+  }
   OXO_RETURN_IF_ERROR(CheckSize(settings.dim, settings.rounds, settings.limits));
-  Candidate candidate = {settings, {address}};
-  OXO_ASSIGN_OR_RETURN(candidate.settings.learner, CheckLearnerSpec(settings.learner));
-  OXO_ASSIGN_OR_RETURN(const Finding greeting, CheckGreeting(candidate));
-  report("hello", greeting);
-  for (const NamedCheck& named : kChecks) {
-    report(named.name, candidate.game ? named.check(candidate)
-                                      : Finding{Finding::kSkip, "it needs a valid Hello"});
+  OXO_ASSIGN_OR_RETURN(settings.learner, CheckAnyLearnerSpec(settings.learner));
+  DialledPlayers players(settings.dial);
+  for (const Party side : {Party::kAdversary, Party::kLearner}) {
+    const Candidate candidate = {side, settings, players};
+    if (IsExternal(candidate.spec())) OXO_RETURN_IF_ERROR(CheckSide(candidate, report));
   }
   return OkStatus();
 }

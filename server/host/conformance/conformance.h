@@ -8,19 +8,22 @@
 #include <string_view>
 
 #include "common/base/limits.h"
+#include "common/game/verdict.h"
+#include "server/host/remote/dialled_players.h"
 
 namespace oxo {
 
 struct CheckSettings {
-  // grpc://HOST:PORT
-  std::string adversary;
+  // Each side that is grpc://HOST:PORT or run:COMMAND is checked, and plays its trial match against
+  // the other.
+  std::string adversary = "noisy-labels";
   std::string learner = "qons";
   // 0 leaves the dimension to the adversary, and asks for a short match if it offers one.
   int64_t dim = 0;
   int64_t rounds = 0;
   Limits limits = {};
   // Shorter than a match's, so that a silent adversary is found out sooner.
-  ClockSettings clock = {.move_seconds = 5, .bank_seconds = 5, .grace_seconds = 1};
+  DialSettings dial = {.clock = {.move_seconds = 5, .bank_seconds = 5, .grace_seconds = 1}};
 };
 
 struct Finding {
@@ -40,9 +43,10 @@ struct Finding {
 // "pass", "warn", "fail", "skip".
 std::string_view NameOf(Finding::Grade grade);
 
-// Reports every check, in a fixed order. It fails only on bad settings, or if nothing answers at
-// the address.
-Status CheckConformance(const CheckSettings& settings,
-                        const std::function<void(std::string_view point, const Finding&)>& report);
+using FindingReport = std::function<void(Party side, std::string_view check, const Finding&)>;
+
+// Reports every check, in a fixed order. It fails only on bad settings, or if a player cannot be
+// started or reached.
+Status CheckConformance(const CheckSettings& settings, const FindingReport& report);
 
 }  // namespace oxo

@@ -32,15 +32,22 @@ class RemoteLearner final : public Learner {
 
   Status Update(int64_t round, Oracle& oracle) override {
     v1::Outcome& outcome = *reply_.mutable_outcome();
+    outcome.clear_answers();
     outcome.set_round(round);
     outcome.set_loss(oracle.Paid());
     ToWire(connection_.clock(), *outcome.mutable_clock());
     queries_left_ = allowance_.queries_per_round;
+    hessian_bytes_ = 0;
+    for (const v1::Query& query : request_.decision().queries()) {
+      OXO_RETURN_IF_ERROR(Answer(query, round, oracle, *outcome.add_answers()));
+    }
     while (true) {
       OXO_RETURN_IF_ERROR(connection_.Send(reply_));
       OXO_RETURN_IF_ERROR(ReceiveNext());
       if (!request_.has_query()) break;
-      OXO_RETURN_IF_ERROR(Answer(round, oracle));
+      hessian_bytes_ = 0;
+      reply_.Clear();
+      OXO_RETURN_IF_ERROR(Answer(request_.query(), round, oracle, *reply_.mutable_answer()));
     }
     return round < game_.rounds || request_.has_finish() ? OkStatus()
                                                          : Unexpected("Query or Finish");
@@ -81,8 +88,8 @@ class RemoteLearner final : public Learner {
                                  sent->message_type()->name(), due);
   }
 
-  Status Answer(int64_t round, Oracle& oracle) {
-    const View numbers = ViewOf(request_.query().points());
+  Status Answer(const v1::Query& query, int64_t round, Oracle& oracle, v1::Answer& answer) {
+    const View numbers = ViewOf(query.points());
     if (numbers.empty()) return connection_.Violation(rule::kMalformed, "a Query holds no point");
     if (numbers.size() % game_.dim() != 0) {
       return connection_.Violation(rule::kDimension,
@@ -91,9 +98,10 @@ class RemoteLearner final : public Learner {
     }
     const Matrix points(numbers, game_.dim());
     const bool quantum = allowance_.feedback == Feedback::kQuantum;
-    reply_.Clear();
-    v1::Answer& answer = *reply_.mutable_answer();
-    if (quantum || allowance_.feedback == Feedback::kGradients) {
+    if (query.hessians()) {
+      OXO_RETURN_IF_ERROR(AnswerHessians(points, oracle, answer));
+    } else if (quantum || allowance_.feedback == Feedback::kGradients ||
+               allowance_.feedback == Feedback::kHessians) {
       Vector gradient(game_.dim());
       for (size_t i = 0; i < points.rows(); ++i) {
         OXO_RETURN_IF_ERROR(
@@ -111,11 +119,29 @@ class RemoteLearner final : public Learner {
     return OkStatus();
   }
 
+  // Any other answer is no longer than its query, and so fits in a message.
+  Status AnswerHessians(const Matrix& points, Oracle& oracle, v1::Answer& answer) {
+    hessian_bytes_ += static_cast<int64_t>(points.data().size_bytes() * game_.dim());
+    const int64_t mebibytes = connection_.limits().message_mib;
+    if (hessian_bytes_ > mebibytes * kMebibyte) {
+      return connection_.Violation(
+          rule::kLimit, "the Hessians asked for in one message are past {} MiB (--max-message-mib)",
+          mebibytes);
+    }
+    for (size_t i = 0; i < points.rows(); ++i) {
+      OXO_ASSIGN_OR_RETURN(const Matrix hessian, oracle.Hessian(points.row(i)));
+      Append(hessian.data(), answer.mutable_hessians());
+    }
+    return OkStatus();
+  }
+
   const Game game_;
   const Allowance allowance_;
   ClockedConnection& connection_;
   Vector point_;
   int64_t queries_left_ = 0;
+  // The size of the Hessians in `reply_`.
+  int64_t hessian_bytes_ = 0;
   // The number of `request_`, which `reply_` answers.
   int64_t sequence_ = 0;
   v1::LearnerMessage request_;
@@ -127,6 +153,32 @@ class RemoteLearner final : public Learner {
 std::unique_ptr<Learner> MakeRemoteLearner(const Game& game, Allowance allowance,
                                            ClockedConnection& connection) {
   return std::make_unique<RemoteLearner>(game, allowance, connection);
+}
+
+StatusOr<Allowance> AllowanceOf(const v1::LearnerHello& hello) {
+  // Far past any use, and small enough that a match's total cannot overflow.
+  constexpr int64_t kMaxQueriesPerRound = 1'000'000;
+  if (hello.feedback() == v1::FEEDBACK_UNSPECIFIED || !v1::Feedback_IsValid(hello.feedback())) {
+    return Invalid("the feedback must be bandit, values, gradients, quantum or hessians");
+  }
+  if (hello.queries_per_round() < 0 || hello.queries_per_round() > kMaxQueriesPerRound) {
+    return Invalid("queries_per_round is {}; it must be from 0 to {}", hello.queries_per_round(),
+                   kMaxQueriesPerRound);
+  }
+  return Allowance{static_cast<Feedback>(hello.feedback()), hello.queries_per_round()};
+}
+
+Allowance WithUsualBudget(Allowance allowance, const Game& game) {
+  if (allowance.queries_per_round > 0) return allowance;
+  return {allowance.feedback, UsualQueries(allowance.feedback, game.dim())};
+}
+
+void AcceptLearner(const MatchSettings& settings, Allowance allowance,
+                   std::optional<uint64_t> learner_seed, v1::LearnerAccepted& out) {
+  out.set_adversary(settings.adversary);
+  out.set_feedback(static_cast<v1::Feedback>(allowance.feedback));
+  out.set_queries_per_round(allowance.queries_per_round);
+  if (learner_seed) out.set_learner_seed(*learner_seed);
 }
 
 }  // namespace oxo

@@ -2,7 +2,6 @@
 
 #include "common/wire/convert.h"
 #include "oxo/v1/learner.pb.h"
-#include "server/engine/learners/outside_learner.h"
 #include "server/engine/learners/table.h"
 #include "server/host/remote/remote_adversary.h"
 #include "server/host/remote/remote_learner.h"
@@ -90,10 +89,7 @@ class LearnerProtocol final
     : public PeerProtocolOf<v1::LearnerMessage, v1::RefereeMessage, Party::kLearner> {
  public:
   StatusOr<Players> Prepare(AdmittedMatch& admitted, MemoryAccount& /*memory*/) const override {
-    Allowance& allowance = admitted.allowance;
-    if (allowance.queries_per_round == 0) {
-      allowance.queries_per_round = UsualQueries(allowance.feedback, admitted.game.dim());
-    }
+    admitted.allowance = WithUsualBudget(admitted.allowance, admitted.game);
     return Players{};
   }
 
@@ -108,32 +104,21 @@ class LearnerProtocol final
     v1::LearnerAccepted& accepted = *message.mutable_accepted();
     Accept(admitted.settings, admitted.game, admitted.clock, resume_token,
            *accepted.mutable_match());
-    accepted.set_adversary(admitted.settings.adversary);
-    accepted.set_feedback(static_cast<v1::Feedback>(admitted.allowance.feedback));
-    accepted.set_queries_per_round(admitted.allowance.queries_per_round);
+    AcceptLearner(admitted.settings, admitted.allowance, admitted.learner_seed, accepted);
     return message.SerializeAsString();
   }
 
  private:
   Status ReadHello(const v1::LearnerMessage& first, const Limits& limits,
                    MatchRequest& out) const override {
-    // Far past any use, and small enough that a match's total cannot overflow.
-    constexpr int64_t kMaxQueriesPerRound = 1'000'000;
     const v1::LearnerHello& hello = first.hello();
     if (!hello.assignment().empty()) return OkStatus();
     OXO_RETURN_IF_ERROR(CheckSize(hello.dim(), hello.rounds(), limits));
-    if (hello.feedback() == v1::FEEDBACK_UNSPECIFIED || !v1::Feedback_IsValid(hello.feedback())) {
-      return Invalid("the feedback must be bandit, values, gradients or quantum");
-    }
-    if (hello.queries_per_round() < 0 || hello.queries_per_round() > kMaxQueriesPerRound) {
-      return Invalid("queries_per_round is {}; it must be from 0 to {}", hello.queries_per_round(),
-                     kMaxQueriesPerRound);
-    }
+    OXO_ASSIGN_OR_RETURN(out.allowance, AllowanceOf(hello));
     out.adversary = hello.adversary();
     out.dim = hello.dim();
     out.rounds = hello.rounds();
     if (hello.has_seed()) out.seed = hello.seed();
-    out.allowance = {static_cast<Feedback>(hello.feedback()), hello.queries_per_round()};
     return OkStatus();
   }
 };
