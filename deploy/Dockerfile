@@ -11,7 +11,7 @@ RUN cmake -S /source -B /build -G Ninja \
 FROM debian:12-slim
 RUN --mount=from=build,source=/package,target=/package \
     apt-get update \
- && apt-get install -y --no-install-recommends /package/oxo_*.deb \
+ && apt-get install -y --no-install-recommends /package/oxo_*.deb ca-certificates \
  && rm -rf /var/lib/apt/lists/* \
  && install -d -o 10001 -g 10001 /data
 USER 10001:10001

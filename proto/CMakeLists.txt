@@ -11,6 +11,15 @@ add_custom_command(
   DEPENDS ${protos}
   COMMENT "Generating C++ from the .proto files")
 
-add_library(oxo_proto STATIC ${messages})
+# gRPC's health protocol, whose description reflection must be able to serve.
+find_path(OXO_GRPC_PROTO grpc/health/v1/health.proto PATHS /usr/share/grpc-proto REQUIRED
+          DOC "gRPC's own .proto files, from Debian's grpc-proto")
+set(health ${out}/grpc/health/v1/health.pb.cc)
+add_custom_command(
+  OUTPUT ${health}
+  COMMAND protobuf::protoc -I ${OXO_GRPC_PROTO} --cpp_out=${out} grpc/health/v1/health.proto
+  DEPENDS ${OXO_GRPC_PROTO}/grpc/health/v1/health.proto)
+
+add_library(oxo_proto STATIC ${messages} ${health})
 target_include_directories(oxo_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${out}>)
 target_link_libraries(oxo_proto PUBLIC protobuf::libprotobuf)

@@ -26,7 +26,7 @@ std::map<std::string, Registration>& Registry() {
   return registry;
 }
 
-void AddFlag(CLI::App& app, const Flag& flag) {
+void AddFlag(CLI::App& app, const Flag& flag, bool last_wins) {
   if (bool* const* target = std::get_if<bool*>(&flag.target)) {
     app.add_flag_callback(
         flag.name, [on = *target] { *on = true; }, flag.help);
@@ -43,6 +43,7 @@ void AddFlag(CLI::App& app, const Flag& flag) {
       },
       flag.help);
   option->type_name(TypeName(flag))->default_str(DefaultText(flag))->required(flag.required);
+  if (last_wins) option->take_last();
   if (std::holds_alternative<std::vector<std::string>*>(flag.target)) {
     option->expected(1, CLI::detail::expected_max_vector_size)
         ->allow_extra_args(!flag.name.starts_with('-'))
@@ -87,7 +88,8 @@ int RunProgram(std::string_view name, std::string_view help, int argc, char** ar
     if (registration.factory == nullptr) continue;
     sub->allow_extras(false);
     commands[sub] = registration.factory();
-    for (const Flag& flag : commands[sub]->flags()) AddFlag(*sub, flag);
+    Command& command = *commands[sub];
+    for (const Flag& flag : command.flags()) AddFlag(*sub, flag, command.last_flag_wins());
   }
   try {
     app.parse(argc, argv);

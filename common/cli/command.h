@@ -44,6 +44,8 @@ class Command {
 
   // The flags point into the command itself.
   virtual Flags flags() = 0;
+  // Whether a flag given twice takes its later value. Otherwise that is an error.
+  virtual bool last_flag_wins() const { return false; }
   // Returns the exit status: 0 done, 1 a forfeit or a failed check. An error is printed on one line
   // and exits with 2.
   virtual StatusOr<int> Run() = 0;

@@ -69,7 +69,7 @@ StatusOr<Address> ParseAddress(std::string_view text) {
   return address;
 }
 
-Status CheckCanListen(const Address& address) {
+Status CheckCanListen(const Address& address, std::string_view flag) {
   const addrinfo hints = {.ai_flags = AI_NUMERICSERV, .ai_socktype = SOCK_STREAM};
   addrinfo* found = nullptr;
   if (const int error =
@@ -84,8 +84,8 @@ Status CheckCanListen(const Address& address) {
   }
   freeaddrinfo(found);
   if (error == EADDRINUSE) {
-    return Invalid("cannot listen on {}: the port is already in use; choose another with --listen",
-                   address.ToString());
+    return Invalid("cannot listen on {}: the port is already in use; choose another with {}",
+                   address.ToString(), flag);
   }
   if (usable) return OkStatus();
   return Invalid("cannot listen on {}: {}", address.ToString(),

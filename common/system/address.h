@@ -23,7 +23,8 @@ struct Address {
 StatusOr<Address> ParseAddress(std::string_view text);
 
 // Why a server could not listen there. gRPC gives no reason, and is content with any one of the
-// numbers of a name, so two servers could share "localhost".
-Status CheckCanListen(const Address& address);
+// numbers of a name, so two servers could share "localhost". `flag` is the one that gave the
+// address.
+Status CheckCanListen(const Address& address, std::string_view flag = "--listen");
 
 }  // namespace oxo

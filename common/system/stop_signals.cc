@@ -10,6 +10,10 @@ sigset_t StopSignals() {
   sigemptyset(&signals);
   sigaddset(&signals, SIGINT);
   sigaddset(&signals, SIGTERM);
+  // Under nohup it is ignored, and must stay so.
+  struct sigaction hangup = {};
+  sigaction(SIGHUP, nullptr, &hangup);
+  if (hangup.sa_handler != SIG_IGN) sigaddset(&signals, SIGHUP);
   return signals;
 }
 
@@ -29,7 +33,8 @@ void WaitForStopSignal() {
 }
 
 bool TakeStopSignal() {
-  const sigset_t signals = StopSignals();
+  sigset_t signals = StopSignals();
+  sigdelset(&signals, SIGHUP);
   const timespec no_wait = {};
   return sigtimedwait(&signals, nullptr, &no_wait) > 0;
 }

@@ -1,4 +1,4 @@
-// SIGTERM and SIGINT, taken by the main thread in its own time and never in a handler.
+// SIGTERM, SIGINT and SIGHUP, taken by the main thread in its own time and never in a handler.
 #pragma once
 
 namespace oxo {
@@ -8,7 +8,8 @@ void BlockStopSignals();
 
 void WaitForStopSignal();
 
-// Whether one has come since the last was taken. Does not wait.
+// Whether SIGTERM or SIGINT has come since the last was taken. Does not wait. SIGHUP does not
+// count, since a closing terminal may send it twice.
 bool TakeStopSignal();
 
 }  // namespace oxo

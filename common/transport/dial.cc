@@ -16,8 +16,15 @@ namespace {
 // is above the largest --max-message-mib.
 constexpr size_t kBufferBytes = 1024 * kMebibyte;
 
-std::shared_ptr<grpc::Channel> Connect(const Endpoint& endpoint) {
+// A player that listens may be any gRPC server. With default settings, that drops a client whose
+// pings come less than five minutes apart while it has sent no data, as during a long move.
+constexpr int kStockKeepaliveMilliseconds = 330'000;
+
+std::shared_ptr<grpc::Channel> Connect(const Endpoint& endpoint, std::string_view method) {
   grpc::ChannelArguments arguments;
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, method.starts_with("/oxo.v1.Player/")
+                                                   ? kKeepaliveMilliseconds
+                                                   : kStockKeepaliveMilliseconds);
   for (const auto& [name, value] : kSharedArguments) arguments.SetInt(name, value);
   arguments.SetMaxReceiveMessageSize(-1);
   arguments.SetResourceQuota(grpc::ResourceQuota().Resize(kBufferBytes));
@@ -34,7 +41,8 @@ std::shared_ptr<grpc::Channel> Connect(const Endpoint& endpoint) {
 
 class DialledStream final : public GrpcStream {
  public:
-  DialledStream(const Endpoint& endpoint, std::string_view method) : stub_(Connect(endpoint)) {
+  DialledStream(const Endpoint& endpoint, std::string_view method)
+      : stub_(Connect(endpoint, method)) {
     if (!endpoint.token.empty()) context_.AddMetadata("authorization", "Bearer " + endpoint.token);
     call_ = stub_.PrepareCall(&context_, std::string(method), &queue_);
     // The first message waits for this as for any earlier write.

@@ -1,4 +1,5 @@
-// What dialled and accepted streams share. Only the two files that include gRPC include this.
+// What dialled and accepted streams share. Only dial.cc and listener.cc, which include gRPC, use
+// it.
 //
 // Each stream has a completion queue of its own, which the thread that uses the stream polls. That
 // is the one way to give a single message a deadline and still be able to answer after it.
@@ -21,12 +22,12 @@
 
 namespace oxo {
 
-// Both ends ping this often, and drop a connection that does not answer as quickly.
+// OXO's servers, and those who dial them, ping this often. A connection is dropped when a ping, or
+// data, has gone unacknowledged for as long.
 inline constexpr int kKeepaliveMilliseconds = 15'000;
 
 // The channel arguments of both ends.
 inline constexpr std::pair<const char*, int> kSharedArguments[] = {
-    {GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMilliseconds},
     {GRPC_ARG_KEEPALIVE_TIMEOUT_MS, kKeepaliveMilliseconds},
     {GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0},
     // gRPC would inflate a message without bound before anyone saw its size.

@@ -7,14 +7,14 @@
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 #include <grpcpp/support/async_stream.h>
-#include <grpcpp/support/method_handler.h>
 #include <strings.h>
 
 #include <condition_variable>
 #include <thread>
 
 #include "common/base/limits.h"
-#include "common/transport/grpc_stream.h"
+#include "common/transport/accepted_stream.h"
+#include "common/transport/health_service.h"
 #include "oxo/v1/adversary.pb.h"
 #include "oxo/v1/player.pb.h"
 
@@ -26,114 +26,10 @@ namespace {
 [[gnu::used]] const void* const kServiceFiles[] = {&descriptor_table_oxo_2fv1_2fadversary_2eproto,
                                                    &descriptor_table_oxo_2fv1_2fplayer_2eproto};
 
-// A read fails alike when the peer half-closes and when its connection breaks. Only a break ends
-// the call as well, and news of that comes well within this time.
-constexpr double kBreakNewsSeconds = 1;
 constexpr int kMaxStreamsPerConnection = 1024;
 // For the synchronous services.
 constexpr int kMaxServiceThreads = 64;
 constexpr int kIdleMilliseconds = 120'000;
-
-class AcceptedStream final : public GrpcStream {
- public:
-  using Call = grpc::ServerAsyncReaderWriter<grpc::ByteBuffer, grpc::ByteBuffer>;
-
-  explicit AcceptedStream(size_t method) : method(method) {
-    context.AsyncNotifyWhenDone(done_.Begin());
-  }
-
-  ~AcceptedStream() override {
-    if (started) {
-      if (!closed_) context.TryCancel();
-      for (const Operation* operation : {&write_, &read_, &done_}) Await(*operation);
-    }
-    DrainQueue();
-  }
-
-  bool Close(std::string_view last, Instant deadline) override {
-    if (!Await(write_, deadline) || !write_.ok) return false;
-    if (last.empty()) {
-      call.Finish(grpc::Status::OK, write_.Begin());
-    } else {
-      call.WriteAndFinish(BufferOf(last), {}, grpc::Status::OK, write_.Begin());
-    }
-    closed_ = Await(write_, deadline) && write_.ok && Await(done_, deadline);
-    return closed_;
-  }
-
-  grpc::CompletionQueue& queue() { return queue_; }
-
-  const size_t method;
-  grpc::ServerContext context;
-  Call call{&context};
-  bool started = false;
-
- private:
-  void StartRead(grpc::ByteBuffer& buffer, void* tag) override { call.Read(&buffer, tag); }
-  void StartWrite(const grpc::ByteBuffer& buffer, void* tag) override { call.Write(buffer, tag); }
-
-  Io Ending(Instant /*deadline*/) override {
-    return Await(done_, After(kBreakNewsSeconds)) ? Io::kBroken : Io::kClosed;
-  }
-
-  Operation done_;
-  bool closed_ = false;
-};
-
-// Streams of raw bytes, so that a message that is too long or does not parse can be answered.
-class RawService final : public grpc::Service {
- public:
-  explicit RawService(const std::vector<StreamMethod>& methods) {
-    for (size_t i = 0; i < methods.size(); ++i) {
-      AddMethod(new grpc::internal::RpcServiceMethod(
-          methods[i].name, grpc::internal::RpcMethod::BIDI_STREAMING, nullptr));
-      MarkMethodRaw(static_cast<int>(i));
-    }
-  }
-
-  // `arrivals` will yield a new AcceptedStream, which its taker owns.
-  void Expect(size_t method, grpc::ServerCompletionQueue& arrivals) {
-    auto* stream = new AcceptedStream(method);
-    RequestAsyncBidiStreaming(static_cast<int>(method), &stream->context, &stream->call,
-                              &stream->queue(), &arrivals, stream);
-  }
-};
-
-// grpc.health.v1.Health/Check. gRPC's own keeps two more threads polling: see NextArrival.
-class HealthService final : public grpc::Service {
- public:
-  explicit HealthService(const std::vector<StreamMethod>& methods) {
-    // The request is empty, for the whole server, or has a service's name as its first field.
-    const std::string_view path = methods.at(0).name;
-    const std::string_view name = path.substr(1, path.rfind('/') - 1);
-    own_request_ = fmt::format("\n{:c}{}", static_cast<char>(name.size()), name);
-    using grpc::internal::RpcMethodHandler;
-    AddMethod(new grpc::internal::RpcServiceMethod(
-        "/grpc.health.v1.Health/Check", grpc::internal::RpcMethod::NORMAL_RPC,
-        new RpcMethodHandler<HealthService, grpc::ByteBuffer, grpc::ByteBuffer>(
-            [](auto* self, auto* /*context*/, const auto* request, auto* response) {
-              return self->Check(*request, *response);
-            },
-            this)));
-  }
-
-  std::atomic<bool> serving = true;
-
- private:
-  grpc::Status Check(const grpc::ByteBuffer& request, grpc::ByteBuffer& response) const {
-    grpc::Slice asked;
-    const bool own = request.Length() == own_request_.size() &&
-                     request.DumpToSingleSlice(&asked).ok() &&
-                     std::equal(asked.begin(), asked.end(), own_request_.begin());
-    if (request.Length() > 0 && !own) return {grpc::NOT_FOUND, "no such service"};
-    // The response's first field: 1 is SERVING, and 2 is NOT_SERVING.
-    const grpc::Slice status(std::string(serving ? "\x08\x01" : "\x08\x02"));
-    response = grpc::ByteBuffer(&status, 1);
-    return grpc::Status::OK;
-  }
-
-  std::string own_request_;
-};
 
 // The reflection library adds itself to every server when it is loaded.
 class WithoutReflection final : public grpc::ServerBuilderOption {
@@ -147,6 +43,7 @@ class WithoutReflection final : public grpc::ServerBuilderOption {
 
 void Configure(const ListenerOptions& options, grpc::ServerBuilder& builder) {
   for (const auto& [name, value] : kSharedArguments) builder.AddChannelArgument(name, value);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMilliseconds);
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 500);
@@ -160,7 +57,7 @@ void Configure(const ListenerOptions& options, grpc::ServerBuilder& builder) {
                                .Resize(options.buffer_mib * kMebibyte)
                                .SetMaxThreads(kMaxServiceThreads));
   if (!options.reflection) builder.SetOption(std::make_unique<WithoutReflection>());
-  for (grpc::Service* service : options.services) builder.RegisterService(service);
+  for (const NamedService& named : options.services) builder.RegisterService(named.service);
 }
 
 std::shared_ptr<grpc::ServerCredentials> Credentials(const std::optional<TlsIdentity>& tls) {
@@ -170,10 +67,20 @@ std::shared_ptr<grpc::ServerCredentials> Credentials(const std::optional<TlsIden
   return grpc::SslServerCredentials(options);
 }
 
+std::set<std::string> ServiceNames(const ListenerOptions& options) {
+  std::set<std::string> names;
+  for (const NamedService& named : options.services) names.insert(named.name);
+  for (const StreamMethod& method : options.methods) {
+    const std::string_view path = method.name;
+    names.emplace(path.substr(1, path.rfind('/') - 1));
+  }
+  return names;
+}
+
 class GrpcListener final : public Listener {
  public:
   explicit GrpcListener(const ListenerOptions& options)
-      : options_(options), service_(options.methods), health_(options.methods) {
+      : options_(options), service_(options.methods), health_(ServiceNames(options)) {
     grpc::ServerBuilder builder;
     Configure(options, builder);
     builder.RegisterService(&service_);
@@ -184,11 +91,13 @@ class GrpcListener final : public Listener {
     server_ = builder.BuildAndStart();
     if (!server_) return;
     for (size_t i = 0; i < options.methods.size(); ++i) service_.Expect(i, *arrivals_);
+    health_.Expect(0, *arrivals_);
     acceptor_ = std::thread([this] { Accept(); });
   }
 
   ~GrpcListener() override {
     if (!server_) return;
+    health_.StopServing(true);
     {
       std::unique_lock lock(mutex_);
       closing_ = true;
@@ -201,7 +110,7 @@ class GrpcListener final : public Listener {
 
   bool listening() const { return server_ != nullptr; }
   Address address() const override { return options_.address; }
-  void ReportDraining() override { health_.serving = false; }
+  void ReportDraining() override { health_.StopServing(false); }
 
  private:
   // One thread at a time polls gRPC's sockets, and it hands that job on to any other that waits,
@@ -231,7 +140,7 @@ class GrpcListener final : public Listener {
       stream->started = ok;
       const std::lock_guard lock(mutex_);
       if (!ok || closing_) continue;
-      service_.Expect(stream->method, *arrivals_);
+      stream->service.Expect(stream->method, *arrivals_);
       if (calls_ >= options_.max_calls) continue;
       try {
         std::thread(&GrpcListener::Serve, this, std::move(stream)).detach();
@@ -243,7 +152,7 @@ class GrpcListener final : public Listener {
   }
 
   void Serve(std::unique_ptr<AcceptedStream> stream) {
-    const StreamMethod& method = options_.methods[stream->method];
+    const StreamMethod& method = stream->service.methods[stream->method];
     const std::string token = BearerToken(stream->context);
     try {
       method.serve(std::move(stream), token);

@@ -29,13 +29,19 @@ struct StreamMethod {
   std::function<void(std::unique_ptr<Stream> stream, const std::string& token)> serve;
 };
 
+struct NamedService {
+  // Such as "oxo.v1.Arena", for health checks.
+  std::string name;
+  grpc::Service* service;
+};
+
 struct ListenerOptions {
   Address address;
   std::optional<TlsIdentity> tls = std::nullopt;
   // The methods of one service.
   std::vector<StreamMethod> methods = {};
   // Ordinary synchronous services, which must outlive the listener.
-  std::vector<grpc::Service*> services = {};
+  std::vector<NamedService> services = {};
   // Whether to offer reflection. Anyone may hold its streams open, and so use up the threads of
   // `services`.
   bool reflection = true;

@@ -39,8 +39,8 @@ class ServeCommand final : public Command {
         {"--require-tokens", &rpc.tokens_required,
          "Admit only the holders of tokens, as a competition always does"},
         {"--insecure", &rpc.insecure, "Listen beyond loopback without TLS and tokens"},
-        {"--drain-seconds", &rpc.drain_seconds, "The wait for running matches after SIGTERM", false,
-         0, 1e6},
+        {"--drain-seconds", &rpc.drain_seconds,
+         "The wait for running matches after SIGTERM or SIGHUP", false, 0, 1e6},
         {"--hello-seconds", &rpc.service.hello_seconds, "The wait for a peer's first message",
          false, 1e-3, 1e6}};
     AddClockFlags(options_.clock, flags);
@@ -54,6 +54,9 @@ class ServeCommand final : public Command {
     return flags;
   }
 
+  // A service's unit gives defaults first, and the operator's flags after them.
+  bool last_flag_wins() const override { return true; }
+
   StatusOr<int> Run() override {
     BlockStopSignals();
     spdlog::logger log("oxo", std::make_shared<spdlog::sinks::stderr_sink_mt>());
@@ -64,6 +67,7 @@ class ServeCommand final : public Command {
     OXO_ASSIGN_OR_RETURN(const auto server, GameServer::Start(options_));
     std::unique_ptr<HttpServer> site;
     if (page) {
+      OXO_RETURN_IF_ERROR(CheckCanListen(*page, "--http"));
       OXO_ASSIGN_OR_RETURN(site, StartSite(*page, options_.ledger, *server->scoreboard()));
       log.info("web page at " + site->url());
     }
@@ -83,7 +87,7 @@ class ServeCommand final : public Command {
     if (options_.ledger.empty()) return Invalid("--http needs --ledger FILE, which its page shows");
     OXO_ASSIGN_OR_RETURN(const Address address, ParseAddress(http_));
     OXO_RETURN_IF_ERROR(CheckExposure(address, options_.rpc));
-    OXO_RETURN_IF_ERROR(CheckCanListen(address));
+    OXO_RETURN_IF_ERROR(CheckCanListen(address, "--http"));
     return address;
   }
 

@@ -14,6 +14,7 @@ import urllib.request
 import pytest
 import yaml
 
+from support import hosting
 from support.programs import OXO, OXO_ADVERSARY, ROOT, listening, run
 from support.sweeps import results, sweep
 
@@ -92,6 +93,38 @@ def test_the_units_command_serves(tmp_path):
     with serving(moved(words, [state], tmp_path)) as server:
         plays_a_match(server)
     assert len(results(tmp_path / state[1:] / "oxo.db")) == 1
+
+
+def test_the_operators_flags_override_the_units(tmp_path):
+    unit = configparser.ConfigParser(strict=False)
+    unit.read(UNIT)
+    words = shlex.split(unit["Service"]["ExecStart"].replace("$OXO_FLAGS", ""))[1:]
+    state = f"/var/lib/{unit['Service']['StateDirectory']}"
+    with serving([*moved(words, [state], tmp_path), "--http", "127.0.0.2:0"]) as server:
+        assert hosting.page_of(server).startswith("http://127.0.0.2:")
+
+
+def test_the_image_can_trust_public_certificates():
+    last_stage = (DEPLOY / "Dockerfile").read_text().rpartition("\nFROM ")[2]
+    assert "ca-certificates" in re.search(r"apt-get install (.*)", last_stage)[1].split()
+
+
+@pytest.mark.parametrize("ending, printed", [
+    ("echo SuccessCriteriaMet Complete", "Complete"), ("echo FailureTarget Failed", "Failed"),
+    ("exit 1", "")])
+def test_the_documented_wait_ends_however_the_job_does(tmp_path, ending, printed):
+    page = (ROOT / "docs" / "deploying.md").read_text()
+    wait = re.search(r"apply -f \S+/sweep.yaml\n(.*?)kubectl apply", page, re.S)[1]
+    # This kubectl reports no condition, then one that is not final, and then the ending.
+    stand_ins = f"""
+        sleep() {{ :; }}
+        kubectl() {{
+          echo >> calls
+          case $(wc -l < calls) in 1) ;; 2) echo FailureTarget ;; *) {ending} ;; esac
+        }}
+    """
+    assert printed in run("sh", "-c", stand_ins + wait, cwd=tmp_path, timeout=30).stdout
+    assert (tmp_path / "calls").read_text() == "\n" * 3
 
 
 def test_systemd_accepts_the_unit_and_rates_it_hardened(tmp_path):

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import signal
 import socket
 import time
 
@@ -86,6 +87,32 @@ def test_health_and_reflection_answer(serve):
             "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo")
         services, file = reflect(iter([b"\x3a\x00", b"\x22\x0doxo.v1.Player"]), timeout=60)
     assert b"oxo.v1.Player" in services and b"oxo/v1/player.proto" in file
+
+
+def test_a_busy_port_names_its_own_flag(serve, tmp_path):
+    busy = serve().address
+    command = [OXO, "serve", "--ledger", tmp_path / "l.db"]
+    assert refusal(*command, "--listen", "127.0.0.1:0", "--http", busy).endswith("with --http")
+    assert refusal(*command, "--listen", busy, "--http", "127.0.0.1:0").endswith("with --listen")
+    serve("--ledger", tmp_path / "l.db", "--http", "127.0.0.1:0")
+
+
+def test_a_hangup_drains_the_server_unless_it_is_ignored(serve, tmp_path):
+    server = serve("--ledger", tmp_path / "l.db")
+    with Peer(server.address) as peer:
+        peer.ask("accepted", hello=hello(game()))
+        server.process.send_signal(signal.SIGHUP)
+        server.wait_for("draining 1 matches")
+        server.process.send_signal(signal.SIGHUP)
+        time.sleep(0.3)
+        assert peer.result(lambda turn: peer.send(losses=losses(turn, SQUARE))).HasField("regret")
+    assert server.process.wait(30) == 0
+    assert [path.name for path in tmp_path.glob("l.db-*")] == []
+
+    with programs.listening("nohup", OXO, "serve") as ignoring:
+        ignoring.process.send_signal(signal.SIGHUP)
+        connect(ignoring, "--rounds", 10)
+        assert "draining" not in ignoring.log()
 
 
 def test_a_busy_port_and_an_absent_server_get_one_line(serve):

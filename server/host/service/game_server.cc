@@ -55,7 +55,7 @@ Status GameServer::SetUpAdmission(GameServerOptions& options) {
     OXO_ASSIGN_OR_RETURN(std::unique_ptr<CompetitionAdmission> admission,
                          CompetitionAdmission::Open(*std::move(competition), capacity, *ledger_));
     service_ = MakeArenaService(*admission, *scoreboard_, options.ledger);
-    options.rpc.services.push_back(service_.get());
+    options.rpc.services.push_back({"oxo.v1.Arena", service_.get()});
     admission_ = std::move(admission);
   } else {
     if (options.rpc.tokens_required) {

@@ -24,7 +24,7 @@ struct RpcOptions {
   double drain_seconds = 10;  // --drain-seconds
   PlayerServiceOptions service = {};
   // More synchronous services, which must outlive the server. See BearerToken.
-  std::vector<grpc::Service*> services = {};
+  std::vector<NamedService> services = {};
 };
 
 // Refuses an address beyond loopback, unless the options have TLS and tokens, or `insecure`.
