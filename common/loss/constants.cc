@@ -59,19 +59,29 @@ bool AllRidges(const Loss& loss, const Test& test) {
          });
 }
 
+// A logarithm leaves its tangent least, beside its quadratic term, on the way from the low end of
+// its range to the high end. For the other links the ratio of curvatures is a lower bound.
+double CurvatureRatio(Link link, Interval range, const LinkBounds& bounds) {
+  if (link == Link::kNegLog) {
+    const double z = (range.high - range.low) / range.low;
+    return z < 1e-5 ? 1 - 2 * z / 3 : 2 * (1 - std::log1p(z) / z) / z;
+  }
+  const bool curved = bounds.max_curvature > 0 && std::isfinite(bounds.max_curvature);
+  return curved ? bounds.min_curvature / bounds.max_curvature : 1;
+}
+
 TermBounds BoundRidge(const Ridge& ridge, double outer_weight, Interval range) {
   const double weight = outer_weight * ridge.weight;
   const double norm = Norm(ridge.a);
   if (weight == 0 || norm == 0) return {};
   const LinkBounds link = InfoOf(ridge.link).bounds(range);
-  const bool curved = link.max_curvature > 0 && std::isfinite(link.max_curvature);
   return {
       .lipschitz = weight * link.max_slope * norm,
       .inverse_alpha = weight / link.exp_concavity,
       .smoothness = weight * link.max_curvature * norm * norm,
       .strong_convexity = ridge.a.size() == 1 ? weight * link.min_curvature * norm * norm : 0,
       .hessian_lipschitz = weight * link.max_third * norm * norm * norm,
-      .curvature_ratio = curved ? link.min_curvature / link.max_curvature : 1,
+      .curvature_ratio = CurvatureRatio(ridge.link, range, link),
   };
 }
 

@@ -160,7 +160,8 @@ TEST(Constants, KnownGamesGetTheirKnownConstants) {
       ProveConstants(Loss::Of({Link::kNegLog, {3, 4}}), DecisionSet::Simplex(2));
   EXPECT_DOUBLE_EQ(market.lipschitz, 5.0 / 3);
   EXPECT_EQ(market.exp_concavity, 1);
-  EXPECT_DOUBLE_EQ(*market.curvature_ratio, 9.0 / 16);
+  // From the worst asset to the best the argument grows by a third.
+  EXPECT_NEAR(*market.curvature_ratio, (1.0 / 3 - std::log(4.0 / 3)) / (1.0 / 18), 1e-13);
 }
 
 TEST(Constants, ATinyCubeSeesAKinkOnlyAtItsCentre) {
