@@ -1,4 +1,5 @@
-// A qons round at n = 512 against one symmetric rank-one update and one product in Eigen.
+// A qons round at n = 512 against one symmetric rank-one update and one product in Eigen, and a
+// qons-auto round against a qons round.
 #include <fmt/core.h>
 
 #include <Eigen/Core>
@@ -17,6 +18,7 @@ constexpr int kDim = 512;
 constexpr int kRounds = 3000;
 constexpr int kRepeats = 3;
 constexpr double kTarget = 4;
+constexpr double kSelfTuningTarget = 2;
 
 double CpuSeconds() {
   timespec now{};
@@ -67,52 +69,93 @@ bool OnBoundary(const DecisionSet& set, View x) {
   return Distance(x, set.centre()) >= set.radius() * (1 - 1e-12);
 }
 
+struct Workload {
+  std::string_view name;
+  std::string adversary;
+  int64_t dim = kDim;
+  int64_t rounds = kRounds;
+  // Times a fixed unit vector, this is added to each ridge's slope.
+  double drift = 0;
+  // If positive, each ridge's label is that of a model with this norm.
+  double model_norm = 0;
+};
+
 struct Timing {
   double seconds = INFINITY;
   int rounds = 0;
 };
 
-// The mean over the rounds that end on K's boundary. A `drift` is added to each ridge.
-StatusOr<Timing> TimeRounds(const std::string& adversary, double drift) {
-  OXO_ASSIGN_OR_RETURN(const BuiltInAdversary built,
-                       MakeAdversary({.spec = adversary, .dim = kDim, .rounds = kRounds}));
+// The mean time of the learner's part of a round, over all rounds or over those that end on K's
+// boundary.
+StatusOr<Timing> TimeRounds(std::string_view spec, const Workload& workload, bool boundary_only) {
+  OXO_ASSIGN_OR_RETURN(
+      const BuiltInAdversary built,
+      MakeAdversary({.spec = workload.adversary, .dim = workload.dim, .rounds = workload.rounds}));
   Game game = built.adversary->game();
-  game.constants.lipschitz += drift;
+  game.constants.lipschitz += workload.drift;
+  Vector push(workload.dim);
+  Random(1, "drift").Direction(push);
+  std::vector<Loss> losses;
+  for (int round = 1; round <= game.rounds; ++round) {
+    OXO_ASSIGN_OR_RETURN(Handle handle, built.adversary->Choose(round, {}));
+    Ridge& ridge = losses.emplace_back(std::get<Loss>(std::move(handle))).ridges[0];
+    AddScaled(workload.drift, push, ridge.a);
+    if (workload.model_norm > 0) ridge.offset = -workload.model_norm * Dot(ridge.a, push);
+  }
   MemoryAccount memory(1024);
   QuantumOracle oracle(memory);
-  OXO_ASSIGN_OR_RETURN(const auto learner, MakeLearner("qons", game, 1, {}, memory));
-  Vector push(kDim);
-  Random(1, "drift").Direction(push);
+  OXO_ASSIGN_OR_RETURN(const auto learner, MakeLearner(spec, game, 1, {}, memory));
   double seconds = 0;
-  int active = 0;
-  for (int round = 1; round <= kRounds; ++round) {
-    OXO_ASSIGN_OR_RETURN(Handle handle, built.adversary->Choose(round, {}));
-    oracle.loss = std::get<Loss>(std::move(handle));
-    AddScaled(drift, push, oracle.loss.ridges[0].a);
-    const double start = CpuSeconds();
+  int counted = 0;
+  double start = CpuSeconds();
+  for (int round = 1; round <= game.rounds; ++round) {
+    std::swap(oracle.loss, losses[round - 1]);
     OXO_RETURN_IF_ERROR(learner->Update(round, oracle));
     OXO_ASSIGN_OR_RETURN(const View next, learner->Decide(round + 1));
+    // Reading the clock costs as much as a small round.
+    if (!boundary_only && round < game.rounds) continue;
     const double taken = CpuSeconds() - start;
-    if (!OnBoundary(game.set, next)) continue;
-    seconds += taken;
-    ++active;
+    if (!boundary_only) return Timing{taken / round, round};
+    if (OnBoundary(game.set, next)) {
+      seconds += taken;
+      ++counted;
+    }
+    start = CpuSeconds();
   }
-  return Timing{seconds / active, active};
+  return Timing{seconds / counted, counted};
 }
 
-Status Report(std::string_view what, const std::string& adversary, double drift) {
+Status ReportSelfTuning(const Workload& workload) {
+  double plain = INFINITY;
+  double tuning = INFINITY;
+  for (int repeat = 0; repeat < kRepeats; ++repeat) {
+    OXO_ASSIGN_OR_RETURN(const Timing qons, TimeRounds("qons", workload, false));
+    OXO_ASSIGN_OR_RETURN(const Timing qons_auto, TimeRounds("qons-auto", workload, false));
+    plain = std::min(plain, qons.seconds);
+    tuning = std::min(tuning, qons_auto.seconds);
+  }
+  const double ratio = tuning / plain;
+  fmt::print(
+      "RESULT\tqons-auto round over qons's, n = {}, {}\t{:.2f}x ({:.3g} us / {:.3g} us)\t"
+      "at most {}x\t{}\n",
+      workload.dim, workload.name, ratio, 1e6 * tuning, 1e6 * plain, kSelfTuningTarget,
+      ratio <= kSelfTuningTarget ? "met" : "missed");
+  return OkStatus();
+}
+
+Status Report(const Workload& workload) {
   double baseline = INFINITY;
   Timing best;
   for (int repeat = 0; repeat < kRepeats; ++repeat) {
     baseline = std::min(baseline, BaselineSeconds());
-    OXO_ASSIGN_OR_RETURN(const Timing timing, TimeRounds(adversary, drift));
+    OXO_ASSIGN_OR_RETURN(const Timing timing, TimeRounds("qons", workload, true));
     if (timing.seconds < best.seconds) best = timing;
   }
   const double ratio = best.seconds / baseline;
   fmt::print(
       "RESULT\tqons round, n = 512, {}\t{:.2f}x ({:.0f} us / {:.0f} us, {} active rounds)\t"
       "at most {}x\t{}\n",
-      what, ratio, 1e6 * best.seconds, 1e6 * baseline, best.rounds, kTarget,
+      workload.name, ratio, 1e6 * best.seconds, 1e6 * baseline, best.rounds, kTarget,
       ratio <= kTarget ? "met" : "missed");
   return OkStatus();
 }
@@ -121,10 +164,31 @@ Status Report(std::string_view what, const std::string& adversary, double drift)
 }  // namespace oxo
 
 int main() {
-  oxo::Status status = oxo::Report("simplex, market", "market", 0);
-  status.Update(oxo::Report("simplex, random linear losses", "linear:set=simplex", 0));
-  status.Update(oxo::Report("ball, random linear losses", "linear", 0));
-  status.Update(oxo::Report("ball, linear losses with a drift", "linear", 0.5));
+  using oxo::Workload;
+  oxo::Status status;
+  for (const Workload& workload : {
+           Workload{"simplex, market", "market"},
+           Workload{"simplex, random linear losses", "linear:set=simplex"},
+           Workload{"ball, random linear losses", "linear"},
+           Workload{
+               .name = "ball, linear losses with a drift", .adversary = "linear", .drift = 0.5},
+       }) {
+    status.Update(oxo::Report(workload));
+  }
+  for (const Workload& workload : {
+           Workload{"noisy-labels", "noisy-labels", 5, 100'000},
+           Workload{"noisy-labels", "noisy-labels", 32, 10'000},
+           Workload{"noisy-labels", "noisy-labels"},
+           Workload{"market", "market", 36, 10'000},
+           Workload{"market", "market"},
+           Workload{.name = "labels of a model outside the ball",
+           .adversary = "noisy-labels",
+           .dim = 128,
+           .rounds = 10'000,
+           .model_norm = 2},
+       }) {
+    status.Update(oxo::ReportSelfTuning(workload));
+  }
   if (!status.ok()) fmt::print(stderr, "{}\n", oxo::Message(status));
   return status.ok() ? 0 : 1;
 }

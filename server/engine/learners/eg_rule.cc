@@ -7,11 +7,13 @@
 namespace oxo {
 namespace {
 
+constexpr double kDefaultRate = 0.05;
 constexpr std::array kOptions = {PositiveOption("rate", "0.05", "The learning rate")};
 
 class EgRule final : public UpdateRule {
  public:
-  EgRule(View start, const Accuracy& source, double rate) : source_(source), rate_(rate) {
+  EgRule(View start, int64_t rounds, const Accuracy& source, double rate)
+      : rounds_(rounds), source_(source), rate_(rate) {
     for (const double v : start) logs_.push_back(std::log(v));
     bound_ = -std::ranges::min(logs_) / rate;
   }
@@ -32,11 +34,20 @@ class EgRule final : public UpdateRule {
   }
 
   std::optional<double> Bound() const override {
-    if (source_.kind != Accuracy::kExact && source_.kind != Accuracy::kQuantum) return std::nullopt;
+    if (!source_.NearGradientAtDecision()) return std::nullopt;
     return bound_;
   }
 
+  std::optional<LongerStep> Remedy() const override {
+    // The rate that minimises the bound for gradients of the full length.
+    const double rate =
+        2 * std::sqrt(std::log(logs_.size()) / static_cast<double>(rounds_)) / source_.rms_length;
+    if (rate < 2 * kDefaultRate) return std::nullopt;
+    return LongerStep{"rate", rate, "the default rate suits longer gradients than this game's"};
+  }
+
  private:
+  int64_t rounds_;
   Accuracy source_;
   double rate_;
   // The weights' logarithms, so that a weight which underflows can come back.
@@ -45,8 +56,8 @@ class EgRule final : public UpdateRule {
 };
 
 StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Accuracy& source) {
-  return std::make_unique<EgRule>(context.start, source,
-                                  context.options.Number("rate").value_or(0.05));
+  return std::make_unique<EgRule>(context.start, context.game.rounds, source,
+                                  context.options.Number("rate").value_or(kDefaultRate));
 }
 
 }  // namespace
@@ -56,6 +67,7 @@ constinit const RuleInfo kEgRule = {
     .help = "Exponentiated gradient, on the simplex",
     .guarantee = "log(n)/rate + O(rate G^2 T) on convex losses",
     .needs_simplex = true,
+    .steps_from_point = false,
     .options = kOptions,
     .make = Make,
 };

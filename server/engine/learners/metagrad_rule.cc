@@ -37,7 +37,10 @@ class MetagradRule final : public UpdateRule {
     const double played = Dot(x, gradient_);
     const Interval values = set_.Range(gradient_);
     const double range = std::max(values.high - played, played - values.low);
-    if (range < kNegligible) return OkStatus();
+    if (range < kNegligible) {
+      Combine(x);
+      return OkStatus();
+    }
     // The controller sees the gradient clipped to the largest range before this round.
     const double clip = largest_range_ / std::max(largest_range_, range);
     largest_range_ = std::max(largest_range_, range);
@@ -122,10 +125,9 @@ StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Acc
   const auto experts = static_cast<int64_t>(std::bit_width(static_cast<uint64_t>(game.rounds)));
   OXO_RETURN_IF_ERROR(
       context.memory.Charge(experts * Projector::Bytes(game.dim()), "metagrad's matrices"));
-  // The floor keeps sigma positive on a simplex of one point.
-  const double farthest = std::max(game.set.Reach(context.start), game.set.Diameter() / 2);
-  return std::make_unique<MetagradRule>(game.set, context.start,
-                                        context.options.Number("sigma").value_or(farthest));
+  return std::make_unique<MetagradRule>(
+      game.set, context.start,
+      context.options.Number("sigma").value_or(FarthestFromStart(context)));
 }
 
 }  // namespace
@@ -136,6 +138,7 @@ constinit const RuleInfo kMetagradRule = {
     .guarantee =
         "O(n log T) on exp-concave losses and about sqrt(T) on convex ones; no bound is reported",
     .order = RuleInfo::kSecondOrder,
+    .steps_from_point = false,
     .options = kOptions,
     .make = Make,
 };

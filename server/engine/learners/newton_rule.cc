@@ -46,20 +46,25 @@ class NewtonRule final : public UpdateRule {
   Status Step(int64_t round, View gradient, Oracle& oracle, MutableView x) override {
     OXO_ASSIGN_OR_RETURN(const Matrix hessian, Hessian(round, x, oracle));
     rounds_ = round;
+    // Lemma 1 puts each entry within 8L/(nt), and neither symmetrising nor clipping adds to that.
+    if (quantum_) errors_ += 8 * quantum_->inputs.lipschitz / static_cast<double>(round);
     projector_->Add(hessian);
     for (size_t i = 0; i < x.size(); ++i) scaled_[i] = gradient[i] / eta_;
     return projector_->Step(scaled_, x);
   }
 
-  // Theorem 2.
+  // Theorem 2, which is for exact Hessians. An error of e in one, in the Frobenius norm, adds at
+  // most e to A's eigenvalues, sqrt(n) e / epsilon to trace(A^-1 H), and e D^2 to the curvature
+  // assumed.
   std::optional<double> Bound() const override {
     if (!has_bound_) return std::nullopt;
     const Constants& constants = game_.constants;
-    const double growth = *constants.smoothness * static_cast<double>(rounds_) / epsilon_;
+    const auto n = static_cast<double>(game_.dim());
+    const double growth = *constants.smoothness * static_cast<double>(rounds_) + errors_;
+    const double traces = n * std::log1p(growth / epsilon_) + std::sqrt(n) * errors_ / epsilon_;
     const double diameter = game_.set.Diameter();
-    return static_cast<double>(game_.dim()) / (2 * constants.exp_concavity * eta_) *
-               std::log1p(growth) +
-           epsilon_ * eta_ * diameter * diameter / 2;
+    return traces / (2 * constants.exp_concavity * eta_) +
+           (epsilon_ + errors_) * eta_ * diameter * diameter / 2;
   }
 
  private:
@@ -78,6 +83,7 @@ class NewtonRule final : public UpdateRule {
   std::unique_ptr<Projector> projector_;
   Vector scaled_;
   int64_t rounds_ = 0;
+  double errors_ = 0;
 };
 
 StatusOr<QuantumHessians> PlanHessians(const PartContext& context, double smoothness) {
@@ -124,7 +130,7 @@ StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Acc
       context.memory.Charge(Projector::Bytes(game.dim()) + hessians, "the learner's matrices"));
   const double theorem =
       std::min(1 / (2 * game.set.Diameter() * smoothness), constants.curvature_ratio.value_or(1));
-  const double eta = context.options.Number("eta").value_or(theorem) / ScaleOf(context);
+  const double eta = context.options.Number("eta").value_or(theorem) / ScaleOf(context.options);
   const bool has_bound = source.kind == Accuracy::kExact && constants.exp_concavity > 0 &&
                          eta <= constants.curvature_ratio.value_or(0) &&
                          (!quantum || quantum->plan.on_schedule());

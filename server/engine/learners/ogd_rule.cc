@@ -46,9 +46,7 @@ class OgdRule final : public UpdateRule {
   }
 
   std::optional<double> Bound() const override {
-    if (source_.kind == Accuracy::kPerturbed || source_.kind == Accuracy::kUnproved) {
-      return std::nullopt;
-    }
+    if (!source_.NearGradientAtDecision()) return std::nullopt;
     return bound_;
   }
 
@@ -76,7 +74,7 @@ StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Acc
         "step=convex",
         declared);
   }
-  return std::make_unique<OgdRule>(game.set, source, ScaleOf(context),
+  return std::make_unique<OgdRule>(game.set, source, ScaleOf(context.options),
                                    step != "convex" && useful ? declared : 0);
 }
 

@@ -11,7 +11,7 @@ namespace oxo {
 namespace {
 
 constexpr std::array kOptions = {
-    OptionInfo{"explore", OptionInfo::kPositive, "of order T^-1/4, or T^-1/3 with ons or metagrad",
+    OptionInfo{"explore", OptionInfo::kPositive, "of order T^-1/4, or T^-1/3 with a Newton step",
                "The share of each decision that is random", 1e-9, 0.999},
     PositiveOption("loss_bound", "GD", "C, a bound on the size of the losses' values"),
 };
@@ -57,6 +57,11 @@ class OnePointSource final : public GradientSource {
         break;
     }
     return played_;
+  }
+
+  void MatchPlayed(View recorded, MutableView x) override {
+    AddScaled(1 / (1 - explore_), Subtract(recorded, played_), x);
+    std::ranges::copy(set_.Project(x), x.begin());
   }
 
   Status Estimate(int64_t /*round*/, View /*x*/, Oracle& oracle, MutableView gradient) override {

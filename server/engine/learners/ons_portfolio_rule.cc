@@ -49,6 +49,7 @@ constinit const RuleInfo kOnsPortfolioRule = {
     .guarantee = "none: its usual parameters are tuned on markets, not taken from a theorem",
     .order = RuleInfo::kSecondOrder,
     .needs_simplex = true,
+    .steps_from_point = false,
     .options = kOptions,
     .make = Make,
 };

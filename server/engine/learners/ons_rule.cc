@@ -14,19 +14,21 @@ constexpr std::array kOptions = {
     PositiveOption("scale", "1", "Divides eta, so that late steps are this many times longer"),
 };
 
-// The largest eta that Lemma 2 allows, for estimates of this root mean square length. Noise adds to
-// A as if it were curvature, so alpha is discounted by its share.
-double TheoremEta(const Game& game, double rms_length) {
-  const double signal = std::min(game.constants.lipschitz / rms_length, 1.0);
-  return std::min(1 / (8 * rms_length * game.set.Diameter()),
-                  game.constants.exp_concavity * signal * signal / 2);
+// The largest eta that Lemma 2 allows whatever alpha is.
+double LargestEta(const Game& game, const Accuracy& source) {
+  return 1 / (8 * source.rms_length * game.set.Diameter());
 }
 
-double DefaultEta(const Game& game, double rms_length) {
-  const double most = 1 / (8 * rms_length * game.set.Diameter());
+double TheoremEta(const Game& game, const Accuracy& source) {
+  const Constants& constants = game.constants;
+  return std::min(LargestEta(game, source),
+                  constants.exp_concavity * source.SignalShare(constants.lipschitz) / 2);
+}
+
+double DefaultEta(const Game& game, const Accuracy& source) {
   // Without exp-concavity the theorem's eta is 0, and the learner would never move.
-  const double eta = TheoremEta(game, rms_length);
-  return eta > 1e-30 * most ? eta : most;
+  const double eta = TheoremEta(game, source);
+  return eta > 1e-30 * LargestEta(game, source) ? eta : LargestEta(game, source);
 }
 
 class OnsRule final : public UpdateRule {
@@ -51,12 +53,19 @@ class OnsRule final : public UpdateRule {
   }
 
   std::optional<double> Bound() const override {
-    if (source_.kind == Accuracy::kUnbiased || source_.kind == Accuracy::kUnproved ||
-        eta_ > TheoremEta(game_, source_.rms_length)) {
+    if (source_.kind == Accuracy::kUnproved || eta_ > TheoremEta(game_, source_))
       return std::nullopt;
-    }
     return static_cast<double>(game_.dim()) / (2 * eta_) * std::log1p(squares_ / epsilon_) +
            epsilon_ * eta_ * diameter_ * diameter_ / 2 + errors_;
+  }
+
+  std::optional<LongerStep> Remedy() const override {
+    const double largest = LargestEta(game_, source_);
+    if (DefaultEta(game_, source_) > largest / 2) return std::nullopt;
+    return LongerStep{
+        "eta", largest,
+        fmt::format("this game's exp-concavity of {:.2g} holds the default eta to {:.2g}",
+                    game_.constants.exp_concavity, DefaultEta(game_, source_))};
   }
 
  private:
@@ -74,8 +83,8 @@ class OnsRule final : public UpdateRule {
 StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Accuracy& source) {
   const Game& game = context.game;
   OXO_RETURN_IF_ERROR(context.memory.Charge(Projector::Bytes(game.dim()), "the learner's matrix"));
-  const double eta = context.options.Number("eta").value_or(DefaultEta(game, source.rms_length)) /
-                     ScaleOf(context);
+  const double eta =
+      context.options.Number("eta").value_or(DefaultEta(game, source)) / ScaleOf(context.options);
   const double eta_diameter = eta * game.set.Diameter();
   const double epsilon =
       context.options.Number("epsilon").value_or(1 / (eta_diameter * eta_diameter));

@@ -4,11 +4,13 @@
 // RuleInfo or SourceInfo, and one entry in the tables of recipe.cc.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <memory>
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 
 #include "common/base/random.h"
@@ -28,30 +30,33 @@ struct PartContext {
   View start;
   // Whether the rule exploits exp-concavity, so that a bandit source may explore less.
   bool second_order = false;
+  // The rule's RuleInfo::extra_bits.
+  int extra_bits = 0;
 };
 
 // What a rule may assume of a source's estimates.
 struct Accuracy {
   enum Kind {
     kExact,
-    // Within 8G/t of the gradient in l1, in all rounds with probability 1 - delta (Lemma 1).
+    // Within ErrorIn of the gradient in l1, in all rounds with probability 1 - delta (Lemma 1).
     kQuantum,
     // As kQuantum, but of the gradient at a random point near x_t (Theorem 3).
     kPerturbed,
-    // Within `error` of an unbiased estimate, against an oblivious adversary.
-    kUnbiased,
     kUnproved,
   };
 
   Kind kind = kUnproved;
   // Bounds the root mean square of an estimate's length, its error aside.
   double rms_length = 0;
-  double error = 0;
+  double first_error = 0;
 
-  // Bounds the l1 error of the estimate of `round`.
-  double ErrorIn(int64_t round) const {
-    return kind == kQuantum || kind == kPerturbed ? 8 * rms_length / static_cast<double>(round)
-                                                  : error;
+  // Bounds the l1 error of the estimate of `round`, unless the kind is kUnproved.
+  double ErrorIn(int64_t round) const { return first_error / static_cast<double>(round); }
+  bool NearGradientAtDecision() const { return kind == kExact || kind == kQuantum; }
+  // Noise adds to a Newton step's matrix as if it were curvature, so alpha is discounted by this.
+  double SignalShare(double lipschitz) const {
+    const double signal = std::min(lipschitz / rms_length, 1.0);
+    return signal * signal;
   }
 };
 
@@ -66,6 +71,8 @@ class GradientSource {
 
   // The point of K to play when the rule is at x. Called once a round, before Estimate.
   virtual View Play(View x) { return x; }
+  // Moves x, the argument of this round's Play, so that Play would have returned `recorded`.
+  virtual void MatchPlayed(View recorded, MutableView x) { std::ranges::copy(recorded, x.begin()); }
   virtual Status Estimate(int64_t round, View x, Oracle& oracle, MutableView gradient) = 0;
   // What estimating away from x has added to the rule's regret bound so far.
   virtual double ExtraRegret() const { return 0; }
@@ -73,6 +80,14 @@ class GradientSource {
  private:
   Allowance allowance_;
   Accuracy accuracy_;
+};
+
+// An option that lengthens a rule's steps, where the game makes the default ones short.
+struct LongerStep {
+  std::string_view option;
+  double value = 0;
+  // For a person: what made the default short.
+  std::string reason;
 };
 
 class UpdateRule {
@@ -85,6 +100,7 @@ class UpdateRule {
   virtual std::optional<double> Bound() const { return std::nullopt; }
   // The source's allowance, plus whatever the rule asks of the oracle itself.
   virtual Allowance TotalAllowance(Allowance source) const { return source; }
+  virtual std::optional<LongerStep> Remedy() const { return std::nullopt; }
 };
 
 struct SourceInfo {
@@ -106,6 +122,12 @@ struct RuleInfo {
   std::string_view guarantee;
   Order order = kFirstOrder;
   bool needs_simplex = false;
+  // Whether it refuses the sources that estimate along random directions.
+  bool needs_whole_gradient = false;
+  // False if Step works out the next point from a state of its own, rather than by moving x.
+  bool steps_from_point = true;
+  // Qubits added to each register of the quantum schedule. Each halves the estimates' error.
+  int extra_bits = 0;
   std::span<const OptionInfo> options;
   StatusOr<std::unique_ptr<UpdateRule>> (*make)(const PartContext& context, const Accuracy& source);
 };
@@ -117,12 +139,18 @@ extern const SourceInfo kTwoPointSource;
 extern const SourceInfo kOnePointSource;
 
 extern const RuleInfo kOnsRule;
+extern const RuleInfo kOnsAutoRule;
 extern const RuleInfo kOnsPortfolioRule;
 extern const RuleInfo kNewtonRule;
 extern const RuleInfo kAdagradRule;
 extern const RuleInfo kMetagradRule;
 extern const RuleInfo kOgdRule;
 extern const RuleInfo kEgRule;
+extern const RuleInfo kFtlRule;
+extern const RuleInfo kMinimaxRule;
+extern const RuleInfo kPamrRule;
+extern const RuleInfo kOlmarRule;
+extern const RuleInfo kHoldRule;
 extern const RuleInfo kUniformRule;
 
 // An option from 1e-30 to 1e30, which keeps the rules' products within the range of doubles.
@@ -131,9 +159,13 @@ constexpr OptionInfo PositiveOption(std::string_view name, std::string_view fall
   return {name, OptionInfo::kPositive, fallback, help, 1e-30, 1e30};
 }
 
-// The option `scale`, which tunes a rule's step relative to its default.
-inline double ScaleOf(const PartContext& context) {
-  return context.options.Number("scale").value_or(1);
+// R: how far K reaches from the rule's first point. Positive even on a simplex of one point.
+inline double FarthestFromStart(const PartContext& context) {
+  const DecisionSet& set = context.game.set;
+  return std::max(set.Reach(context.start), set.Diameter() / 2);
 }
+
+// The option `scale`, which tunes a rule's step relative to its default.
+inline double ScaleOf(const Options& options) { return options.Number("scale").value_or(1); }
 
 }  // namespace oxo

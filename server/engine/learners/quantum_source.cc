@@ -9,11 +9,15 @@ namespace {
 
 constexpr Allowance kAllowance = {Feedback::kQuantum, kQueriesPerEstimate};
 
+Accuracy AccuracyOf(Accuracy::Kind kind, const ScheduleInputs& inputs, const QueryPlan& plan) {
+  if (!plan.on_schedule()) return {Accuracy::kUnproved, inputs.lipschitz};
+  return {kind, inputs.lipschitz, plan.FirstError(inputs.lipschitz)};
+}
+
 class QuantumSource final : public GradientSource {
  public:
   QuantumSource(const ScheduleInputs& inputs, const QueryPlan& plan)
-      : GradientSource(kAllowance, {plan.on_schedule() ? Accuracy::kQuantum : Accuracy::kUnproved,
-                                    inputs.lipschitz}),
+      : GradientSource(kAllowance, AccuracyOf(Accuracy::kQuantum, inputs, plan)),
         inputs_(inputs),
         plan_(plan) {}
 
@@ -28,26 +32,30 @@ class QuantumSource final : public GradientSource {
 
 class PerturbedSource final : public GradientSource {
  public:
-  PerturbedSource(const ScheduleInputs& inputs, const QueryPlan& plan, bool has_bound,
-                  Random& random)
-      : GradientSource(kAllowance,
-                       {has_bound ? Accuracy::kPerturbed : Accuracy::kUnproved, inputs.lipschitz}),
+  PerturbedSource(const PartContext& context, Accuracy::Kind kind, const ScheduleInputs& inputs,
+                  const QueryPlan& plan)
+      : GradientSource(kAllowance, AccuracyOf(kind, inputs, plan)),
+        set_(context.game.set),
         inputs_(inputs),
         plan_(plan),
-        random_(random),
+        random_(context.random),
         point_(inputs.dim) {}
 
   Status Estimate(int64_t round, View x, Oracle& oracle, MutableView gradient) override {
     const double spread = PerturbationRadius(inputs_, round);
     for (size_t i = 0; i < x.size(); ++i) point_[i] = x[i] + random_.Uniform(-spread, spread);
     const double distance = std::sqrt(inputs_.dim) * spread;
-    extra_regret_ += inputs_.lipschitz * (3 * distance + distance * distance / 2);
+    // The paper's term assumes exp-concavity at the point drawn, which is promised only within K.
+    // docs/bounds.md derives the term for a point outside it.
+    const double outside = set_.Contains(point_) ? 0 : 6 * Distance(point_, x);
+    extra_regret_ += inputs_.lipschitz * std::max(3 * distance + distance * distance / 2, outside);
     return oracle.QuantumGradient(point_, plan_.Query(Perturbed(inputs_, round), round), gradient);
   }
 
   double ExtraRegret() const override { return extra_regret_; }
 
  private:
+  const DecisionSet& set_;
   ScheduleInputs inputs_;
   QueryPlan plan_;
   Random& random_;
@@ -69,8 +77,8 @@ StatusOr<std::unique_ptr<GradientSource>> Make(const PartContext& context) {
     OXO_ASSIGN_OR_RETURN(const QueryPlan plan,
                          QueryPlan::Of(context, Perturbed(inputs, game.rounds), false));
     // Only perturb=yes claims Theorem 3, so that `qons` never reports any bound but Theorem 1's.
-    const bool has_bound = plan.on_schedule() && perturb == "yes";
-    return std::make_unique<PerturbedSource>(inputs, plan, has_bound, context.random);
+    const Accuracy::Kind kind = perturb == "yes" ? Accuracy::kPerturbed : Accuracy::kUnproved;
+    return std::make_unique<PerturbedSource>(context, kind, inputs, plan);
   }
   if (!smoothness && !context.options.Has("radius")) {
     return Invalid(

@@ -14,6 +14,7 @@ StatusOr<QueryPlan> QueryPlan::Of(const PartContext& context, const ScheduleInpu
                                   bool hessian) {
   const Options& options = context.options;
   QueryPlan plan;
+  plan.extra_bits_ = context.extra_bits;
   plan.bits_ = options.Integer("bits");
   plan.phase_bits_ = options.Integer("phase_bits");
   plan.radius_ = options.Number("radius");
@@ -33,13 +34,14 @@ StatusOr<QueryPlan> QueryPlan::Of(const PartContext& context, const ScheduleInpu
 
 QuantumQuery QueryPlan::Query(const ScheduleInputs& inputs, int64_t round) const {
   CircuitParameters circuit = Schedule(inputs, round);
-  if (bits_) {
-    circuit.bits_per_register = static_cast<int>(*bits_);
+  if (bits_ || extra_bits_ > 0) {
+    circuit.bits_per_register =
+        static_cast<int>(bits_.value_or(circuit.bits_per_register + extra_bits_));
     circuit.radius = ScheduledRadius(inputs, circuit.bits_per_register);
-    // This backend holds the phase registers too, so each of their qubits costs it four times over.
-    if (backend_ == Backend::kCircuit) {
-      circuit.phase_bits = std::min(circuit.phase_bits, circuit.bits_per_register + 2);
-    }
+  }
+  // This backend holds the phase registers too, so each of their qubits costs it four times over.
+  if (bits_ && backend_ == Backend::kCircuit) {
+    circuit.phase_bits = std::min(circuit.phase_bits, circuit.bits_per_register + 2);
   }
   circuit.phase_bits = static_cast<int>(phase_bits_.value_or(circuit.phase_bits));
   circuit.radius = radius_.value_or(circuit.radius);

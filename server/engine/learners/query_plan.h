@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <optional>
 
 #include "server/engine/learners/parts.h"
@@ -45,12 +46,15 @@ class QueryPlan {
 
   // Whether the sizes are the schedule's, so that Lemma 1 bounds the error.
   bool on_schedule() const { return !bits_ && !phase_bits_ && !radius_; }
+  // Lemma 1's bound on the l1 error in round 1, for a function of this Lipschitz constant.
+  double FirstError(double lipschitz) const { return std::ldexp(8 * lipschitz, -extra_bits_); }
   QuantumQuery Query(const ScheduleInputs& inputs, int64_t round) const;
 
  private:
   std::optional<int64_t> bits_;
   std::optional<int64_t> phase_bits_;
   std::optional<double> radius_;
+  int extra_bits_ = 0;
   Backend backend_ = Backend::kAuto;
   double tolerance_ = 0;
 };

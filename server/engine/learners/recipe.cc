@@ -8,8 +8,10 @@
 namespace oxo {
 namespace {
 
-constexpr std::array kRules = {&kOnsRule,      &kOnsPortfolioRule, &kNewtonRule, &kAdagradRule,
-                               &kMetagradRule, &kOgdRule,          &kEgRule,     &kUniformRule};
+constexpr std::array kRules = {&kOnsRule,     &kOnsAutoRule,  &kOnsPortfolioRule, &kNewtonRule,
+                               &kAdagradRule, &kMetagradRule, &kOgdRule,          &kEgRule,
+                               &kFtlRule,     &kMinimaxRule,  &kPamrRule,         &kOlmarRule,
+                               &kHoldRule,    &kUniformRule};
 
 // The first is the default.
 constexpr std::array kSources = {&kExactSource, &kQuantumSource, &kFiniteDifferenceSource,
@@ -19,12 +21,16 @@ constexpr std::array kPresets = {
     PresetInfo{"qons", "ons:gradient=quantum", "The quantum online Newton step",
                "O((DG + 1/alpha) n log T) on smooth exp-concave losses, with probability 1 - delta "
                "(Theorem 1)"},
+    PresetInfo{
+        "qons-auto", "ons-auto:gradient=quantum", "A quantum Newton step that tunes itself",
+        "O((DG + 1/alpha) n log T) on smooth exp-concave losses, and O(DG sqrt(T)) on smooth "
+        "convex ones, with probability 1 - delta"},
     PresetInfo{"qons-nonsmooth", "ons:gradient=quantum,perturb=yes",
                "The quantum online Newton step for losses with kinks",
                "O((DG + 1/alpha) n log T) on exp-concave losses, with probability 1 - delta "
                "(Theorem 3)"},
     PresetInfo{"qadagrad", "adagrad:gradient=quantum", "The quantum adaptive gradient method",
-               "O(D_q sqrt(T)) on smooth convex losses, for q = 2p/(2p - 1)"},
+               "O(sqrt(T)) on smooth convex losses, with probability 1 - delta"},
     PresetInfo{"qnewton", "newton:hessian=quantum", "The online Newton method on quantum Hessians",
                "O(n log(T) / (alpha eta)) on smooth exp-concave losses (Theorem 2)"},
 };
@@ -78,6 +84,13 @@ Status ChooseSource(const Spec& spec, Recipe& recipe) {
   }
   const std::string_view name = OptionOr(spec, "gradient", kSources[0]->name);
   OXO_ASSIGN_OR_RETURN(recipe.source, Find("gradient source", name, Sources()));
+  if (rule.needs_whole_gradient &&
+      (recipe.source == &kTwoPointSource || recipe.source == &kOnePointSource)) {
+    return Invalid(
+        "{0} needs each round's whole gradient, and gradient={1} estimates it along random "
+        "directions; use {0}:gradient=finite-difference, or ons-auto:gradient={1}",
+        rule.name, name);
+  }
   if (rule.order != RuleInfo::kHessian) return OkStatus();
   recipe.quantum_hessians = OptionOr(spec, "hessian", "") == "quantum";
   const Feedback feedback = recipe.source->feedback;

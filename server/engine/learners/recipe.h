@@ -10,7 +10,7 @@
 
 namespace oxo {
 
-// One of the paper's named methods.
+// A short name for a rule with a source, such as each of the paper's methods.
 struct PresetInfo {
   std::string_view name;
   // The spec that the name stands for. A user may add options, but not change these.

@@ -1,8 +1,10 @@
 #include "server/engine/learners/table.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "server/engine/learners/recipe.h"
+#include "server/engine/learners/step_monitor.h"
 
 namespace oxo {
 namespace {
@@ -11,26 +13,34 @@ namespace {
 // send values whose differences would overflow a rule's squares. No honest estimate comes near it.
 constexpr double kLongestEstimate = 1e9;
 
+// The referee lets a loss pass its declared G by a tenth of this share.
+constexpr double kRounding = 1e-6;
+
 class ComposedLearner final : public Learner {
  public:
-  ComposedLearner(Game game, uint64_t seed)
-      : game_(std::move(game)), random_(seed, "learner"), gradient_(game_.dim()) {}
+  ComposedLearner(Recipe recipe, Game game, uint64_t seed)
+      : recipe_(std::move(recipe)),
+        game_(std::move(game)),
+        random_(seed, "learner"),
+        gradient_(game_.dim()) {}
 
-  Status Assemble(const Recipe& recipe, const Limits& limits, MemoryAccount& memory) {
-    const bool random_start = recipe.options.Text("start") == "random";
+  Status Assemble(const Limits& limits, MemoryAccount& memory) {
+    const bool random_start = recipe_.options.Text("start") == "random";
     point_ = random_start ? game_.set.RandomPoint(random_) : game_.set.centre();
     const PartContext context = {.game = game_,
-                                 .options = recipe.options,
+                                 .options = recipe_.options,
                                  .limits = limits,
                                  .memory = memory,
                                  .random = random_,
                                  .start = point_,
-                                 .second_order = recipe.rule->order == RuleInfo::kSecondOrder};
-    if (recipe.source != nullptr) {
-      OXO_ASSIGN_OR_RETURN(source_, recipe.source->make(context));
+                                 .second_order = recipe_.rule->order == RuleInfo::kSecondOrder,
+                                 .extra_bits = recipe_.rule->extra_bits};
+    if (recipe_.source != nullptr) {
+      OXO_ASSIGN_OR_RETURN(source_, recipe_.source->make(context));
+      monitor_.emplace(context, source_->accuracy().rms_length);
     }
     OXO_ASSIGN_OR_RETURN(rule_,
-                         recipe.rule->make(context, source_ ? source_->accuracy() : Accuracy()));
+                         recipe_.rule->make(context, source_ ? source_->accuracy() : Accuracy()));
     return OkStatus();
   }
 
@@ -45,32 +55,73 @@ class ComposedLearner final : public Learner {
   Status Update(int64_t round, Oracle& oracle) override {
     if (source_) {
       OXO_RETURN_IF_ERROR(source_->Estimate(round, point_, oracle, gradient_));
-      ClipEstimate();
+      CheckEstimate(round);
     }
-    return rule_->Step(round, gradient_, oracle, point_);
+    OXO_RETURN_IF_ERROR(rule_->Step(round, gradient_, oracle, point_));
+    if (!offset_.empty()) ApplyOffset();
+    if (monitor_) monitor_->Observe(round, gradient_, point_);
+    return OkStatus();
   }
 
   std::optional<double> RegretBound() const override {
     const std::optional<double> bound = rule_->Bound();
-    if (!bound || !std::isfinite(*bound)) return std::nullopt;
+    if (!bound || !std::isfinite(*bound) || saw_long_estimate_) return std::nullopt;
     return *bound + (source_ ? source_->ExtraRegret() : 0);
   }
 
+  std::vector<std::string> Warnings() const override {
+    const std::optional<std::string> warning =
+        monitor_ ? monitor_->Warning(recipe_, *rule_) : std::nullopt;
+    return warning ? std::vector{*warning} : std::vector<std::string>();
+  }
+
+  // A bandit's next decision is yet to be drawn.
+  Vector NextDecision() const override {
+    return allowance().feedback == Feedback::kBandit ? Vector() : point_;
+  }
+
+  void ReplaceDecision(View recorded) override {
+    // A rule with no source never moves, so nothing can build up.
+    if (!source_) return;
+    const Vector before = point_;
+    source_->MatchPlayed(recorded, point_);
+    if (recipe_.rule->steps_from_point) return;
+    offset_.resize(point_.size());
+    AddScaled(1, Subtract(point_, before), offset_);
+  }
+
  private:
-  void ClipEstimate() {
-    const double longest = kLongestEstimate * source_->accuracy().rms_length;
+  void CheckEstimate(int64_t round) {
+    const Accuracy& accuracy = source_->accuracy();
     const double length = Norm(gradient_);
+    if (length <= (accuracy.rms_length + accuracy.ErrorIn(round)) * (1 + kRounding)) return;
+    saw_long_estimate_ = true;
+    const double longest = kLongestEstimate * accuracy.rms_length;
     if (length <= longest) return;
     for (double& v : gradient_) v = std::isfinite(length) ? v / length * longest : 0;
   }
 
+  void ApplyOffset() {
+    AddScaled(1, point_, offset_);
+    const Vector moved = game_.set.Project(offset_);
+    offset_ = Subtract(moved, point_);
+    std::ranges::copy(moved, point_.begin());
+  }
+
+  const Recipe recipe_;
   // The source and the rule keep references to `game_` and `random_`.
   const Game game_;
   Random random_;
   std::unique_ptr<GradientSource> source_;
   std::unique_ptr<UpdateRule> rule_;
+  std::optional<StepMonitor> monitor_;
   Vector point_;
   Vector gradient_;
+  // Set once an estimate shows that G, or Lemma 1, has failed. Every theorem assumes both.
+  bool saw_long_estimate_ = false;
+  // In a replay of a rule that does not step from its point: the recorded point less the rule's
+  // own. It is added to the rule's next point, so that only one step's rounding ever shows.
+  Vector offset_;
 };
 
 }  // namespace
@@ -88,8 +139,8 @@ StatusOr<std::unique_ptr<Learner>> MakeLearner(std::string_view spec, const Game
     return Invalid("{} plays only on the simplex, and this game is on a {}; use ons or ogd",
                    recipe.rule->name, game.set.ShapeName());
   }
-  auto learner = std::make_unique<ComposedLearner>(game, seed);
-  OXO_RETURN_IF_ERROR(learner->Assemble(recipe, limits, memory));
+  auto learner = std::make_unique<ComposedLearner>(recipe, game, seed);
+  OXO_RETURN_IF_ERROR(learner->Assemble(limits, memory));
   return learner;
 }
 

@@ -60,13 +60,8 @@ StatusOr<std::unique_ptr<GradientSource>> Make(const PartContext& context) {
   OXO_ASSIGN_OR_RETURN(Matrix points, ProbeBatch(context, 2 * pairs));
   const double dim = std::max(static_cast<double>(TangentDim(game.set)), 1.0);
   // The mean square length of one pair's estimate is d times the gradient's square length.
-  Accuracy accuracy = {.rms_length = game.constants.lipschitz *
-                                     std::sqrt(1 + (dim - 1) / static_cast<double>(pairs))};
-  // An adversary that adapts makes the comparator depend on the estimates' noise.
-  if (game.constants.smoothness && game.adversary_class == AdversaryClass::kOblivious) {
-    accuracy.kind = Accuracy::kUnbiased;
-    accuracy.error = dim * *game.constants.smoothness * radius / 2;
-  }
+  const Accuracy accuracy = {.rms_length = game.constants.lipschitz *
+                                           std::sqrt(1 + (dim - 1) / static_cast<double>(pairs))};
   return std::make_unique<TwoPointSource>(context, accuracy, radius, std::move(points));
 }
 
@@ -78,7 +73,8 @@ constinit const SourceInfo kTwoPointSource = {
     .feedback = Feedback::kValues,
     .queries = "2k",
     .guarantee =
-        "with ogd, O(DG sqrt(nT/k)) in expectation; reported against oblivious adversaries",
+        "with ogd, O(DG sqrt(nT/k)) in expectation against an oblivious adversary; "
+        "no bound is reported",
     .options = kOptions,
     .make = Make,
 };

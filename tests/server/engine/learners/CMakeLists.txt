@@ -1,1 +1,1 @@
-oxo_test(learners_test oxo_learners oxo_adversaries)
+oxo_test(learners_test oxo_learners oxo_adversaries oxo_referee)

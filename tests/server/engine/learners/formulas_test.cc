@@ -51,6 +51,21 @@ TEST(FormulasTest, FirstStepsOnTheSimplex) {
   EXPECT_THAT(FirstStep("ons-portfolio", game, Linear({-1, 0})), Near({5.0 / 12, 7.0 / 12}));
 }
 
+TEST(FormulasTest, FirstStepsOfTheMarketRules) {
+  const Game game = QuadraticGame(DecisionSet::Simplex(2), 10);
+  const Loss day = Loss::Of({Link::kNegLog, {2, 1}});
+  EXPECT_THAT(FirstStep("hold", game, day), Near({2.0 / 3, 1.0 / 3}));
+  // The portfolio that would have returned 1.25 on that day.
+  EXPECT_THAT(FirstStep("pamr:epsilon=1.25", game, day), Near({0.25, 0.75}));
+  // The mean prices over the last are 0.75 and 1, and this portfolio is forecast to return 0.9.
+  EXPECT_THAT(FirstStep("olmar:epsilon=0.9", game, day), Near({0.4, 0.6}));
+  for (const char* spec : {"pamr:start=random", "olmar:start=random"}) {
+    LearnerDriver driver(spec, QuadraticGame(DecisionSet::Simplex(3), 10));
+    const Vector start = driver.decision();
+    EXPECT_EQ(driver.Play(Loss::Of({Link::kNegLog, {1.1, 1.1, 1.1}})), start) << spec;
+  }
+}
+
 TEST(FormulasTest, MetagradStartsItsExpertsAsThePaperDoes) {
   LearnerDriver driver("metagrad", QuadraticGame(DecisionSet::UnitBall(1), 10));
   // No rate is in use after one round, and 1/2 alone after two and after three.
@@ -120,6 +135,18 @@ TEST(FormulasTest, BoundsAreTheTheorems) {
   EXPECT_NEAR(*BoundAfter(kRounds, "newton", Disc()), 16 * std::log(4) + 0.5, 1e-10);
   EXPECT_NEAR(*BoundAfter(kRounds, "adagrad", Disc()), 2 * std::sqrt(2) * 1.4 * std::sqrt(3),
               1e-10);
+  // The Hessians' errors sum to 8 times the harmonic number.
+  const double errors = 8 * harmonic;
+  EXPECT_NEAR(*BoundAfter(kRounds, "qnewton", Disc()),
+              16 * std::log(4 + errors) + 8 * std::sqrt(2) * errors + (1 + errors) / 2, 1e-10);
+  // The squares sum to 1.08 and 1.92, and at p = 1 to 3.
+  EXPECT_NEAR(*BoundAfter(kRounds, "adagrad:p=0.75,gamma=2", Disc()),
+              (std::pow(1.08, 0.75) + std::pow(1.92, 0.75)) / 3 +
+                  4 * (std::pow(1.08, 0.25) + std::pow(1.92, 0.25)),
+              1e-10);
+  EXPECT_NEAR(*BoundAfter(kRounds, "adagrad:p=1,gamma=2", Disc()), 0.75 + 4, 1e-10);
+  EXPECT_NEAR(*BoundAfter(kRounds, "qadagrad", Disc(1'000'000)),
+              *BoundAfter(kRounds, "adagrad", Disc()) + 32 * harmonic, 1e-4);
   EXPECT_NEAR(*BoundAfter(kRounds, "ogd", Disc()),
               2 * std::sqrt(3) + 2 * (1 + std::sqrt(0.5) + std::sqrt(1.0 / 3)), 1e-10);
   Game strong = Disc();
@@ -128,14 +155,14 @@ TEST(FormulasTest, BoundsAreTheTheorems) {
 }
 
 TEST(FormulasTest, NoBoundIsClaimedOutsideATheorem) {
-  for (const char* spec : {"ons:eta=0.04", "qons:bits=30", "qons:phase_bits=40", "newton:eta=1.1",
-                           "qnewton:bits=30", "ons:gradient=two-point", "ogd:gradient=one-point"}) {
+  for (const char* spec :
+       {"ons:eta=0.04", "qons:bits=30", "qons:phase_bits=40", "newton:eta=1.1", "qnewton:bits=30",
+        "ons:gradient=two-point", "ogd:gradient=one-point", "ogd:gradient=two-point",
+        "ons-auto:gradient=finite-difference", "qons-auto:bits=30", "ftl", "minimax:start=random",
+        "minimax:gradient=quantum"}) {
     EXPECT_FALSE(BoundAfter(1, spec, Disc())) << spec;
   }
   Game game = Disc();
-  EXPECT_TRUE(BoundAfter(1, "ogd:gradient=two-point", game));
-  game.adversary_class = AdversaryClass::kFullyAdaptive;
-  EXPECT_FALSE(BoundAfter(1, "ogd:gradient=two-point", game));
   game.constants.curvature_ratio.reset();
   EXPECT_FALSE(BoundAfter(1, "newton", game));
   game.constants.smoothness.reset();

@@ -31,6 +31,12 @@ class LearnerDriver final : private Oracle {
     return decision_;
   }
 
+  // Goes on as if the decision had been `recorded`.
+  void Replace(const Vector& recorded) {
+    learner_->ReplaceDecision(recorded);
+    decision_ = recorded;
+  }
+
   const Vector& decision() const { return decision_; }
   const Learner& learner() const { return *learner_; }
 
@@ -54,7 +60,7 @@ class LearnerDriver final : private Oracle {
   }
 
   double Paid() override {
-    Charge(1, decision_, {Feedback::kBandit});
+    if (learner_->allowance().feedback == Feedback::kBandit) ++queries_;
     return loss_.Value(decision_);
   }
   StatusOr<Vector> Values(const Matrix& points) override {

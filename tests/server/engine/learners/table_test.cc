@@ -26,6 +26,12 @@ Status Refusal(std::string_view spec, const Game& game, int64_t mebibytes = 1024
   return MakeLearner(spec, game, 1, {}, memory).status();
 }
 
+bool PlaysOn(std::string_view spec, const DecisionSet& set) {
+  const RuleInfo* rule = Must(ParseRecipe(spec)).rule;
+  if (rule == &kMinimaxRule) return set.shape() == DecisionSet::kBall;
+  return !rule->needs_simplex || set.shape() == DecisionSet::kSimplex;
+}
+
 std::vector<DecisionSet> AwkwardSets() {
   return {DecisionSet::Simplex(1),
           DecisionSet::Simplex(2),
@@ -39,8 +45,8 @@ std::vector<DecisionSet> AwkwardSets() {
 }
 
 TEST(TableTest, OnlySenselessCombinationsAreRefused) {
-  // Six rules take all five sources, and newton only exact gradients.
-  EXPECT_EQ(EverySpec().size(), 2 + Presets().size() + (Rules().size() - 2) * Sources().size() + 1);
+  // Eight rules take all five sources, four take three, and newton takes only exact gradients.
+  EXPECT_EQ(EverySpec().size(), 2 + Presets().size() + 8 * 5 + 4 * 3 + 1);
 }
 
 TEST(TableTest, NoOptionHasTwoMeanings) {
@@ -56,9 +62,7 @@ TEST(TableTest, EveryLearnerKeepsTheRulesOnEverySet) {
   for (const DecisionSet& set : AwkwardSets()) {
     const Game game = QuadraticGame(set, 30);
     for (const std::string& spec : EverySpec()) {
-      if (Must(ParseRecipe(spec)).rule->needs_simplex && set.shape() != DecisionSet::kSimplex) {
-        continue;
-      }
+      if (!PlaysOn(spec, set)) continue;
       SCOPED_TRACE(fmt::format("{} on a {} of diameter {}", spec, set.ShapeName(), set.Diameter()));
       LearnerDriver driver(spec, game);
       // A constant loss first: an estimate of zero must do no harm.
@@ -79,7 +83,7 @@ TEST(TableTest, EveryLearnerPlaysEveryAdversaryOrSaysWhatWould) {
       const Game& game = built.adversary->game();
       if (const Status refusal = Refusal(spec, game); !refusal.ok()) {
         const RuleInfo& rule = *Must(ParseRecipe(spec)).rule;
-        EXPECT_TRUE(rule.needs_simplex || rule.order == RuleInfo::kHessian);
+        EXPECT_TRUE(!PlaysOn(spec, game.set) || rule.order == RuleInfo::kHessian);
         EXPECT_TRUE(FailsWith(refusal, "use "));
         continue;
       }
@@ -97,7 +101,8 @@ TEST(TableTest, EveryLearnerThatMovesFindsAFixedTarget) {
   const double at_start = loss.Value(game.set.centre());
   for (const std::string& spec : EverySpec()) {
     const Recipe recipe = Must(ParseRecipe(spec));
-    if (recipe.source == nullptr) continue;
+    // The market rules bet on prices, and do not minimise the losses.
+    if (recipe.source == nullptr || recipe.rule->needs_whole_gradient) continue;
     LearnerDriver driver(spec, game);
     double paid = 0;
     for (int round = 1; round <= game.rounds; ++round) paid += loss.Value(driver.Play(loss));
@@ -109,8 +114,9 @@ TEST(TableTest, EveryLearnerThatMovesFindsAFixedTarget) {
 }
 
 TEST(TableTest, ASeedFixesEveryDecision) {
-  const Game game = QuadraticGame(DecisionSet::Simplex(4), 5);
   for (const RuleInfo* rule : Rules()) {
+    const Game game =
+        QuadraticGame(rule->needs_simplex ? DecisionSet::Simplex(4) : DecisionSet::UnitBall(4), 5);
     const auto decisions = [&](uint64_t seed) {
       LearnerDriver driver(fmt::format("{}:start=random", rule->name), game, seed);
       std::vector<Vector> all = {driver.decision()};
@@ -125,11 +131,53 @@ TEST(TableTest, ASeedFixesEveryDecision) {
   }
 }
 
+// A learner that went back to its own point would fall ever further behind a recorded run.
+TEST(TableTest, AReplayGoesOnFromEachRecordedDecision) {
+  for (const std::string& spec : EverySpec()) {
+    const Recipe recipe = Must(ParseRecipe(spec));
+    if (recipe.source == nullptr) continue;
+    SCOPED_TRACE(spec);
+    const Game game = QuadraticGame(
+        recipe.rule->needs_simplex ? DecisionSet::Simplex(3) : DecisionSet::UnitBall(3), 300);
+    LearnerDriver driver(spec, game);
+    LearnerDriver untouched(spec, game);
+    const Vector aim = {0.2, 0.3, 0.5};
+    for (int round = 1; round <= game.rounds; ++round) {
+      driver.Replace(Between(driver.decision(), aim, 1e-9));
+      driver.Play({});
+      untouched.Play({});
+    }
+    // With no loss, a learner that goes on from each recorded point keeps all the moves.
+    EXPECT_GT(Distance(driver.decision(), untouched.decision()),
+              100e-9 * Distance(game.set.centre(), aim));
+    EXPECT_LT(Distance(driver.decision(), untouched.decision()), 600e-9);
+  }
+}
+
+TEST(TableTest, AReplayOfItsOwnDecisionsChangesNothing) {
+  Random random(1, "test");
+  for (const std::string& spec : EverySpec()) {
+    const Game game = QuadraticGame(
+        PlaysOn(spec, DecisionSet::Simplex(3)) ? DecisionSet::Simplex(3) : DecisionSet::UnitBall(3),
+        5);
+    LearnerDriver driver(spec, game);
+    LearnerDriver untouched(spec, game);
+    for (int round = 1; round <= game.rounds; ++round) {
+      const Loss loss = HalfSquare(game.set.RandomPoint(random));
+      driver.Replace(untouched.decision());
+      EXPECT_LT(Distance(driver.Play(loss), untouched.Play(loss)), 1e-6) << spec;
+    }
+    const bool bandit = driver.learner().allowance().feedback == Feedback::kBandit;
+    EXPECT_EQ(driver.learner().NextDecision(), bandit ? Vector() : driver.decision()) << spec;
+  }
+}
+
 TEST(TableTest, EveryRuleRecoversFromTheWorstQuantumOutlier) {
   const Game game = QuadraticGame(DecisionSet::Simplex(3), 2000);
   const Loss loss = HalfSquare({0.5, 0.4, 0.1});
   for (const std::string& spec : EverySpec()) {
-    if (Must(ParseRecipe(spec)).source != &kQuantumSource) continue;
+    const Recipe recipe = Must(ParseRecipe(spec));
+    if (recipe.source != &kQuantumSource || recipe.rule->needs_whole_gradient) continue;
     LearnerDriver driver(spec, game);
     driver.tamper = [&](MutableView g) {
       g[0] = g[1] = driver.last_query.circuit.range;
@@ -182,6 +230,7 @@ TEST(TableTest, RefusesABadSpecWithTheReason) {
       {"adagrad:p=0.4", "at least 0.5"},
       {"uniform:gradient=quantum", "never moves"},
       {"newton:gradient=two-point", "use ons:gradient=two-point"},
+      {"pamr:gradient=one-point", "use pamr:gradient=finite-difference"},
       {"ogd:gradient=two-point,k=0", "at least 1"},
   };
   for (const auto& [spec, reason] : cases) EXPECT_TRUE(FailsWith(CheckLearnerSpec(spec), reason));
