@@ -1,4 +1,4 @@
-"""A remote learner: online gradient descent on the simulated quantum estimator's gradients."""
+"""A learner: online gradient descent on the simulated quantum estimator's gradients."""
 
 import math
 
@@ -9,9 +9,8 @@ def run(oracle: oxo.Oracle) -> None:
     game = oracle.game
     x = game.centre
     for t in range(1, game.rounds + 1):
-        oracle.play(x)
         step = game.diameter / (game.lipschitz * math.sqrt(t))
-        x = game.set.project(x - step * oracle.gradients(x))
+        x = game.set.project(x - step * oracle.observe(x).gradient)
 
 
 if __name__ == "__main__":

@@ -4,19 +4,19 @@ from ._adversary import Adversary, Turn
 from ._arena import Assignment, Leaderboard, Standing, assignments, compete, standings
 from ._cli import main
 from ._connection import Server
+from ._dial import learn, play
 from ._errors import ConnectionLost, Error, Refused
 from ._game import Array, Ball, Box, Game, Simplex
-from ._learner import Learner, Oracle, learn
+from ._learner import Learner, Observation, Oracle
 from ._listener import Listener, serve
 from ._loss import (Loss, Opaque, abs, exp, hinge, huber, linear, logistic, maximum, neg_log,
                     quadratic, square)
-from ._play import play
-from ._result import Clock, CurvePoint, Result, Verdict
+from ._result import Clock, CurvePoint, Result, Verdict, WealthPoint
 
 __all__ = [
     "Adversary", "Array", "Assignment", "Ball", "Box", "Clock", "ConnectionLost", "CurvePoint",
-    "Error", "Game", "Leaderboard", "Learner", "Listener", "Loss", "Opaque", "Oracle", "Refused",
-    "Result", "Server", "Simplex", "Standing", "Turn", "Verdict", "abs", "assignments", "compete",
-    "exp", "hinge", "huber", "learn", "linear", "logistic", "main", "maximum", "neg_log", "play",
-    "quadratic", "serve", "square", "standings",
+    "Error", "Game", "Leaderboard", "Learner", "Listener", "Loss", "Observation", "Opaque",
+    "Oracle", "Refused", "Result", "Server", "Simplex", "Standing", "Turn", "Verdict",
+    "WealthPoint", "abs", "assignments", "compete", "exp", "hinge", "huber", "learn", "linear",
+    "logistic", "main", "maximum", "neg_log", "play", "quadratic", "serve", "square", "standings",
 ]

@@ -56,3 +56,13 @@ class Adversary:
         if isinstance(self.game, Game):
             return dataclasses.replace(self.game, **size)
         return self.game(**size)
+
+
+def as_loss(chosen: object) -> Loss | Opaque:
+    """Checks what Adversary.choose returned."""
+    if isinstance(chosen, (Loss, Opaque)):
+        return chosen
+    if callable(chosen):
+        return Opaque(chosen)
+    raise TypeError("an adversary must return an oxo.Loss, an oxo.Opaque or a function, "
+                    f"not {type(chosen).__name__}")

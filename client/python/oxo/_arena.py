@@ -9,10 +9,10 @@ import grpc
 from . import _wire
 from ._adversary import Adversary
 from ._connection import Server, as_server, metadata, open_channel, pauses, translate_error
+from ._dial import learn, play
 from ._errors import Refused
 from ._game import Game, read_game
-from ._learner import Feedback, Learner, learn
-from ._play import play
+from ._learner import Feedback, Learner
 from ._result import Result
 from .v1 import arena_pb2, learner_pb2
 

@@ -10,10 +10,10 @@ from typing import NoReturn
 from ._adversary import Adversary
 from ._arena import compete, standings
 from ._connection import Server
+from ._dial import learn, play
 from ._errors import Error
-from ._learner import Learner, learn
+from ._learner import Learner
 from ._listener import serve
-from ._play import play
 from ._result import Result
 
 
@@ -49,9 +49,9 @@ def _parser(entry: Adversary | Learner) -> argparse.ArgumentParser:
     commands.add_parser("compete", parents=[dial], help="play all your outstanding matches")
     if isinstance(entry, Learner):
         connect.add_argument("--adversary", default="noisy-labels", metavar="SPEC")
-        return parser
-    connect.add_argument("--learner", default="qons", metavar="SPEC")
-    listen = commands.add_parser("serve", parents=[common], help="wait for players to dial")
+    else:
+        connect.add_argument("--learner", default="qons", metavar="SPEC")
+    listen = commands.add_parser("serve", parents=[common], help="wait for OXO to dial")
     listen.add_argument("--listen", default="127.0.0.1:7071", metavar="HOST:PORT")
     return parser
 
@@ -73,10 +73,11 @@ def _print_standings(server: Server) -> None:
 
 def _run(entry: Adversary | Learner, flags: argparse.Namespace) -> list[Result]:
     def show(result: Result) -> None:
+        lines = [result.to_json()] if flags.json else map(_printable, str(result).split("\n"))
         # One write, since served matches end on several threads.
-        print(f"{result.to_json() if flags.json else _printable(result)}\n", end="", flush=True)
+        print("".join(f"{line}\n" for line in lines), end="", flush=True)
 
-    if flags.command == "serve" and isinstance(entry, Adversary):
+    if flags.command == "serve":
         with serve(entry, flags.listen, on_result=show) as listener:
             signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
             print(f"listening on {listener.address}", file=sys.stderr, flush=True)
@@ -96,8 +97,8 @@ def _run(entry: Adversary | Learner, flags: argparse.Namespace) -> list[Result]:
 
 
 def main(entry: Adversary | Learner, argv: Sequence[str] | None = None) -> NoReturn:
-    """Runs `connect`, `compete` or, for an adversary, `serve`, as the command line says. Exits with
-    0 if every match finished, 1 if one did not, and 2 after a refusal or bad usage."""
+    """Runs `connect`, `compete` or `serve`, as the command line says. Exits with 0 if every match
+    finished, 1 if one did not, and 2 after a refusal or bad usage."""
     parser = _parser(entry)
     flags = parser.parse_args(argv)
     try:

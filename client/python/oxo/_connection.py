@@ -1,12 +1,9 @@
-"""Channels to a server, and a match's stream, which can be resumed when it breaks."""
+"""Channels to a server."""
 
-import contextlib
 import dataclasses
 import ipaddress
 import os
 import pathlib
-import queue
-import threading
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -15,12 +12,9 @@ import grpc
 
 from ._errors import ConnectionLost, Error, Refused
 
-# Pings find a connection that died in silence. A server drops a client that pings more often than
-# it allows.
-KEEPALIVE = [("grpc.keepalive_time_ms", 20_000), ("grpc.keepalive_timeout_ms", 10_000),
-             ("grpc.http2.max_pings_without_data", 0)]
-# How long a side that resigns waits for the referee to answer.
-_RESIGN_SECONDS = 5
+# Pings find a connection that died in silence, so that the match is resumed within its clock.
+_KEEPALIVE = [("grpc.keepalive_time_ms", 20_000), ("grpc.keepalive_timeout_ms", 10_000),
+              ("grpc.http2.max_pings_without_data", 0)]
 
 _REFUSALS = {
     grpc.StatusCode.INVALID_ARGUMENT: "invalid",
@@ -52,7 +46,7 @@ def as_server(server: Server | str) -> Server:
     return Server(server) if isinstance(server, str) else server
 
 
-def _is_loopback(address: str) -> bool:
+def is_loopback(address: str) -> bool:
     host = address.rpartition(":")[0].strip("[]")
     try:
         return ipaddress.ip_address(host).is_loopback
@@ -62,9 +56,9 @@ def _is_loopback(address: str) -> bool:
 
 def open_channel(server: Server) -> Any:
     address = server.address.removeprefix("grpc://")
-    loopback = _is_loopback(address)
+    loopback = is_loopback(address)
     # A pool of its own keeps a new channel clear of an earlier one's reconnection back-off.
-    options = [*KEEPALIVE, ("grpc.max_receive_message_length", -1),
+    options = [*_KEEPALIVE, ("grpc.max_receive_message_length", -1),
                ("grpc.use_local_subchannel_pool", 1), ("grpc.enable_http_proxy", int(not loopback))]
     tls = bool(server.ca or (server.token and not loopback))
     if not (tls if server.tls is None else server.tls):
@@ -78,7 +72,9 @@ def metadata(server: Server) -> list[tuple[str, str]]:
 
 
 def translate_error(server: Server, error: Any) -> Error:
-    """A grpc.RpcError as one of the SDK's errors."""
+    """A grpc.RpcError as one of the SDK's errors. None stands for a stream that ended early."""
+    if error is None:
+        return ConnectionLost(f"{server.address} ended the stream early")
     if error.code() in _REFUSALS:
         return Refused(_REFUSALS[error.code()], error.details())
     return ConnectionLost(f"no connection to {server.address}: {error.details()}")
@@ -93,71 +89,3 @@ def pauses(seconds: float, longest: float) -> Iterator[None]:
         time.sleep(min(pause, left))
         pause = min(2 * pause, longest)
         yield
-
-
-class MatchConnection:
-    """A connection to a method of the Player service: one stream at a time."""
-
-    def __init__(self, server: Server, method: str, reply_type: Any) -> None:
-        self._server = server
-        self._method = f"/oxo.v1.Player/{method}"
-        self._reply_type = reply_type
-        self._channel: Any = None
-        self._call: Any = None
-        self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
-
-    def open(self, first: Any) -> Any:
-        """Starts a new stream with this message, and returns the reply unless it is a refusal."""
-        self.close()
-        self._channel = open_channel(self._server)
-        self._outbox = queue.SimpleQueue()
-        self.send(first)
-        start = self._channel.stream_stream(self._method,
-                                            response_deserializer=self._reply_type.FromString)
-        self._call = start(iter(self._outbox.get, None), metadata=metadata(self._server))
-        return self.receive()
-
-    def reopen(self, resume: Any, grace_seconds: float) -> Any:
-        """As open, but tries again and again until the grace period is over."""
-        for _ in pauses(grace_seconds, longest=0.5):
-            try:
-                return self.open(resume)
-            except (ConnectionLost, Refused) as error:
-                cause = error
-                if isinstance(error, Refused) and not error.temporary:
-                    break
-        raise ConnectionLost(f"match {resume.resume.match_id} broke off and could not be resumed: "
-                             f"{cause}")
-
-    def send(self, message: Any) -> None:
-        """Never blocks or fails. A broken stream shows in receive."""
-        self._outbox.put(message.SerializeToString())
-
-    def receive(self) -> Any:
-        try:
-            reply = next(self._call)
-        except StopIteration:
-            raise ConnectionLost(f"{self._server.address} ended the stream early") from None
-        except grpc.RpcError as error:
-            raise translate_error(self._server, error) from None
-        if reply.HasField("refused"):
-            raise Refused(reply.refused.code, reply.refused.message)
-        return reply
-
-    def resign(self, message: Any) -> None:
-        """Sends a last message, and waits a little for the result that shows it arrived."""
-        self.send(message)
-        timer = threading.Timer(_RESIGN_SECONDS, self._call.cancel)
-        timer.start()
-        try:
-            with contextlib.suppress(Error):
-                while not self.receive().HasField("result"):
-                    pass
-        finally:
-            timer.cancel()
-
-    def close(self) -> None:
-        if self._channel is not None:
-            self._outbox.put(None)
-            self._channel.close()
-            self._channel = None

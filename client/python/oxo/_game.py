@@ -13,6 +13,7 @@ from .v1 import game_pb2
 
 _CONSTANTS = ("lipschitz", "exp_concavity", "strong_convexity")
 _OPTIONAL_CONSTANTS = ("smoothness", "hessian_lipschitz", "curvature_ratio")
+_PLAIN_FIELDS = ("dim", "rounds", "margin", "portfolio", "fee", "rounds_per_year", "classification")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -37,8 +38,9 @@ class Ball:
     def project(self, x: Array) -> Array:
         """The nearest point of the set."""
         centre = np.asarray(self.centre, np.float64)
-        distance = float(np.linalg.norm(x - centre))
-        return x if distance <= self.radius else centre + (x - centre) * (self.radius / distance)
+        offset = x - centre
+        distance = math.sqrt(np.vdot(offset, offset))
+        return x if distance <= self.radius else centre + offset * (self.radius / distance)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Box:
 
     def project(self, x: Array) -> Array:
         """The nearest point of the set."""
-        return np.clip(x, np.asarray(self.lower), np.asarray(self.upper))
+        return np.asarray(np.minimum(np.maximum(x, self.lower), self.upper))
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -80,6 +82,13 @@ class Game:
     margin: float = 0.01
     #: Whether each loss is minus the log of a day's return, so that the result reports wealth.
     portfolio: bool = False
+    #: In a portfolio game: the share of every purchase and sale that is paid as a fee, and the
+    #: rounds in a year, or 0 if that is unknown. Neither changes a loss or the regret.
+    fee: float = 0.0
+    rounds_per_year: float = 0.0
+    #: Whether each loss is one ridge whose argument is positive where the decision labels that
+    #: round's example rightly, so that the result reports accuracy.
+    classification: bool = False
 
     @property
     def centre(self) -> Array:
@@ -109,7 +118,7 @@ def _broadcast(value: ArrayLike, dim: int) -> Array:
 
 def write_game(game: Game) -> game_pb2.Game:
     message = game_pb2.Game(
-        dim=game.dim, rounds=game.rounds, margin=game.margin, portfolio=game.portfolio,
+        **{name: getattr(game, name) for name in _PLAIN_FIELDS},
         adversary_class=_wire.enum_number(game_pb2.AdversaryClass, "adversary class",
                                           game.adversary_class),
         constants=game_pb2.Constants(
@@ -137,6 +146,5 @@ def read_game(message: game_pb2.Game) -> Game:
     constants: dict[str, Any] = {name: getattr(message.constants, name) for name in _CONSTANTS}
     constants.update((name, _wire.optional(message.constants, name))
                      for name in _OPTIONAL_CONSTANTS)
-    return Game(dim=message.dim, rounds=message.rounds, set=shape, margin=message.margin,
-                adversary_class=_wire.enum_name(message, "adversary_class"),
-                portfolio=message.portfolio, **constants)
+    return Game(set=shape, adversary_class=_wire.enum_name(message, "adversary_class"),
+                **{name: getattr(message, name) for name in _PLAIN_FIELDS}, **constants)

@@ -1,77 +1,130 @@
-"""A remote learner, which plays one of the server's built-in adversaries."""
+"""What the author of a learner writes, and the oracle that it plays through. Nothing here knows
+where the referee is: across a connection, or in this process."""
 
-import contextlib
 import dataclasses
-from collections.abc import Callable
-from typing import Literal
+from collections.abc import Callable, Sequence
+from typing import Literal, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _wire
-from ._connection import MatchConnection, Server, as_server
-from ._errors import ConnectionLost, Error
-from ._game import read_game
-from ._result import Result, read_clock, read_result
-from ._session import resignation
+from ._game import Game
+from ._result import Clock
 from ._wire import Array
-from .v1 import learner_pb2, match_pb2, result_pb2
 
-Feedback = Literal["bandit", "values", "gradients", "quantum"]
+Feedback = Literal["bandit", "values", "gradients", "quantum", "hessians"]
+#: A point or rows of points, and whether it asks for Hessians in place of the feedback's usual
+#: values or gradients.
+Query = tuple[Array, bool]
+
+_QUERIES_PER_ESTIMATE = 4
+_NOTHING: Array = np.empty(0)
 
 
-class _MatchOver(BaseException):
-    """Unwinds the learner's code, past its `except Exception`, when the result arrives."""
+class MatchOver(BaseException):
+    """Unwinds the learner's code, past its `except Exception`, when the match ends early."""
 
-    def __init__(self, result: result_pb2.Result) -> None:
-        self.result = result
+
+class Referee(Protocol):
+    """What an Oracle needs. Each answer is a new array, of any shape that has the right size. The
+    methods raise MatchOver once the match has ended."""
+
+    @property
+    def clock(self) -> Clock:
+        """As it stood at the latest answer."""
+
+    def decide(self, round: int, point: Array,
+               queries: Sequence[Query]) -> tuple[float, Sequence[Array]]:
+        """Plays the round. Returns its loss, and an answer to each query about that loss."""
+
+    def ask(self, points: Array, hessians: bool) -> Array:
+        """Answers a query about the latest round's loss."""
+
+
+@dataclasses.dataclass(slots=True, eq=False)
+class Observation:
+    """What a round showed. What the feedback does not give is an empty array. Where several points
+    were asked about, each array has an entry for each."""
+
+    #: What the learner paid.
+    loss: float
+    values: Array
+    #: Under "quantum" feedback, an estimate.
+    gradient: Array
+    hessian: Array
 
 
 class Oracle:
-    """A learner's view of its match: each round, `play` a point and then ask about that loss.
+    """A learner's view of its match. Each round, `observe` a point; or `play` it, and then ask
+    about that round's loss.
 
     When the referee ends the match early, the call does not return: `learn` returns the result.
     """
 
-    def __init__(self, connection: MatchConnection, accepted: learner_pb2.LearnerAccepted,
-                 seed: int | None) -> None:
-        self.game = read_game(accepted.match.game)
-        self.feedback: Feedback = _wire.enum_name(accepted, "feedback")
-        self.queries_per_round: int = accepted.queries_per_round
+    def __init__(self, game: Game, feedback: Feedback, queries_per_round: int, seed: int | None,
+                 referee: Referee) -> None:
+        self.game = game
+        self.feedback = feedback
+        self.queries_per_round = queries_per_round
         #: The latest round played, from 1.
         self.round = 0
         #: What this round's budget still allows.
         self.queries_left = 0
-        #: As it stood at the referee's latest message.
-        self.clock = read_clock(accepted.match.clock)
-        #: For the learner's own randomness.
+        #: The match's generator. Drawing from it alone makes a match repeatable.
         self.rng = np.random.default_rng(seed)
-        self._connection = connection
-        self._match = accepted.match
-        self._sequence = 0
+        self._referee = referee
+        self._queries_a_point = _QUERIES_PER_ESTIMATE if feedback == "quantum" else 1
+
+    @property
+    def clock(self) -> Clock:
+        """As it stood at the referee's latest message."""
+        return self._referee.clock
 
     def play(self, point: ArrayLike) -> float:
         """Plays the next round's decision, a point of the game's set, and returns its loss."""
-        decision = learner_pb2.Decision(round=self.round + 1,
-                                        point=_wire.as_vector("a decision", point))
-        outcome = self._exchange(learner_pb2.LearnerMessage(decision=decision)).outcome
-        self.round += 1
-        self.queries_left = self.queries_per_round - (self.feedback == "bandit")
-        self.clock = read_clock(outcome.clock)
-        return outcome.loss
+        return self._decide(_decision(point), ())[0]
+
+    def observe(self, point: ArrayLike, at: ArrayLike | None = None) -> Observation:
+        """Plays the next round's decision and asks about its loss, in one round trip.
+
+        It asks for all that the feedback gives, at the point or rows `at`, and is charged as the
+        separate calls are. Without `at` it asks for derivatives at the decision, and for no values.
+        """
+        x = _decision(point)
+        feedback = self.feedback
+        if at is None and feedback in ("bandit", "values"):
+            return Observation(self._decide(x, ())[0], _NOTHING, _NOTHING, _NOTHING)
+        rows = x if at is None else self._rows(at)
+        if feedback in ("gradients", "quantum"):
+            loss, (gradient,) = self._decide(x, ((rows, False),))
+            return Observation(loss, _NOTHING, gradient.reshape(rows.shape), _NOTHING)
+        if feedback == "hessians":
+            loss, (gradient, hessian) = self._decide(x, ((rows, False), (rows, True)))
+            return Observation(loss, _NOTHING, gradient.reshape(rows.shape),
+                               hessian.reshape(*rows.shape, -1))
+        self._need("values", ("values",))
+        loss, (values,) = self._decide(x, ((rows, False),))
+        return Observation(loss, values.reshape(rows.shape[:-1]), _NOTHING, _NOTHING)
 
     def values(self, points: ArrayLike) -> Array:
         """The latest loss at each row of `points`, at one query each. Needs "values" feedback."""
         self._need("values", ("values",))
         rows = self._rows(points)
-        return _wire.read_array(self._ask(rows).values).reshape(rows.shape[:-1])
+        return self._ask(rows, False).reshape(rows.shape[:-1])
 
     def gradients(self, points: ArrayLike) -> Array:
-        """The latest loss's gradient at a point, or at each row of `points`. With "gradients"
-        feedback it is exact and costs one query; with "quantum" it is an estimate, for four."""
-        self._need("gradients", ("gradients", "quantum"))
+        """The latest loss's gradient at a point, or at each row of `points`. It is exact and costs
+        one query, except that with "quantum" feedback it is an estimate, for four."""
+        self._need("gradients", ("gradients", "quantum", "hessians"))
         rows = self._rows(points)
-        return _wire.read_array(self._ask(rows).gradients).reshape(rows.shape)
+        return self._ask(rows, False).reshape(rows.shape)
+
+    def hessians(self, points: ArrayLike) -> Array:
+        """The latest loss's Hessian at a point, or at each row of `points`, at one query each.
+        Needs "hessians" feedback."""
+        self._need("Hessians", ("hessians",))
+        rows = self._rows(points)
+        return self._ask(rows, True).reshape(*rows.shape, -1)
 
     def _need(self, what: str, feedbacks: tuple[Feedback, ...]) -> None:
         if self.feedback not in feedbacks:
@@ -84,74 +137,40 @@ class Oracle:
             raise ValueError(f"points need {self.game.dim} coordinates, not shape {rows.shape}")
         return rows
 
-    def _ask(self, rows: Array) -> learner_pb2.Answer:
-        query = learner_pb2.Query(points=rows.ravel().tolist())
-        answer = self._exchange(learner_pb2.LearnerMessage(query=query)).answer
-        self.queries_left = answer.queries_left
-        self.clock = read_clock(answer.clock)
+    def _decide(self, point: Array, queries: Sequence[Query]) -> tuple[float, Sequence[Array]]:
+        outcome = self._referee.decide(self.round + 1, point, queries)
+        self.round += 1
+        self.queries_left = self.queries_per_round - (self.feedback == "bandit")
+        for rows, _ in queries:
+            self._charge(rows)
+        return outcome
+
+    def _ask(self, rows: Array, hessians: bool) -> Array:
+        if self.round == 0:
+            raise ValueError("there is no loss to ask about yet; play a point first")
+        answer = self._referee.ask(rows, hessians)
+        self._charge(rows)
         return answer
 
-    def _exchange(self, message: learner_pb2.LearnerMessage) -> learner_pb2.RefereeMessage:
-        message.sequence = self._sequence + 1
-        if message.ByteSize() > self._match.limits.message_bytes:
-            raise Error(f"this message takes {message.ByteSize()} bytes, but the server's limit is "
-                        f"{self._match.limits.message_bytes}; ask for fewer points at once")
-        self._sequence += 1
-        reply: learner_pb2.RefereeMessage
-        while True:
-            self._connection.send(message)
-            try:
-                reply = self._connection.receive()
-            except ConnectionLost:
-                resume = match_pb2.Resume(match_id=self._match.match_id,
-                                          resume_token=self._match.resume_token)
-                reply = self._connection.reopen(learner_pb2.LearnerMessage(resume=resume),
-                                                self._match.grace_seconds)
-            if reply.HasField("result"):
-                raise _MatchOver(reply.result)
-            if not reply.HasField("accepted"):
-                return reply
+    def _charge(self, rows: Array) -> None:
+        self.queries_left -= rows.size // self.game.dim * self._queries_a_point
+
+
+def _decision(point: ArrayLike) -> Array:
+    vector = np.asarray(point, np.float64)
+    if vector.ndim != 1:
+        raise ValueError(f"a decision must be a vector, but has shape {vector.shape}")
+    return vector
 
 
 @dataclasses.dataclass(frozen=True)
 class Learner:
-    """A name, a feedback class, and a function that plays every round of one match."""
+    """A name, a feedback class, and a function that plays every round of one match. Matches that
+    run at once call it from their own threads, so keep state in its local variables."""
 
     name: str
     feedback: Feedback
     run: Callable[[Oracle], object]
-    #: The budget outside competitions. 0 takes the feedback's usual need: 1, dim + 1, 1 or 4.
+    #: The budget outside competitions. 0 takes the feedback's usual need: 1 for "bandit" and
+    #: "gradients", dim + 1 for "values", 4 for "quantum" and 2 for "hessians".
     queries_per_round: int = 0
-
-
-def learn(learner: Learner, server: Server | str = Server(), *, adversary: str = "noisy-labels",
-          dim: int | None = None, rounds: int | None = None, seed: int | None = None,
-          assignment: str = "") -> Result:
-    """Plays one match against a built-in adversary, resuming it if the connection breaks.
-
-    `seed` is as for `oxo play --seed`, and also seeds Oracle.rng. A competition's `assignment` sets
-    the adversary, the size and the budget instead.
-
-    Raises Refused or ConnectionLost. An exception in the learner's code resigns the match and is
-    raised again here.
-    """
-    hello = learner_pb2.LearnerHello(
-        protocol_version=_wire.PROTOCOL_VERSION, name=learner.name, assignment=assignment,
-        adversary="" if assignment else adversary, dim=dim, rounds=rounds, seed=seed,
-        feedback=_wire.enum_number(learner_pb2.Feedback, "feedback", learner.feedback),
-        queries_per_round=learner.queries_per_round)
-    connection = MatchConnection(as_server(server), "Learn", learner_pb2.RefereeMessage)
-    with contextlib.closing(connection):
-        reply = connection.open(learner_pb2.LearnerMessage(hello=hello))
-        if not reply.HasField("accepted"):
-            raise Error(f"the server answered LearnerHello with {reply.WhichOneof('kind')}")
-        oracle = Oracle(connection, reply.accepted, seed)
-        try:
-            learner.run(oracle)
-            oracle._exchange(learner_pb2.LearnerMessage(finish=learner_pb2.Finish()))
-        except _MatchOver as over:
-            return read_result(over.result)
-        except BaseException as error:
-            connection.resign(learner_pb2.LearnerMessage(refused=resignation(error)))
-            raise
-    raise Error("the server answered Finish without a result")

@@ -48,9 +48,22 @@ class CurvePoint:
 
 
 @dataclasses.dataclass(frozen=True)
+class WealthPoint:
+    """Wealth after `round` rounds, from a wealth of 1 and after fees."""
+
+    round: int
+    learner: float
+    #: Of equal weights, restored every round.
+    uniform: float
+    #: Of equal weights, bought once.
+    hold: float
+    best_asset: float
+
+
+@dataclasses.dataclass(frozen=True)
 class Result:
     """How a match ended. The fields are the keys of `oxo play --json`, and result.proto explains
-    them. What does not apply, or is unknown, is None."""
+    them. What does not apply, or is unknown, is None or an empty list."""
 
     status: Literal["finished", "forfeited", "aborted"]
     match_id: str | None
@@ -81,13 +94,27 @@ class Result:
     game: Game
     comparator_point: list[float] = dataclasses.field(repr=False)
     curve: list[CurvePoint] = dataclasses.field(repr=False)
+    game_value: float | None = None
+    warnings: list[str] = dataclasses.field(default_factory=list)
+    accuracy: float | None = None
+    net_wealth: float | None = None
+    turnover: float | None = None
+    annual_return: float | None = None
+    sharpe_ratio: float | None = None
+    max_drawdown: float | None = None
+    best_asset: int | None = None
+    best_asset_wealth: float | None = None
+    next_weights: list[float] = dataclasses.field(default_factory=list, repr=False)
+    assets: list[str] = dataclasses.field(default_factory=list, repr=False)
+    wealth_curve: list[WealthPoint] = dataclasses.field(default_factory=list, repr=False)
 
     def __str__(self) -> str:
-        players = f"{self.learner} against {self.adversary}"
-        if self.regret is None:
-            return f"{players}: {self.verdict}"
-        return (f"{players}: regret {self.regret:.6f} after {self.rounds} rounds "
-                f"(constants {self.constants}{'' if self.certified else ', not certified'})")
+        """One line, and one more for each warning."""
+        ending = (self.verdict if self.regret is None else
+                  f"regret {self.regret:.6f} after {self.rounds} rounds "
+                  f"(constants {self.constants}{'' if self.certified else ', not certified'})")
+        return "\nwarning: ".join([f"{self.learner} against {self.adversary}: {ending}",
+                                   *self.warnings])
 
     def to_json(self) -> str:
         """One line, with the keys of `oxo play --json`."""
@@ -96,6 +123,9 @@ class Result:
         game.update((key, value) for key, value in game["set"].items()
                     if (key, value) != ("centre", 0))
         game.update(set=type(self.game.set).__name__.lower(), diameter=self.game.diameter)
+        for key in ("fee", "rounds_per_year", "classification"):
+            if not game[key]:
+                del game[key]
         return json.dumps(fields)
 
 
@@ -114,20 +144,24 @@ def read_result(message: result_pb2.Result) -> Result:
         "status": status,
         "dim": message.game.dim,
         "game": read_game(message.game),
-        "backends": list(message.backends),
-        "comparator_point": list(message.comparator_point),
         "constants": ("proved" if message.constants_proved
                       else "sampled" if status == "finished" else None),
         "verdict": _read_verdict(message.verdict) if message.HasField("verdict") else None,
         "curve": [CurvePoint(point.round, point.regret, point.comparator_gap,
                              _wire.optional(point, "regret_bound")) for point in message.curve],
+        "wealth_curve": [WealthPoint(point.round, point.learner, point.uniform, point.hold,
+                                     point.best_asset) for point in message.wealth_curve],
     }
+    for name in ("backends", "comparator_point", "warnings", "next_weights", "assets"):
+        fields[name] = list(getattr(message, name))
     for name in ("learner", "adversary", "rounds", "learner_loss", "comparator_converged",
                  "queries", "simulator_evaluations", "certified"):
         fields[name] = getattr(message, name)
     for name in ("match_id", "seed_salt", "seed_commitment"):
         fields[name] = getattr(message, name) or None
     for name in ("seed", "adversary_seed", "comparator_loss", "comparator_gap", "regret",
-                 "regret_bound", "wealth", "comparator_wealth", "qubits", "simulation_error"):
+                 "regret_bound", "wealth", "comparator_wealth", "qubits", "simulation_error",
+                 "game_value", "accuracy", "net_wealth", "turnover", "annual_return",
+                 "sharpe_ratio", "max_drawdown", "best_asset", "best_asset_wealth"):
         fields[name] = _wire.optional(message, name)
     return Result(**fields)
