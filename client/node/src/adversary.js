@@ -1,10 +1,7 @@
-// What the author of an adversary writes, and the messages that open and resign its matches.
-import { writeGame } from "./game.js";
-import { PROTOCOL_VERSION } from "./wire.js";
+// What the author of an adversary writes.
 
 /** @import { Game, Size } from "./game.js" */
 /** @import { Callback, Loss, Opaque } from "./loss.js" */
-/** @import { Message } from "./wire.js" */
 
 /**
  * Each move has `moveSeconds`. Time beyond that comes out of what is left of the bank, and an empty
@@ -35,26 +32,4 @@ import { PROTOCOL_VERSION } from "./wire.js";
  *   in order, even across a broken connection. A plain function f is short for `opaque(f)`.
  */
 
-/**
- * @param {Adversary} adversary
- * @param {Size & {learner?: string, assignment?: string}} request A size of 0 is left open.
- * @returns {Message}
- */
-export function hello({ name, game }, { dim, rounds, learner, assignment }) {
-  const fields = { protocolVersion: PROTOCOL_VERSION, name, learner, assignment };
-  if (assignment) return { hello: fields };
-  if (!game) throw new TypeError(`${name} has no game of its own, so it can only compete`);
-  const size = { ...(dim && { dim }), ...(rounds && { rounds }) };
-  const sized = typeof game === "function" ? game(size) : { ...game, ...size };
-  return { hello: { ...fields, game: writeGame(sized) } };
-}
-
-/**
- * Names the error's type alone: its text may hold what the peer should not see.
- * @param {unknown} error
- * @returns {Message}
- */
-export function resignation(error) {
-  const type = error instanceof Error ? error.name : typeof error;
-  return { refused: { code: "invalid", message: `its code threw ${type}` } };
-}
+export {};

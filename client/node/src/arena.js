@@ -1,12 +1,16 @@
 // Competitions: what is left to play, playing it, and the standings.
-import { Channel, isTemporary, retry } from "./connection.js";
+import { Channel, pauses } from "./connection.js";
+import { learn, play } from "./dial.js";
+import { Refused } from "./errors.js";
 import { readGame } from "./game.js";
-import { play } from "./play.js";
+import { isLearner } from "./learner.js";
+import { feedbackNumber } from "./learner-session.js";
 import { enumName } from "./wire.js";
 
 /** @import { Adversary } from "./adversary.js" */
 /** @import { Server } from "./connection.js" */
 /** @import { Game } from "./game.js" */
+/** @import { Feedback, Learner } from "./learner.js" */
 /** @import { Result } from "./result.js" */
 /** @import { Message } from "./wire.js" */
 
@@ -16,8 +20,10 @@ import { enumName } from "./wire.js";
  * @property {string} id
  * @property {string} gameName
  * @property {Game} game
- * @property {string} opponent The house learner.
+ * @property {string} opponent The house learner or house adversary.
  * @property {number} repetition Which of this pairing's seeds, from 0.
+ * @property {Feedback | null} feedback These two are for the learner track.
+ * @property {number} queriesPerRound
  */
 
 /**
@@ -37,7 +43,7 @@ import { enumName } from "./wire.js";
  * @property {string} competition
  * @property {boolean} closed
  * @property {"adversary" | "learner"} track
- * @property {"bandit" | "values" | "gradients" | "quantum" | null} feedback On the learner track.
+ * @property {Feedback | null} feedback On the learner track.
  * @property {Standing[]} standings Best first.
  */
 
@@ -54,16 +60,25 @@ async function ask(server, ...call) {
 }
 
 /**
- * The outstanding matches of the token's holder, on the adversary track.
+ * The outstanding matches of the token's holder, on the track that `entry` plays.
  * @param {Server | string} server
+ * @param {Adversary | Learner} [entry] Without it, the adversary track.
  * @returns {Promise<Assignment[]>}
  */
-export async function assignments(server) {
-  const response = await ask(server, "ListAssignments", { track: "TRACK_ADVERSARY" });
-  return response.assignments.map(
-    (/** @type {Message} */ { id, gameName, game, opponent, repetition }) =>
-      ({ id, gameName, game: readGame(game), opponent, repetition }),
-  );
+export async function assignments(server, entry) {
+  const request = entry && isLearner(entry)
+    ? { track: "TRACK_LEARNER", feedback: feedbackNumber(entry) }
+    : { track: "TRACK_ADVERSARY" };
+  const response = await ask(server, "ListAssignments", request);
+  return response.assignments.map((/** @type {Message} */ each) => ({
+    id: each.id,
+    gameName: each.gameName,
+    game: readGame(each.game),
+    opponent: each.opponent,
+    repetition: each.repetition,
+    feedback: enumName("FEEDBACK", each.feedback),
+    queriesPerRound: Number(each.queriesPerRound),
+  }));
 }
 
 /**
@@ -92,28 +107,46 @@ export async function standings(server) {
 }
 
 /**
- * Plays all of the token holder's outstanding matches, one at a time, and an aborted one again. An
- * error in the adversary's code forfeits that match and stops the run, which keeps the rest for the
- * next call.
- * @param {Adversary} adversary
+ * Plays all of the token holder's outstanding matches on the entry's track, one at a time, and an
+ * aborted one again. An error in the entry's code forfeits that match and stops the run, which keeps
+ * the rest for the next call.
+ * @param {Adversary | Learner} entry
  * @param {Server | string} server
  * @param {object} [options]
  * @param {number} [options.patienceSeconds] The wait for a busy server, a match. 600 by default.
  * @param {(result: Result) => void} [options.onResult]
  * @returns {Promise<Result[]>}
  */
-export async function compete(adversary, server, { patienceSeconds = 600, onResult } = {}) {
+export async function compete(entry, server, { patienceSeconds = 600, onResult } = {}) {
   const results = [];
-  const patience = { seconds: patienceSeconds, longestPause: 5 };
   for (let pass = 0; pass < TRIES; pass++) {
-    const left = await assignments(server);
+    const left = await assignments(server, entry);
     if (left.length === 0) break;
     for (const { id } of left) {
-      const attempt = () => play(adversary, server, { assignment: id });
-      const result = await retry(attempt, isTemporary, patience);
+      const result = await playWhenFree(entry, server, id, patienceSeconds);
       results.push(result);
       onResult?.(result);
     }
   }
   return results;
+}
+
+/**
+ * @param {Adversary | Learner} entry
+ * @param {Server | string} server
+ * @param {string} assignment
+ * @param {number} patienceSeconds
+ */
+async function playWhenFree(entry, server, assignment, patienceSeconds) {
+  let refusal;
+  for (const tries = pauses(patienceSeconds, 5); !(await tries.next()).done;) {
+    try {
+      const options = { assignment };
+      return await (isLearner(entry) ? learn(entry, server, options) : play(entry, server, options));
+    } catch (error) {
+      if (!(error instanceof Refused && error.temporary)) throw error;
+      refusal = error;
+    }
+  }
+  throw refusal;
 }

@@ -1,30 +1,42 @@
-// A ready command line for a script that defines an adversary.
+// A ready command line for a script that defines an adversary or a learner.
 import { accessSync, constants } from "node:fs";
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
 
 import { compete, standings } from "./arena.js";
 import { DEFAULT_SERVER } from "./connection.js";
+import { learn, play } from "./dial.js";
 import { OxoError } from "./errors.js";
+import { isLearner } from "./learner.js";
 import { serve } from "./listener.js";
-import { play } from "./play.js";
 import { summary, toJson } from "./result.js";
 
 /** @import { Adversary } from "./adversary.js" */
 /** @import { Server } from "./connection.js" */
+/** @import { Learner } from "./learner.js" */
 /** @import { Result } from "./result.js" */
 
-// Each command's flags, with what each takes. A switch takes "".
 const DIAL = { server: "HOST:PORT", token: "TOKEN", ca: "FILE", tls: "", insecure: "", json: "" };
-const COMMANDS = new Map(Object.entries(/** @type {Record<string, Record<string, string>>} */ ({
-  connect: { learner: "SPEC", dim: "N", rounds: "N", seed: "N", ...DIAL },
-  compete: DIAL,
-  serve: { listen: "HOST:PORT", json: "" },
-})));
 
-/** @param {string} program */
-function usage(program) {
-  const lines = [...COMMANDS].map(([command, flags]) => {
+/**
+ * Each command's flags, with what each takes. A switch takes "".
+ * @param {Adversary | Learner} entry
+ */
+function commandsOf(entry) {
+  const opponent = isLearner(entry) ? "adversary" : "learner";
+  return new Map(Object.entries(/** @type {Record<string, Record<string, string>>} */ ({
+    connect: { [opponent]: "SPEC", dim: "N", rounds: "N", seed: "N", ...DIAL },
+    compete: DIAL,
+    serve: { listen: "HOST:PORT", json: "" },
+  })));
+}
+
+/**
+ * @param {string} program
+ * @param {Adversary | Learner} entry
+ */
+function usage(program, entry) {
+  const lines = [...commandsOf(entry)].map(([command, flags]) => {
     const words = Object.entries(flags).map(([flag, takes]) => `[${`--${flag} ${takes}`.trim()}]`);
     return `usage: ${program} ${command} ${words.join(" ")}`;
   });
@@ -32,11 +44,12 @@ function usage(program) {
 }
 
 /**
+ * @param {Adversary | Learner} entry
  * @param {string[]} argv
  * @returns {Record<string, any>}
  */
-function parse([command, ...args]) {
-  const flags = COMMANDS.get(command);
+function parse(entry, [command, ...args]) {
+  const flags = commandsOf(entry).get(command);
   if (!flags) throw new OxoError("the command must be connect, compete or serve; see --help");
   /** @type {Record<string, {type: "string" | "boolean"}>} */
   const options = {};
@@ -77,15 +90,17 @@ async function printStandings(server) {
 }
 
 /**
- * @param {Adversary} adversary
+ * @param {Adversary | Learner} entry
  * @param {Record<string, any>} flags
  * @returns {Promise<Result[]>}
  */
-async function run(adversary, flags) {
+async function run(entry, flags) {
   /** @param {Result} result */
-  const onResult = (result) => console.log(flags.json ? toJson(result) : printable(summary(result)));
+  const onResult = (result) => console.log(flags.json ? toJson(result) : [
+    summary(result), ...result.warnings.map((warning) => `warning: ${warning}`),
+  ].map(printable).join("\n"));
   if (flags.command === "serve") {
-    const listener = await serve(adversary, flags.listen, { onResult });
+    const listener = await serve(entry, flags.listen, { onResult });
     process.once("SIGTERM", listener.stop);
     console.error(`listening on ${listener.address}`);
     return [];
@@ -93,16 +108,18 @@ async function run(adversary, flags) {
   const { server: address = DEFAULT_SERVER, token, ca } = flags;
   const server = { address, token, ca, tls: flags.insecure ? false : flags.tls };
   if (flags.command === "compete") {
-    const results = await compete(adversary, server, { onResult });
+    const results = await compete(entry, server, { onResult });
     if (!flags.json) await printStandings(server);
     return results;
   }
-  const result = await play(adversary, server, {
-    learner: flags.learner,
+  const match = {
     dim: Number(flags.dim ?? 0),
     rounds: Number(flags.rounds ?? 0),
     seed: flags.seed && BigInt(flags.seed),
-  });
+  };
+  const result = await (isLearner(entry)
+    ? learn(entry, server, { ...match, adversary: flags.adversary })
+    : play(entry, server, { ...match, learner: flags.learner }));
   onResult(result);
   return [result];
 }
@@ -110,14 +127,14 @@ async function run(adversary, flags) {
 /**
  * Runs `connect`, `compete` or `serve`, as the command line says. Sets the exit status to 0 if every
  * match finished, 1 if one did not, and 2 after a refusal or bad usage.
- * @param {Adversary} adversary
+ * @param {Adversary | Learner} entry
  * @param {string[]} [argv]
  */
-export async function main(adversary, argv = process.argv.slice(2)) {
-  const program = basename(process.argv[1] ?? adversary.name);
-  if (argv.includes("--help") || argv.includes("-h")) return console.log(usage(program));
+export async function main(entry, argv = process.argv.slice(2)) {
+  const program = basename(process.argv[1] ?? entry.name);
+  if (argv.includes("--help") || argv.includes("-h")) return console.log(usage(program, entry));
   try {
-    const results = await run(adversary, parse(argv));
+    const results = await run(entry, parse(entry, argv));
     process.exitCode = Number(results.some((result) => result.status !== "finished"));
   } catch (error) {
     if (!(error instanceof OxoError)) throw error;

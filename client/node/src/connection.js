@@ -1,4 +1,4 @@
-// Channels to a server, and a match's stream, which can be resumed when it breaks.
+// Channels to a server.
 import { readFileSync } from "node:fs";
 import { isIP } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -6,9 +6,10 @@ import { checkServerIdentity } from "node:tls";
 
 import grpc from "@grpc/grpc-js";
 
-import { ConnectionLost, OxoError, Refused } from "./errors.js";
+import { ConnectionLost, Refused } from "./errors.js";
 import { service } from "./wire.js";
 
+/** @import { OxoError } from "./errors.js" */
 /** @import { Message } from "./wire.js" */
 
 /**
@@ -23,11 +24,8 @@ import { service } from "./wire.js";
  */
 
 export const DEFAULT_SERVER = "127.0.0.1:7070";
-// Pings find a connection that died in silence. A server drops a client that pings more often than
-// it allows.
-export const KEEPALIVE = { "grpc.keepalive_time_ms": 20_000, "grpc.keepalive_timeout_ms": 10_000 };
-// How long a side that resigns waits for the referee to answer.
-const RESIGN_MILLISECONDS = 5000;
+// Pings find a connection that died in silence, so that the match is resumed within its clock.
+const KEEPALIVE = { "grpc.keepalive_time_ms": 20_000, "grpc.keepalive_timeout_ms": 10_000 };
 
 const REFUSALS = new Map([
   [grpc.status.INVALID_ARGUMENT, "invalid"],
@@ -39,6 +37,9 @@ const REFUSALS = new Map([
   [grpc.status.ABORTED, "busy"],
 ]);
 
+/** @param {string} address */
+export const isLoopback = (address) => /^(localhost|127(\.\d+){3}|\[::1\]):\d+$/.test(address);
+
 /** One connection to a server. */
 export class Channel {
   #address;
@@ -49,7 +50,7 @@ export class Channel {
   constructor(server) {
     const { address, token, ca, tls } = typeof server === "string" ? { address: server } : server;
     this.#address = address.replace(/^grpc:\/\//, "");
-    const loopback = /^(localhost|127(\.\d+){3}|\[::1\]):\d+$/.test(this.#address);
+    const loopback = isLoopback(this.#address);
     const host = this.#address.replace(/:\d+$/, "").replace(/^\[(.*)\]$/, "$1");
     const secure = tls ?? (ca || (token && !loopback));
     const credentials = secure
@@ -86,9 +87,12 @@ export class Channel {
     });
   }
 
-  /** @returns {import("@grpc/grpc-js").ClientDuplexStream<Message, Message>} */
-  play() {
-    const { path, requestSerialize, responseDeserialize } = service("Player").Play;
+  /**
+   * @param {"Play" | "Learn"} method
+   * @returns {import("@grpc/grpc-js").ClientDuplexStream<Message, Message>}
+   */
+  open(method) {
+    const { path, requestSerialize, responseDeserialize } = service("Player")[method];
     return this.#client.makeBidiStreamRequest(
       path, requestSerialize, responseDeserialize, this.#metadata,
     );
@@ -114,87 +118,16 @@ export class Channel {
 }
 
 /**
- * Calls `attempt` at once, then after growing pauses while it fails in a way that is
- * `retryable`, until `seconds` have passed. Throws the last failure.
- * @template T
- * @param {() => Promise<T>} attempt
- * @param {(error: unknown) => boolean} retryable
- * @param {{seconds: number, longestPause: number}} patience
- * @returns {Promise<T>}
+ * Yields at once, then after growing pauses, until `seconds` have passed.
+ * @param {number} seconds
+ * @param {number} longestPause
  */
-export async function retry(attempt, retryable, { seconds, longestPause }) {
+export async function* pauses(seconds, longestPause) {
   const deadline = performance.now() + 1000 * seconds;
   for (let pause = 0.02; ; pause = Math.min(2 * pause, longestPause)) {
-    try {
-      return await attempt();
-    } catch (error) {
-      const left = deadline - performance.now();
-      if (left <= 0 || !retryable(error)) throw error;
-      await sleep(Math.min(1000 * pause, left));
-    }
-  }
-}
-
-/** @param {unknown} error */
-export function isTemporary(error) {
-  return error instanceof Refused && error.temporary;
-}
-
-/** One stream of Player.Play, on a connection of its own. */
-export class Stream {
-  #channel;
-  #call;
-  #replies;
-
-  /**
-   * @param {Server | string} server
-   * @param {Message} first
-   */
-  constructor(server, first) {
-    this.#channel = new Channel(server);
-    this.#call = this.#channel.play();
-    // Errors are taken from the iterator. One that has no listener would end the process.
-    this.#call.on("error", () => {});
-    this.#replies = this.#call[Symbol.asyncIterator]();
-    this.send(first);
-  }
-
-  /**
-   * Never blocks or fails. A broken stream shows in `receive`.
-   * @param {Message} message
-   */
-  send(message) {
-    this.#call.write(message);
-  }
-
-  /** @returns {Promise<Message>} */
-  async receive() {
-    const { value, done } = await this.#replies.next().catch((error) => {
-      throw this.#channel.translateError(error);
-    });
-    if (done) throw this.#channel.translateError({ details: "the stream ended early" });
-    if (value.refused) throw new Refused(value.refused.code, value.refused.message);
-    return value;
-  }
-
-  /**
-   * Sends a last message, and waits a little for the result that shows it arrived.
-   * @param {Message} message
-   */
-  async resign(message) {
-    this.send(message);
-    const timer = setTimeout(() => this.#call.cancel(), RESIGN_MILLISECONDS);
-    try {
-      while (!(await this.receive()).result);
-    } catch (error) {
-      if (!(error instanceof OxoError)) throw error;
-    } finally {
-      clearTimeout(timer);
-    }
-  }
-
-  close() {
-    this.#call.cancel();
-    this.#channel.close();
+    yield;
+    const left = deadline - performance.now();
+    if (!(left > 0)) return;
+    await sleep(Math.min(1000 * pause, left));
   }
 }

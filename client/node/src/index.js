@@ -1,12 +1,13 @@
-// Write adversaries for OXO, the game server for online convex optimisation.
+// Write adversaries and learners for OXO, the game server for online convex optimisation.
 export { assignments, compete, standings } from "./arena.js";
 export { main } from "./cli.js";
+export { learn, play } from "./dial.js";
 export { ConnectionLost, OxoError, Refused } from "./errors.js";
+export { centre, project } from "./game.js";
 export { serve } from "./listener.js";
 export {
   Loss, Opaque, abs, exp, hinge, huber, linear, logistic, maximum, negLog, opaque, quadratic, square,
 } from "./loss.js";
-export { play } from "./play.js";
 
 /** @typedef {import("./adversary.js").Adversary} Adversary */
 /** @typedef {import("./adversary.js").Clock} Clock */
@@ -17,6 +18,10 @@ export { play } from "./play.js";
 /** @typedef {import("./connection.js").Server} Server */
 /** @typedef {import("./game.js").Game} Game */
 /** @typedef {import("./game.js").Size} Size */
+/** @typedef {import("./learner.js").Feedback} Feedback */
+/** @typedef {import("./learner.js").Learner} Learner */
+/** @typedef {import("./learner.js").Observation} Observation */
+/** @typedef {import("./learner.js").Oracle} Oracle */
 /** @typedef {import("./listener.js").Listener} Listener */
 /** @typedef {import("./result.js").Result} Result */
 /** @typedef {import("./result.js").Verdict} Verdict */

@@ -1,15 +1,20 @@
-// An adversary that listens, for `oxo play --adversary grpc://...`, sweeps and `oxo check`.
+// An adversary or a learner that listens, for OXO's `grpc://...` and `run:...` players.
+import { EventEmitter, once } from "node:events";
+
 import grpc from "@grpc/grpc-js";
 
-import { hello, resignation } from "./adversary.js";
-import { KEEPALIVE } from "./connection.js";
-import { OxoError, Refused } from "./errors.js";
-import { readResult } from "./result.js";
-import { Session } from "./session.js";
+import { adversarySide } from "./adversary-session.js";
+import { isLoopback } from "./connection.js";
+import { ConnectionLost, OxoError, Refused } from "./errors.js";
+import { isLearner } from "./learner.js";
+import { learnerSide } from "./learner-session.js";
+import { MatchConnection, Stream, resignation } from "./stream.js";
 import { PROTOCOL_VERSION, service } from "./wire.js";
 
 /** @import { Adversary } from "./adversary.js" */
+/** @import { Learner } from "./learner.js" */
 /** @import { Result } from "./result.js" */
+/** @import { Side } from "./stream.js" */
 /** @import { Message } from "./wire.js" */
 /** @typedef {import("@grpc/grpc-js").ServerDuplexStream<Message, Message>} Call */
 
@@ -28,158 +33,153 @@ import { PROTOCOL_VERSION, service } from "./wire.js";
  * @property {() => void} stop Stops listening, and breaks off the matches that are running.
  */
 
-/**
- * A match that the player may redial.
- * @typedef {object} ResumableMatch
- * @property {Session} session
- * @property {Call} call The stream that plays it now.
- * @property {Promise<void>} work The latest answer, which may be for an earlier stream.
- * @property {NodeJS.Timeout} [expiry]
- */
+// Pings end a match whose referee vanished. Their answers are not read while the author's code
+// blocks the event loop, so they have an hour.
+const KEEPALIVE = { "grpc.keepalive_time_ms": 60_000, "grpc.keepalive_timeout_ms": 3_600_000 };
+// The longest that a timer can wait.
+const MAX_MILLISECONDS = 2 ** 31 - 1;
 
 /** @param {Message} resume */
 const keyOf = ({ matchId, resumeToken }) => `${matchId} ${resumeToken}`;
 
-/**
- * The player's messages, until the stream ends or breaks.
- * @param {Call} call
- * @returns {AsyncGenerator<Message>}
- */
-async function* requestsOf(call) {
-  try {
-    yield* call.iterator({ destroyOnReturn: false });
-  } catch {
-    // The player may redial.
+/** Passes the streams that resume a match to the code that plays it. */
+class ResumableMatch extends EventEmitter {
+  #yielded;
+
+  /** @param {Stream} stream */
+  constructor(stream) {
+    super();
+    /** The stream that the referee opened last. */
+    this.latest = this.#yielded = stream;
+  }
+
+  /** @param {Stream} stream */
+  resume(stream) {
+    this.latest.cancel();
+    this.latest = stream;
+    this.emit("resumed");
+  }
+
+  /** @param {MatchConnection} connection */
+  async* nextStreams({ graceSeconds }) {
+    const signal = AbortSignal.timeout(Math.min(Math.ceil(1000 * graceSeconds), MAX_MILLISECONDS));
+    while (true) {
+      if (this.latest === this.#yielded) await once(this, "resumed", { signal }).catch(() => {});
+      if (this.latest === this.#yielded) return;
+      yield (this.#yielded = this.latest);
+    }
   }
 }
 
 class Service {
-  #adversary;
+  #side;
+  #local;
   #options;
   #streams = 0;
   /** @type {Map<string, ResumableMatch>} */
   #matches = new Map();
 
   /**
-   * @param {Adversary} adversary
+   * @param {Side} side
+   * @param {boolean} local Whether every peer is on this machine.
    * @param {ServeOptions} options
    */
-  constructor(adversary, options) {
-    this.#adversary = adversary;
+  constructor(side, local, options) {
+    this.#side = side;
+    this.#local = local;
     this.#options = { maxMatches: 256, onError: console.error, ...options };
   }
 
   /** @param {Call} call */
-  async play(call) {
-    this.#streams++;
+  async serveCall(call) {
+    const stream = new Stream(call, {
+      translateError: () => new ConnectionLost("the referee did not dial again"),
+      cancel: () => call.destroy(),
+      close: () => call.end(),
+    });
+    const streams = ++this.#streams;
+    call.once("close", () => this.#streams--);
     try {
+      const { invite } = await stream.receive();
+      if (invite?.protocolVersion !== PROTOCOL_VERSION) {
+        throw new Refused("invalid", `expected an invite of version ${PROTOCOL_VERSION}`);
+      }
+      if (invite.resume) return this.#resume(invite.resume, stream);
       const { maxMatches } = this.#options;
-      if (this.#streams > maxMatches) {
-        throw new Refused("busy", `this adversary plays at most ${maxMatches} matches at once`);
+      if (streams > maxMatches) {
+        throw new Refused("busy", `this program plays at most ${maxMatches} matches at once`);
       }
-      await this.#converse(call);
+      stream.send(this.#side.hello({ dim: invite.dim, rounds: Number(invite.rounds ?? 0) }));
+      const { accepted } = await stream.receive().catch((error) => {
+        if (error instanceof Refused) this.#options.onError(error);
+        throw error;
+      });
+      if (!accepted) throw new Refused("invalid", "expected the hello to be accepted or refused");
+      await this.#play(stream, accepted, BigInt(invite.seed ?? 0));
     } catch (error) {
-      if (error instanceof Refused) {
-        call.write({ refused: { code: error.code, message: error.reason } });
-      } else {
-        call.write(resignation(error));
-        this.#options.onError(error);
-      }
-    } finally {
-      this.#streams--;
-      call.end();
+      if (!(error instanceof ConnectionLost)) stream.send(this.#refusal(error));
+      stream.close();
     }
   }
 
-  /** @param {Call} call */
-  async #converse(call) {
-    const requests = requestsOf(call);
-    const invite = (await requests.next()).value?.invite;
-    if (invite?.protocolVersion !== PROTOCOL_VERSION) {
-      throw new Refused("invalid", `expected an Invite of version ${PROTOCOL_VERSION}`);
-    }
-    let match = invite.resume ? this.#resume(invite.resume, call) : undefined;
-    const size = { dim: invite.dim, rounds: Number(invite.rounds) };
-    call.write(match ? { resume: invite.resume } : hello(this.#adversary, size));
-    try {
-      for await (const request of requests) {
-        if (request.refused) {
-          const { code, message } = request.refused;
-          return this.#options.onError(new Refused(code, message));
-        }
-        if (request.accepted) match ??= this.#register(request.accepted, BigInt(invite.seed), call);
-        if (match?.call !== call) return;
-        if (request.result) return this.#finish(match, readResult(request.result));
-        const { session } = match;
-        match.work = match.work.then(() => session.answer(request, (answer) => call.write(answer)));
-        await match.work;
-      }
-    } finally {
-      if (match?.call === call) this.#startGrace(match);
-    }
-  }
-
-  /**
-   * @param {Message} accepted
-   * @param {bigint} seed
-   * @param {Call} call
-   * @returns {ResumableMatch}
-   */
-  #register(accepted, seed, call) {
-    const session = new Session(this.#adversary, accepted, seed);
-    const match = { session, call, work: Promise.resolve() };
-    this.#matches.set(keyOf(session.resume), match);
-    return match;
+  /** @param {unknown} error */
+  #refusal(error) {
+    if (error instanceof Refused) return { refused: { code: error.code, message: error.reason } };
+    this.#options.onError(error);
+    return resignation(error, this.#local);
   }
 
   /**
    * @param {Message} resume
-   * @param {Call} call
+   * @param {Stream} stream
    */
-  #resume(resume, call) {
+  #resume(resume, stream) {
     const match = this.#matches.get(keyOf(resume));
     if (!match) throw new Refused("not_found", "no match to resume has this id and token");
-    clearTimeout(match.expiry);
-    match.call.destroy();
-    match.call = call;
-    return match;
-  }
-
-  /** @param {ResumableMatch} match */
-  #startGrace(match) {
-    const key = keyOf(match.session.resume);
-    if (!this.#matches.has(key)) return;
-    match.expiry = setTimeout(() => this.#matches.delete(key), 1000 * match.session.graceSeconds);
-    match.expiry.unref();
+    stream.send({ resume });
+    match.resume(stream);
   }
 
   /**
-   * @param {ResumableMatch} match
-   * @param {Result} result
+   * @param {Stream} stream
+   * @param {Message} accepted
+   * @param {bigint} seed
    */
-  #finish(match, result) {
-    this.#matches.delete(keyOf(match.session.resume));
-    this.#options.onResult?.(result);
+  async #play(stream, accepted, seed) {
+    const match = new ResumableMatch(stream);
+    const connection = new MatchConnection(stream, accepted, (broken) => match.nextStreams(broken));
+    this.#matches.set(keyOf(connection.resume), match);
+    try {
+      const result = await this.#side.run(connection, seed);
+      // Before the stream ends, since the referee may then stop this program.
+      this.#options.onResult?.(result);
+    } catch (error) {
+      if (!(error instanceof ConnectionLost)) await connection.resign(this.#refusal(error));
+    } finally {
+      this.#matches.delete(keyOf(connection.resume));
+      match.latest.close();
+    }
   }
 }
 
 /**
- * Starts to serve the adversary. An error in its code resigns that match alone. Players dial
- * without TLS or tokens, so listen only where you trust them.
- * @param {Adversary} adversary
+ * Starts to serve an adversary or a learner. An error in its code resigns that match alone. OXO
+ * dials without TLS or tokens, so listen only where you trust every caller.
+ * @param {Adversary | Learner} entry
  * @param {string} [address] Port 0 takes a free port.
  * @param {ServeOptions} [options]
  * @returns {Promise<Listener>}
  */
-export async function serve(adversary, address = "127.0.0.1:7071", options = {}) {
+export async function serve(entry, address = "127.0.0.1:7071", options = {}) {
   const { maxMessageMib = 16 } = options;
+  const side = isLearner(entry) ? learnerSide(entry) : adversarySide(entry);
   const server = new grpc.Server({
     ...KEEPALIVE,
     "grpc.max_receive_message_length": maxMessageMib * 2 ** 20,
   });
-  const matches = new Service(adversary, options);
-  server.addService(service("Adversary"), {
-    Play: (/** @type {Call} */ call) => matches.play(call),
+  const matches = new Service(side, isLoopback(address), options);
+  server.addService(service(side.service), {
+    [side.method]: (/** @type {Call} */ call) => matches.serveCall(call),
   });
   const port = await new Promise((resolve, reject) => {
     server.bindAsync(address, grpc.ServerCredentials.createInsecure(), (error, bound) =>

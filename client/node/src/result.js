@@ -17,7 +17,7 @@ import { enumName } from "./wire.js";
 
 /**
  * The keys of `oxo play --json` in camelCase; result.proto explains them. What does not apply, or
- * is unknown, is null.
+ * is unknown, is null or an empty list.
  * @typedef {object} Result
  * @property {"finished" | "forfeited" | "aborted"} status
  * @property {string | null} matchId
@@ -48,6 +48,19 @@ import { enumName } from "./wire.js";
  * @property {Game} game
  * @property {number[]} comparatorPoint
  * @property {{round: number, regret: number, comparatorGap: number, regretBound: number | null}[]} curve
+ * @property {number | null} gameValue
+ * @property {string[]} warnings
+ * @property {number | null} accuracy
+ * @property {number | null} netWealth
+ * @property {number | null} turnover
+ * @property {number | null} annualReturn
+ * @property {number | null} sharpeRatio
+ * @property {number | null} maxDrawdown
+ * @property {number | null} bestAsset
+ * @property {number | null} bestAssetWealth
+ * @property {number[]} nextWeights
+ * @property {string[]} assets
+ * @property {{round: number, learner: number, uniform: number, hold: number, bestAsset: number}[]} wealthCurve
  */
 
 /**
@@ -106,6 +119,21 @@ export function readResult(message) {
       comparatorGap: point.comparatorGap,
       regretBound: point.regretBound ?? null,
     })),
+    gameValue: message.gameValue ?? null,
+    warnings: message.warnings,
+    accuracy: message.accuracy ?? null,
+    netWealth: message.netWealth ?? null,
+    turnover: message.turnover ?? null,
+    annualReturn: message.annualReturn ?? null,
+    sharpeRatio: message.sharpeRatio ?? null,
+    maxDrawdown: message.maxDrawdown ?? null,
+    bestAsset: message.bestAsset ? Number(message.bestAsset) : null,
+    bestAssetWealth: message.bestAssetWealth ?? null,
+    nextWeights: message.nextWeights,
+    assets: message.assets,
+    wealthCurve: message.wealthCurve.map((/** @type {Message} */ point) => (
+      { ...point, round: Number(point.round) }
+    )),
   };
 }
 

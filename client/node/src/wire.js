@@ -17,12 +17,12 @@ const includeDirs = ["../proto", "../../../proto"]
   .map((folder) => fileURLToPath(new URL(folder, import.meta.url)))
   .filter((folder) => existsSync(folder));
 const definitions = loadSync(
-  ["oxo/v1/adversary.proto", "oxo/v1/arena.proto", "oxo/v1/player.proto"],
+  ["adversary", "arena", "learner", "player"].map((name) => `oxo/v1/${name}.proto`),
   { includeDirs, longs: String, enums: String, defaults: true, oneofs: true },
 );
 
 /**
- * @param {"Adversary" | "Arena" | "Player"} name
+ * @param {"Adversary" | "Arena" | "Learner" | "Player"} name
  * @returns {import("@grpc/proto-loader").ServiceDefinition}
  */
 export function service(name) {
@@ -52,6 +52,18 @@ export function asVector(what, values) {
     throw new TypeError(`${what} must be an array of numbers, not ${typeof values}`);
   }
   return Array.from(values, (value) => asNumber(`each entry of ${what}`, value));
+}
+
+/**
+ * Cuts `entries` into consecutive lists of `length` each.
+ * @template T
+ * @param {T[]} entries
+ * @param {number} length
+ * @returns {T[][]}
+ */
+export function chunks(entries, length) {
+  const count = entries.length / length;
+  return Array.from({ length: count }, (_, i) => entries.slice(i * length, (i + 1) * length));
 }
 
 /**

@@ -91,12 +91,13 @@ class MatchConnection:
             return self._stream.receive()
         except ConnectionLost as error:
             cause: Error = error
+        self.close()
         for stream in self._next_streams(self):
-            self._stream.close()
             self._stream = stream
             try:
                 return stream.receive()
             except (ConnectionLost, Refused) as error:
+                self.close()
                 cause = error
                 if isinstance(error, Refused) and not error.temporary:
                     break
@@ -106,6 +107,8 @@ class MatchConnection:
 
     def resign(self, reason: match_pb2.Refused) -> None:
         """Waits a little for the result, which shows that the resignation arrived."""
+        if self._lost:
+            return
         self.send(self._side.sent(refused=reason).SerializeToString())
         timer = threading.Timer(_RESIGN_SECONDS, self._stream.cancel)
         timer.daemon = True

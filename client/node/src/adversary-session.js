@@ -1,12 +1,15 @@
-// The adversary's side of a match, whichever side dialled.
+// The adversary's side of a match, whichever side dialled. See match.proto.
 import { setImmediate } from "node:timers/promises";
 
 import { OxoError } from "./errors.js";
-import { readGame } from "./game.js";
+import { readGame, writeGame } from "./game.js";
 import { Loss, Opaque, opaque } from "./loss.js";
-import { asVector, service } from "./wire.js";
+import { generator } from "./random.js";
+import { readResult } from "./result.js";
+import { PROTOCOL_VERSION, asVector, chunks, service } from "./wire.js";
 
 /** @import { Adversary } from "./adversary.js" */
+/** @import { MatchConnection, Side } from "./stream.js" */
 /** @import { Message } from "./wire.js" */
 
 // A batch of losses leaves once it is this large or this old, so that the learner is kept busy.
@@ -14,16 +17,24 @@ const BATCH_BYTES = 256 << 10;
 const BATCH_MILLISECONDS = 20;
 
 /**
- * SplitMix64 (Steele, Lea and Flood 2014), since Math.random takes no seed.
- * @param {bigint} state
- * @returns {() => number}
+ * @param {Adversary} adversary
+ * @returns {Side}
  */
-function generator(state) {
-  return () => {
-    state = BigInt.asUintN(64, state + 0x9e3779b97f4a7c15n);
-    let z = BigInt.asUintN(64, (state ^ (state >> 30n)) * 0xbf58476d1ce4e5b9n);
-    z = BigInt.asUintN(64, (z ^ (z >> 27n)) * 0x94d049bb133111ebn);
-    return Number((z ^ (z >> 31n)) >> 11n) / 2 ** 53;
+export function adversarySide(adversary) {
+  const { name, game } = adversary;
+  return {
+    service: "Adversary",
+    method: "Play",
+    hello({ dim, rounds, learner, assignment }) {
+      const fields = { protocolVersion: PROTOCOL_VERSION, name, learner, assignment };
+      if (assignment) return { hello: fields };
+      if (!game) throw new TypeError(`${name} has no game of its own, so it can only compete`);
+      // A size of 0 is left open.
+      const size = { ...(dim && { dim }), ...(rounds && { rounds }) };
+      const sized = typeof game === "function" ? game(size) : { ...game, ...size };
+      return { hello: { ...fields, game: writeGame(sized) } };
+    },
+    run: (connection, seed) => new Session(adversary, connection, seed).run(),
   };
 }
 
@@ -36,11 +47,9 @@ function bytesOf(round, handle) {
   return service("Player").Play.requestSerialize({ losses: { round, handles: [handle] } }).length;
 }
 
-/**
- * What must outlive a connection: the losses that the referee may ask for again, and the opaque
- * functions. Answer one request at a time.
- */
-export class Session {
+/** Keeps the losses that the referee may ask for again, and the opaque functions. */
+class Session {
+  #connection;
   #adversary;
   #game;
   #random;
@@ -49,6 +58,7 @@ export class Session {
   #memory = {};
   #receivedRound = 0;
   #chosenRound = 0;
+  // The latest round sent on the present stream.
   #sentRound = 0;
   /** @type {Map<number, Message>} */
   #unreceived = new Map();
@@ -62,43 +72,36 @@ export class Session {
 
   /**
    * @param {Adversary} adversary
-   * @param {Message} accepted
+   * @param {MatchConnection} connection
    * @param {bigint} seed
    */
-  constructor(adversary, accepted, seed) {
-    /** @type {{matchId: string, resumeToken: string}} */
-    this.resume = { matchId: accepted.matchId, resumeToken: accepted.resumeToken };
-    /** @type {number} */
-    this.graceSeconds = accepted.graceSeconds;
-    this.#messageBytes = Number(accepted.limits.messageBytes);
+  constructor(adversary, connection, seed) {
+    this.#connection = connection;
+    this.#messageBytes = connection.messageBytes;
     this.#adversary = adversary;
-    this.#game = readGame(accepted.game);
+    this.#game = readGame(connection.accepted.game);
     this.#random = generator(seed);
   }
 
-  /**
-   * Runs the author's code, and throws what that throws.
-   * @param {Message} request
-   * @param {(answer: Message) => void} send
-   */
-  async answer(request, send) {
-    if (request.accepted) this.#sentRound = 0;
-    if (request.turn) await this.#sendLosses(request.turn, send);
-    if (request.evaluate) send({ evaluation: await this.#evaluate(request.evaluate) });
+  async run() {
+    while (true) {
+      const { accepted, turn, evaluate, result } = await this.#connection.receive();
+      if (result) return readResult(result);
+      if (accepted) this.#sentRound = 0;
+      if (turn) await this.#sendLosses(turn);
+      if (evaluate) this.#connection.send({ evaluation: await this.#evaluate(evaluate) });
+    }
   }
 
-  /**
-   * @param {Message} turn
-   * @param {(answer: Message) => void} send
-   */
-  async #sendLosses(turn, send) {
+  /** @param {Message} turn */
+  async #sendLosses(turn) {
     const received = Math.min(Number(turn.receivedRound), this.#chosenRound);
     while (this.#receivedRound < received) this.#unreceived.delete(++this.#receivedRound);
     const last = Number(turn.throughRound);
     let round = Math.max(Number(turn.round), this.#sentRound + 1);
     while (round <= last) {
       const handles = await this.#batch(round, last, turn);
-      send({ losses: { round, handles } });
+      this.#connection.send({ losses: { round, handles } });
       round += handles.length;
       this.#sentRound = round - 1;
       // A batch leaves only when the event loop turns.
@@ -169,8 +172,7 @@ export class Session {
     const { dim } = this.#game;
     const count = request.points.length / dim;
     // Each call gets a copy, since the same points go to other losses.
-    const points = () =>
-      Array.from({ length: count }, (_, i) => request.points.slice(i * dim, (i + 1) * dim));
+    const points = () => chunks(request.points, dim);
     const values = [];
     const gradients = [];
     for (const id of request.ids) {
