@@ -1,6 +1,8 @@
 """Fixtures for the SDKs' tests."""
 
+import os
 import pathlib
+import shutil
 
 import pytest
 
@@ -27,3 +29,37 @@ def scenario(sdk):
     command = (sdks.python(HERE / "scenarios.py") if sdk == "python"
                else sdks.node(HERE / "scenarios.mjs"))
     return lambda name: [*command, name]
+
+
+@pytest.fixture(params=sdks.LANGUAGES)
+def language(request):
+    return request.param
+
+
+@pytest.fixture
+def learner(language):
+    """The command that plays one of the test learners, which are written once with each SDK."""
+    return lambda name, feedback="gradients": sdks.scenario_learner(language, name, feedback)
+
+
+@pytest.fixture(scope="session")
+def cpp_examples(tmp_path_factory):
+    """The folder of the examples, built in an empty place against the installed CMake package."""
+    folder = tmp_path_factory.mktemp("cpp")
+    programs.run("cmake", "--install", programs.BUILD, "--component", "sdk", "--prefix",
+                 folder / "sdk")
+    source = shutil.copytree(programs.ROOT / "client" / "cpp" / "example", folder / "source")
+    sanitizers = os.environ.get("OXO_SANITIZE")
+    programs.run("cmake", "-S", source, "-B", folder / "build", "-G", "Ninja",
+                 f"-DCMAKE_PREFIX_PATH={folder / 'sdk'}",
+                 f"-DCMAKE_CXX_FLAGS={f'-fsanitize={sanitizers}' if sanitizers else ''}")
+    programs.run("cmake", "--build", folder / "build")
+    return folder / "build"
+
+
+@pytest.fixture
+def example(language, request):
+    """The command that runs an example that every SDK has."""
+    if language == "cpp":
+        return lambda name: [request.getfixturevalue("cpp_examples") / name]
+    return lambda name: sdks.example(language, name)

@@ -10,6 +10,7 @@ from support import programs
 
 PYTHON_SDK = programs.ROOT / "client" / "python"
 NODE_SDK = programs.ROOT / "client" / "node"
+LANGUAGES = ["python", "node"]
 
 runpy.run_path(str(PYTHON_SDK / "generate.py"), run_name="__main__")
 sys.path.insert(0, str(PYTHON_SDK))
@@ -38,6 +39,16 @@ def example(sdk, name):
     if sdk == "python":
         return python(f"examples/{name.replace('-', '_')}.py")
     return node(f"examples/{name}.js")
+
+
+def scenario_learner(language, name, feedback="gradients"):
+    """The command that runs one of the learners in tests/client/learners.*."""
+    folder = programs.ROOT / "tests" / "client"
+    if language == "cpp":
+        return [programs.BUILD / "tests" / "sdk_learners", name, feedback]
+    program = (python(folder / "learners.py") if language == "python"
+               else node(folder / "learners.mjs"))
+    return [*program, name, feedback]
 
 
 def node_project(folder):

@@ -161,7 +161,9 @@ export function toJson(value) {
   if (typeof value === "bigint") return String(value);
   if (Array.isArray(value)) return `[${value.map(toJson).join(",")}]`;
   if (typeof value !== "object" || value === null) return JSON.stringify(value);
-  const fields = Object.entries(value).map(
+  // A ball at the origin has no centre there.
+  const kept = Object.entries(value).filter(([key, field]) => key !== "centre" || field.some(Boolean));
+  const fields = kept.map(
     ([key, field]) => `"${key.replace(/[A-Z]/g, "_$&").toLowerCase()}":${toJson(field)}`,
   );
   return `{${fields.join(",")}}`;

@@ -121,7 +121,7 @@ class Result:
         fields = dataclasses.asdict(self)
         game = fields["game"]
         game.update((key, value) for key, value in game["set"].items()
-                    if (key, value) != ("centre", 0))
+                    if key != "centre" or self.game.centre.any())
         game.update(set=type(self.game.set).__name__.lower(), diameter=self.game.diameter)
         for key in ("fee", "rounds_per_year", "classification"):
             if not game[key]:
