@@ -171,7 +171,9 @@ class SweepCommand : public Command {
   StatusOr<int> PrintResults(const SweepPlan& plan, const Selection& runs) const {
     std::signal(SIGINT, SIG_DFL);
     std::signal(SIGTERM, SIG_DFL);
-    OXO_ASSIGN_OR_RETURN(const RunCounts counts, PrintCells(plan, runs, ledger_, json_));
+    OXO_ASSIGN_OR_RETURN(
+        const RunCounts counts,
+        PrintCells(plan, runs, ledger_, json_ ? TableFormat::kJson : TableFormat::kText));
     if (counts.failed + counts.not_played == 0) return 0;
     PrintNote(
         "{} runs finished, {} failed and {} were not played; the same command tries those again",

@@ -15,7 +15,8 @@ constexpr std::string_view kDim = ", dim ";
 // Two grpc:// adversaries may give themselves one name, so a sweep's own name for each is used.
 std::string AdversaryOf(const StoredMatch& match) {
   const std::string& label = match.info.cell;
-  const size_t versus = label.find(kVersus);
+  // The label starts with the learner's name, which may itself hold " vs ".
+  const size_t versus = label.find(kVersus, match.summary.learner.size());
   if (versus == std::string::npos) return match.result.adversary;
   const size_t start = versus + kVersus.size();
   return label.substr(start, label.rfind(kDim) - start);
@@ -58,9 +59,19 @@ void AddResult(const MatchResult& result, Cell& cell) {
 }  // namespace
 
 std::string CellLabel(const std::string& learner, const SweepGame& game) {
-  return fmt::format("{}{}{}{}{}, rounds {}{}{}", learner, kVersus, game.name, kDim, game.dim,
-                     game.rounds, game.data_hash.empty() ? "" : ", data ",
+  return fmt::format("{}{}{}{}{}, rounds {}{}{}", learner, kVersus, game.adversary.name, kDim,
+                     game.dim, game.rounds, game.data_hash.empty() ? "" : ", data ",
                      game.data_hash.substr(0, 12));
+}
+
+std::string DataName(const std::string& data, const std::vector<std::string>& joined_data) {
+  const auto name = [](const std::string& path) {
+    return std::filesystem::path(path).filename().string();
+  };
+  if (joined_data.size() > 2) return fmt::format("{} + {} more", name(data), joined_data.size());
+  std::string text = name(data);
+  for (const std::string& path : joined_data) text += " + " + name(path);
+  return text;
 }
 
 StatusOr<std::vector<Cell>> ReadCells(LedgerReader& ledger) {
@@ -70,7 +81,7 @@ StatusOr<std::vector<Cell>> ReadCells(LedgerReader& ledger) {
     Cell blank{.learner = match.summary.learner,
                .adversary = AdversaryOf(match),
                .data_hash = match.info.data_hash,
-               .data_name = std::filesystem::path(match.info.data).filename(),
+               .data_name = DataName(match.info.data, match.info.joined_data),
                .dim = match.summary.dim,
                .rounds = match.summary.planned_rounds};
     auto key = std::tuple(blank.adversary, blank.data_hash, blank.dim, blank.rounds, blank.learner);

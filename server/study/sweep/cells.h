@@ -23,10 +23,10 @@ struct MeanCurvePoint {
 
 // The means and the extremes are over the cell's finished matches.
 struct Cell {
-  // Canonical specs. A sweep's grpc:// adversary has the name that the sweep knows it by.
+  // Canonical specs. A sweep's external player has the name that the sweep knows it by.
   std::string learner;
   std::string adversary;
-  // The data file's hash and its name without the folder, or both empty.
+  // The data file's hash and its DataName, or both empty.
   std::string data_hash;
   std::string data_name;
   int64_t dim = 0;
@@ -52,6 +52,9 @@ struct Cell {
 
 // What a ledger keeps as the cell of a sweep's run.
 std::string CellLabel(const std::string& learner, const SweepGame& game);
+
+// A game's files without their folders, as "a.csv + b.csv" or "a.csv + 9 more".
+std::string DataName(const std::string& data, const std::vector<std::string>& joined_data);
 
 // In order of adversary, data, dim, rounds and learner. It reads the whole ledger, whatever wrote
 // it, and keeps one number a match.

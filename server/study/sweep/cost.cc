@@ -12,7 +12,7 @@ namespace {
 // The figures are nanoseconds, fitted to timings of noisy-labels. Only their ratios matter.
 constexpr double kMatchCost = 30'000;
 constexpr double kRoundTripCost = 50'000;
-// For a grpc:// adversary that chooses its own size.
+// For an external adversary that chooses its own size.
 constexpr int64_t kUsualDim = 5;
 constexpr int64_t kUsualRounds = 1000;
 
@@ -37,13 +37,15 @@ double SourceCost(const Recipe& recipe, double dim) {
   return 0;
 }
 
-double RunCost(const Recipe& recipe, const SweepGame& game) {
+// `recipe` is absent for an external learner.
+double RunCost(const std::optional<Recipe>& recipe, const SweepGame& game) {
   const auto dim = static_cast<double>(game.dim > 0 ? game.dim : kUsualDim);
   const int64_t rounds = game.rounds > 0 ? game.rounds : kUsualRounds;
-  const double referee = 400 + 50 * dim + 0.3 * dim * dim;
-  const double network = IsExternal(game.spec) ? kRoundTripCost : 0;
-  return kMatchCost + static_cast<double>(rounds) * (referee + network + SourceCost(recipe, dim) +
-                                                     RuleCost(recipe, dim, rounds));
+  double round = 400 + 50 * dim + 0.3 * dim * dim;  // The referee's part.
+  round += IsExternal(game.adversary.spec) ? kRoundTripCost : 0;
+  round += recipe ? SourceCost(*recipe, dim) : kRoundTripCost;
+  round += recipe ? RuleCost(*recipe, dim, rounds) : 0;
+  return kMatchCost + static_cast<double>(rounds) * round;
 }
 
 }  // namespace
@@ -52,9 +54,10 @@ std::vector<CellCost> CellsByCost(const SweepPlan& plan) {
   std::vector<CellCost> cells(plan.cells());
   // The first game's cells have one learner each. The plan has checked their specs.
   for (int64_t first = 0; first < plan.learners(); ++first) {
-    const StatusOr<Recipe> recipe = ParseRecipe(plan.learner(first));
+    const std::string& spec = plan.learner(first).spec;
+    const auto recipe = IsExternal(spec) ? std::nullopt : std::optional(*ParseRecipe(spec));
     for (int64_t cell = first; cell < plan.cells(); cell += plan.learners()) {
-      cells[cell] = {cell, RunCost(*recipe, plan.game(cell))};
+      cells[cell] = {cell, RunCost(recipe, plan.game(cell))};
     }
   }
   std::ranges::stable_sort(cells, std::greater<>(), &CellCost::cost);

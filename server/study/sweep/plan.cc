@@ -1,6 +1,7 @@
 #include "server/study/sweep/plan.h"
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 #include "common/adversaries/table.h"
@@ -14,7 +15,7 @@ namespace {
 
 // Ledgers keep keys made from this text, so it may never change.
 std::string Identity(const SweepGame& game) {
-  return fmt::format("{}\n{}\n{}\n{}", game.name, game.data_hash, game.dim, game.rounds);
+  return fmt::format("{}\n{}\n{}\n{}", game.adversary.name, game.data_hash, game.dim, game.rounds);
 }
 
 // The first list that is not empty, or else a size of 0, which leaves the choice to the adversary.
@@ -23,12 +24,33 @@ std::vector<int64_t> Sizes(const std::vector<int64_t>& own, const std::vector<in
   return shared.empty() ? std::vector<int64_t>{0} : shared;
 }
 
+// The user's name for one setting of a grid, such as mine[0.5], or empty if the grid has no name.
+std::string NameAt(const std::string& name, const GridSetting& setting) {
+  return name.empty() ? "" : name + setting.values;
+}
+
 // Turns the sweep's adversaries into distinct games.
 class GameList {
  public:
-  GameList(const SweepSpec& spec, const Limits& limits) : spec_(spec), limits_(limits) {}
+  GameList(const SweepSpec& spec, const Limits& limits, PlayerNamer& namer)
+      : spec_(spec), limits_(limits), namer_(namer) {}
 
-  Status Add(const SweepAdversary& adversary) {
+  Status Add(const SweepAdversary& grid) {
+    OXO_ASSIGN_OR_RETURN(const auto settings, ExpandAdversaryGrid(grid.spec));
+    for (const GridSetting& setting : settings) {
+      SweepAdversary adversary = grid;
+      adversary.spec = setting.spec;
+      adversary.name = NameAt(grid.name, setting);
+      OXO_RETURN_IF_ERROR(AddSizes(adversary));
+    }
+    return OkStatus();
+  }
+
+  std::vector<SweepGame> games;
+  std::vector<std::string> notes;
+
+ private:
+  Status AddSizes(const SweepAdversary& adversary) {
     std::vector<int64_t> dims = Sizes(adversary.dims, spec_.dims);
     std::vector<int64_t> rounds = Sizes(adversary.rounds, spec_.rounds);
     if (!adversary.data.empty()) OXO_RETURN_IF_ERROR(FitToData(adversary, dims, rounds));
@@ -46,10 +68,6 @@ class GameList {
     return OkStatus();
   }
 
-  std::vector<SweepGame> games;
-  std::vector<std::string> notes;
-
- private:
   void Note(const std::string& note) {
     if (std::find(notes.begin(), notes.end(), note) == notes.end()) notes.push_back(note);
   }
@@ -58,9 +76,7 @@ class GameList {
   // played at them. The adversary's own lists are left alone.
   Status FitToData(const SweepAdversary& adversary, std::vector<int64_t>& dims,
                    std::vector<int64_t>& rounds) {
-    OXO_ASSIGN_OR_RETURN(
-        const BuiltInAdversary whole,
-        MakeAdversary({.spec = adversary.spec, .data = adversary.data, .limits = limits_}));
+    OXO_ASSIGN_OR_RETURN(const BuiltInAdversary whole, MakeAdversary(RequestFor(adversary, 0, 0)));
     for (const std::string& note : whole.labels->notes) Note(note);
     const Game& game = whole.adversary->game();
     const std::string file = Printable(adversary.data, 1000);
@@ -75,20 +91,22 @@ class GameList {
     return OkStatus();
   }
 
-  StatusOr<SweepGame> Resolve(const SweepAdversary& adversary, int64_t dim, int64_t rounds) const {
+  AdversaryRequest RequestFor(const SweepAdversary& adversary, int64_t dim, int64_t rounds) const {
+    return {adversary.spec, dim, rounds, 0, adversary.data, limits_, adversary.joined_data};
+  }
+
+  StatusOr<SweepGame> Resolve(const SweepAdversary& adversary, int64_t dim, int64_t rounds) {
     if (IsExternal(adversary.spec)) {
-      OXO_RETURN_IF_ERROR(ListeningAddress(adversary.spec).status());
+      OXO_ASSIGN_OR_RETURN(SweepPlayer player, namer_.Name(adversary.spec, adversary.name));
       OXO_RETURN_IF_ERROR(CheckSize(dim, rounds, limits_));
-      const std::string name = adversary.name.empty() ? adversary.spec : "grpc:" + adversary.name;
-      return SweepGame{.spec = adversary.spec, .name = name, .dim = dim, .rounds = rounds};
+      return SweepGame{.adversary = std::move(player), .dim = dim, .rounds = rounds};
     }
-    if (!adversary.name.empty()) return Invalid("only a grpc:// adversary takes a name");
     OXO_ASSIGN_OR_RETURN(const BuiltInAdversary made,
-                         MakeAdversary({adversary.spec, dim, rounds, 0, adversary.data, limits_}));
+                         MakeAdversary(RequestFor(adversary, dim, rounds)));
     const Game& game = made.adversary->game();
-    return SweepGame{.spec = made.name,
-                     .name = made.name,
+    return SweepGame{.adversary = {made.name},
                      .data = adversary.data,
+                     .joined_data = adversary.joined_data,
                      .data_hash = made.labels->hash,
                      .dim = static_cast<int64_t>(game.dim()),
                      .rounds = game.rounds};
@@ -96,21 +114,37 @@ class GameList {
 
   const SweepSpec& spec_;
   const Limits& limits_;
+  PlayerNamer& namer_;
   std::set<std::string> identities_;
   int64_t games_asked_for_ = 0;
 };
 
-StatusOr<std::vector<std::string>> DistinctLearners(const std::vector<std::string>& specs) {
-  std::vector<std::string> learners;
-  std::set<std::string> seen;
-  for (const std::string& spec : specs) {
-    OXO_ASSIGN_OR_RETURN(std::string canonical, CheckLearnerSpec(spec));
-    if (seen.insert(canonical).second) learners.push_back(std::move(canonical));
-  }
-  return learners;
+StatusOr<SweepPlayer> LearnerOf(const GridSetting& setting, const std::string& name,
+                                PlayerNamer& namer) {
+  if (IsExternal(setting.spec)) return namer.Name(setting.spec, NameAt(name, setting));
+  OXO_ASSIGN_OR_RETURN(const std::string canonical, CheckLearnerSpec(setting.spec));
+  return SweepPlayer{canonical};
 }
 
 }  // namespace
+
+Status SweepPlan::AddLearners(PlayerNamer& namer) {
+  std::map<std::string, int64_t> numbers_by_name;
+  for (const std::string& text : spec_.learners) {
+    OXO_ASSIGN_OR_RETURN(const auto settings, ExpandGrid(text));
+    LearnerGrid& grid = grids_.emplace_back(LearnerGrid{text});
+    for (const GridSetting& setting : settings) {
+      OXO_ASSIGN_OR_RETURN(const SweepPlayer player, LearnerOf(setting, spec_.NameOf(text), namer));
+      const auto [known, added] = numbers_by_name.emplace(player.name, learners());
+      if (added) learners_.push_back(player);
+      if (IsListening(player.spec) && learners_[known->second].spec != player.spec) {
+        return Invalid("two learners are named '{}'; give each its own name", spec_.NameOf(text));
+      }
+      grid.settings.push_back({known->second, setting.on_edge});
+    }
+  }
+  return OkStatus();
+}
 
 StatusOr<SweepPlan> SweepPlan::Of(const SweepSpec& spec, const Limits& limits) {
   if (spec.learners.empty() || spec.adversaries.empty() || spec.seeds < 1) {
@@ -119,8 +153,9 @@ StatusOr<SweepPlan> SweepPlan::Of(const SweepSpec& spec, const Limits& limits) {
   SweepPlan plan;
   plan.spec_ = spec;
   plan.limits_ = limits;
-  OXO_ASSIGN_OR_RETURN(plan.learners_, DistinctLearners(spec.learners));
-  GameList list(spec, limits);
+  PlayerNamer namer(spec.folder);
+  OXO_RETURN_IF_ERROR(plan.AddLearners(namer));
+  GameList list(spec, limits, namer);
   for (const SweepAdversary& adversary : spec.adversaries) {
     const Status added = list.Add(adversary);
     if (added.ok()) continue;
@@ -142,13 +177,14 @@ SweepRun SweepPlan::run(int64_t index) const {
   const SweepGame& played = game(cell);
   const uint64_t seed =
       SweepSeed(spec_.seed, played.data_hash, played.dim, played.rounds, index % seeds());
-  const std::string settings = fmt::format("{}\n{}\n{}", learner(cell), Identity(played), seed);
+  const std::string settings =
+      fmt::format("{}\n{}\n{}", learner(cell).name, Identity(played), seed);
   return {learner(cell), played, seed, Sha256Hex(settings).substr(0, 32)};
 }
 
 std::string SweepPlan::Fingerprint() const {
   std::string text = fmt::format("{} {}\n", spec_.seed, spec_.seeds);
-  for (const std::string& name : learners_) text += name + "\n";
+  for (const SweepPlayer& each : learners_) text += each.name + "\n";
   for (const SweepGame& each : games_) text += Identity(each) + "\n";
   return Sha256Hex(text);
 }

@@ -11,26 +11,37 @@
 #include <vector>
 
 #include "common/base/limits.h"
+#include "server/study/sweep/player.h"
 #include "server/study/sweep/spec.h"
 
 namespace oxo {
 
 // An adversary at one size.
 struct SweepGame {
-  // The adversary's spec, in its canonical form.
-  std::string spec;
-  // The spec, or the name that the sweep gave to a grpc:// adversary.
-  std::string name;
-  std::string data;
-  std::string data_hash;
-  // 0 only where a grpc:// adversary is left to choose.
+  SweepPlayer adversary;
+  std::string data = {};
+  std::vector<std::string> joined_data = {};
+  std::string data_hash = {};
+  // 0 only where an external adversary is left to choose.
   int64_t dim = 0;
   int64_t rounds = 0;
 };
 
+// One entry of SweepSpec::learners, with its settings in the order of ExpandGrid.
+struct LearnerGrid {
+  struct Setting {
+    // Its number among the plan's learners.
+    int64_t learner = 0;
+    bool on_edge = false;
+  };
+
+  std::string text;
+  std::vector<Setting> settings = {};
+};
+
 // One match. Its references are into the SweepPlan that made it, which must outlive it.
 struct SweepRun {
-  const std::string& learner;
+  const SweepPlayer& learner;
   const SweepGame& game;
   // What `oxo play --seed` takes. It depends on the base seed, the data's hash, the size and the
   // run's place among its cell's seeds, and so is the same for every learner.
@@ -42,8 +53,8 @@ struct SweepRun {
 // Cells are numbered game by game, and runs cell by cell.
 class SweepPlan {
  public:
-  // Checks every learner and built-in adversary, reads the data files and drops repeated settings.
-  // It contacts no external player.
+  // Checks every learner and built-in adversary, expands the grids, reads the data files and the
+  // files that commands name, and drops repeated settings. It contacts no external player.
   static StatusOr<SweepPlan> Of(const SweepSpec& spec, const Limits& limits = {});
 
   const SweepSpec& spec() const { return spec_; }
@@ -52,10 +63,13 @@ class SweepPlan {
   const std::vector<std::string>& notes() const { return notes_; }
 
   int64_t learners() const { return std::ssize(learners_); }
-  int64_t cells() const { return std::ssize(games_) * learners(); }
+  int64_t games() const { return std::ssize(games_); }
+  int64_t cells() const { return games() * learners(); }
   int64_t seeds() const { return spec_.seeds; }
   int64_t runs() const { return cells() * seeds(); }
-  const std::string& learner(int64_t cell) const { return learners_[cell % learners()]; }
+  const std::vector<LearnerGrid>& grids() const { return grids_; }
+  int64_t cell(int64_t game, int64_t learner) const { return game * learners() + learner; }
+  const SweepPlayer& learner(int64_t cell) const { return learners_[cell % learners()]; }
   const SweepGame& game(int64_t cell) const { return games_[cell / learners()]; }
   SweepRun run(int64_t index) const;
 
@@ -63,9 +77,12 @@ class SweepPlan {
   std::string Fingerprint() const;
 
  private:
+  Status AddLearners(PlayerNamer& namer);
+
   SweepSpec spec_;
   Limits limits_;
-  std::vector<std::string> learners_;
+  std::vector<SweepPlayer> learners_;
+  std::vector<LearnerGrid> grids_;
   std::vector<SweepGame> games_;
   std::vector<std::string> notes_;
 };

@@ -1,9 +1,10 @@
-// One run of a sweep, from opening its adversary to storing its result.
+// One run of a sweep, from opening its players to storing its result.
 #pragma once
 
 #include <atomic>
 #include <chrono>
 #include <map>
+#include <memory>
 #include <mutex>
 #include <string>
 
@@ -19,15 +20,14 @@ struct RunOutcome {
   std::chrono::duration<double> match_time{};
 };
 
-// Thread-safe. The constructor's arguments must outlive this object.
-class RunExecutor {
+// The external players that keep failing to start or to answer. They are left alone for the rest of
+// the sweep, which would otherwise wait out a timeout for each of their runs. Thread-safe.
+class UnreachablePlayers {
  public:
-  RunExecutor(const SweepPlan& plan, const ExternalPlayersFactory& external_players, Ledger& ledger,
-              const std::atomic<bool>& stop)
-      : plan_(plan), external_players_(external_players), ledger_(ledger), stop_(stop) {}
-
-  // Fails only if the ledger cannot be written. Any other error is stored as the run's result.
-  StatusOr<RunOutcome> Play(const SweepRun& run);
+  // The player's last error, if it is to be left alone.
+  Status Check(const std::string& spec, Party side);
+  // Takes note of how an attempt to open the player ended.
+  void Record(const std::string& spec, Party side, const Status& outcome);
 
  private:
   struct Failures {
@@ -35,18 +35,31 @@ class RunExecutor {
     Status last;
   };
 
-  StatusOr<BuiltInAdversary> Open(const SweepGame& game, const MatchSettings& settings);
-  StatusOr<BuiltInAdversary> Dial(const AdversaryRequest& request, const MatchSettings& settings);
-  StatusOr<RunOutcome> StoreFailure(const MatchSettings& settings, const MatchInfo& info,
-                                    const Status& cause, const Game& game);
+  std::mutex mutex_;
+  std::map<std::pair<std::string, Party>, Failures> failures_;
+};
 
+// Plays one job's runs, one after another, and so keeps its started programs from one to the next.
+class RunExecutor {
+ public:
+  // `external` may be null if the plan has only built-ins. The rest must outlive this object.
+  RunExecutor(const SweepPlan& plan, std::unique_ptr<ExternalPlayers> external,
+              UnreachablePlayers& unreachable, Ledger& ledger, const std::atomic<bool>& stop)
+      : plan_(plan),
+        external_(std::move(external)),
+        unreachable_(unreachable),
+        ledger_(ledger),
+        stop_(stop) {}
+
+  // Fails only if the ledger cannot be written. Any other error is stored as the run's result.
+  StatusOr<RunOutcome> Play(const SweepRun& run);
+
+ private:
   const SweepPlan& plan_;
-  const ExternalPlayersFactory& external_players_;
+  const std::unique_ptr<ExternalPlayers> external_;
+  UnreachablePlayers& unreachable_;
   Ledger& ledger_;
   const std::atomic<bool>& stop_;
-  std::mutex mutex_;
-  // Guarded by mutex_.
-  std::map<std::string, Failures> failures_by_address_;
 };
 
 }  // namespace oxo

@@ -102,7 +102,7 @@ std::vector<std::jthread> StartThreads(int64_t count, const std::function<void()
 StatusOr<SweepProgress> PlayRuns(const SweepPlan& plan, const Selection& runs, Ledger& ledger,
                                  const RunnerSettings& settings) {
   RunQueue queue(plan, runs);
-  RunExecutor executor(plan, settings.external_players, ledger, queue.stop);
+  UnreachablePlayers unreachable;
   const auto pass_on_stop = [&] {
     if (settings.stop != nullptr && *settings.stop) queue.stop = true;
   };
@@ -110,6 +110,9 @@ StatusOr<SweepProgress> PlayRuns(const SweepPlan& plan, const Selection& runs, L
   const int64_t jobs =
       std::min(settings.jobs > 0 ? settings.jobs : UsableCores(), queue.progress()->total);
   std::vector<std::jthread> threads = StartThreads(jobs, [&] {
+    const ExternalPlayersFactory& external = settings.external_players;
+    RunExecutor executor(plan, external ? external(&queue.stop) : nullptr, unreachable, ledger,
+                         queue.stop);
     while (const auto queued = queue.Take()) {
       queue.Report(*queued, executor.Play(plan.run(queued->run)));
     }

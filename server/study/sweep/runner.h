@@ -28,7 +28,7 @@ struct SweepProgress {
 struct RunnerSettings {
   // Threads. 0 takes every core that the process may use.
   int64_t jobs = 0;
-  // Needed only if the plan has external players.
+  // Needed only if the plan has external players. It is called once on each thread.
   ExternalPlayersFactory external_players = {};
   // Set from any thread to stop. Matches under way are dropped, and finished ones are stored.
   const std::atomic<bool>* stop = nullptr;

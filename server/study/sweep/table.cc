@@ -3,13 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
-#include <filesystem>
 #include <nlohmann/json.hpp>
 
 #include "common/base/spec.h"
 #include "common/output/result_json.h"
 #include "server/record/ledger/reader.h"
-#include "server/study/sweep/statistics.h"
+#include "server/study/sweep/notes.h"
 
 namespace oxo {
 namespace {
@@ -19,7 +18,7 @@ constexpr size_t kMaxCausesShown = 10;
 struct Row {
   const std::string& learner;
   const SweepGame& game;
-  // The sizes that were played, which a grpc:// adversary may have chosen.
+  // The sizes that were played, which an external adversary may have chosen.
   int64_t dim = game.dim;
   int64_t rounds = game.rounds;
   int64_t runs = 0;
@@ -34,7 +33,7 @@ StatusOr<std::string> CauseOfFailure(LedgerReader& reader, const std::string& ke
   OXO_ASSIGN_OR_RETURN(const StoredMatch match, reader.Get(key));
   const std::optional<Verdict>& verdict = match.result.verdict;
   if (!verdict) return std::string(match.summary.StatusName());
-  const std::string message = Printable(verdict->message, 500);
+  const std::string message = Printable(verdict->message, 2000);
   if (match.result.status != MatchStatus::kForfeited) return message;
   return fmt::format("the {} forfeited in round {} ({}): {}", NameOf(verdict->party),
                      verdict->round, Printable(verdict->rule), message);
@@ -42,7 +41,7 @@ StatusOr<std::string> CauseOfFailure(LedgerReader& reader, const std::string& ke
 
 StatusOr<Row> ReadRow(const SweepPlan& plan, int64_t cell, const Selection& runs,
                       LedgerReader& reader) {
-  Row row{plan.learner(cell), plan.game(cell)};
+  Row row{plan.learner(cell).name, plan.game(cell)};
   for (int64_t run = cell * plan.seeds(); run < (cell + 1) * plan.seeds(); ++run) {
     if (!runs[run]) continue;
     ++row.runs;
@@ -63,9 +62,9 @@ StatusOr<Row> ReadRow(const SweepPlan& plan, int64_t cell, const Selection& runs
 }
 
 std::string AdversaryText(const SweepGame& game) {
-  if (game.data.empty()) return Printable(game.name);
-  return fmt::format("{} ({})", game.name,
-                     Printable(std::filesystem::path(game.data).filename().string()));
+  const std::string name = Printable(game.adversary.name, 300);
+  if (game.data.empty()) return name;
+  return fmt::format("{} ({})", name, Printable(DataName(game.data, game.joined_data)));
 }
 
 // Four significant digits, and no exponent for the large.
@@ -77,7 +76,7 @@ class RowFormatter {
  public:
   explicit RowFormatter(const SweepPlan& plan) {
     for (int64_t cell = 0; cell < plan.cells(); ++cell) {
-      learner_width_ = std::max(learner_width_, plan.learner(cell).size());
+      learner_width_ = std::max(learner_width_, plan.learner(cell).name.size());
       adversary_width_ = std::max(adversary_width_, AdversaryText(plan.game(cell)).size());
     }
   }
@@ -115,8 +114,9 @@ std::string JsonText(const Row& row) {
   const bool any = row.regret.count() > 0;
   const std::optional<Interval> interval = row.regret.interval();
   return Dump({{"learner", row.learner},
-               {"adversary", row.game.name},
+               {"adversary", row.game.adversary.name},
                {"data", when(!row.game.data.empty(), row.game.data)},
+               {"joined_data", when(!row.game.joined_data.empty(), row.game.joined_data)},
                {"dim", when(row.dim > 0, row.dim)},
                {"rounds", when(row.rounds > 0, row.rounds)},
                {"runs", row.runs},
@@ -131,16 +131,17 @@ std::string JsonText(const Row& row) {
 }  // namespace
 
 StatusOr<RunCounts> PrintCells(const SweepPlan& plan, const Selection& runs,
-                               const std::string& ledger, bool json) {
+                               const std::string& ledger, TableFormat format) {
   OXO_ASSIGN_OR_RETURN(const auto reader, LedgerReader::Open(ledger));
   const RowFormatter table(plan);
-  if (!json) std::puts(table.Heading().c_str());
+  if (format == TableFormat::kText) std::puts(table.Heading().c_str());
   RunCounts counts;
   std::vector<std::string> causes;
   for (int64_t cell = 0; cell < plan.cells(); ++cell) {
     OXO_ASSIGN_OR_RETURN(const Row row, ReadRow(plan, cell, runs, *reader));
     if (row.runs == 0) continue;
-    std::puts((json ? JsonText(row) : table.Text(row)).c_str());
+    if (format == TableFormat::kText) std::puts(table.Text(row).c_str());
+    if (format == TableFormat::kJson) std::puts(JsonText(row).c_str());
     counts.finished += row.regret.count();
     counts.failed += row.failed;
     counts.not_played += row.runs - row.regret.count() - row.failed;
@@ -152,6 +153,28 @@ StatusOr<RunCounts> PrintCells(const SweepPlan& plan, const Selection& runs,
   std::fflush(stdout);
   for (const std::string& cause : causes) std::fputs(cause.c_str(), stderr);
   return counts;
+}
+
+void PrintChoices(const SweepPlan& tuning, const std::vector<Choice>& choices) {
+  bool any_data = false;
+  for (const Choice& choice : choices) {
+    const SweepGame& game = tuning.game(tuning.cell(choice.game, 0));
+    any_data = any_data || !game.data.empty();
+    std::string place = AdversaryText(game);
+    if (game.dim > 0) place += fmt::format(", dim {}", game.dim);
+    if (game.rounds > 0) place += fmt::format(", rounds {}", game.rounds);
+    if (choice.found) {
+      PrintNote("against {}: chose {}{}", place, Printable(choice.spec, 1000),
+                choice.on_edge ? ", at the edge of its grid" : "");
+    } else {
+      PrintNote("against {}: no setting of {} finished its tuning runs, so it is left out", place,
+                Printable(choice.grid, 1000));
+    }
+  }
+  if (!any_data) return;
+  PrintNoteLine(
+      "a data file is the same under every seed, so a setting that is chosen on one has seen the "
+      "rounds that it is reported on");
 }
 
 }  // namespace oxo

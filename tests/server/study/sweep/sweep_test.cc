@@ -66,7 +66,7 @@ TEST(ShardTest, ShardsPartitionTheRunsAndDifferByOneRunsCostAtMost) {
   spec.rounds = {100, 3000, 10000};
   const SweepPlan plan = Must(SweepPlan::Of(spec));
   const std::vector<CellCost> cells = CellsByCost(plan);
-  EXPECT_EQ(plan.learner(cells[0].cell), "ons");
+  EXPECT_EQ(plan.learner(cells[0].cell).name, "ons");
   EXPECT_EQ(plan.game(cells[0].cell).dim * plan.game(cells[0].cell).rounds, 200 * 10000);
   for (const int64_t count : {2, 3, 7, 100}) {
     std::vector<int> owners(plan.runs());
