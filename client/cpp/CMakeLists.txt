@@ -1,4 +1,4 @@
-oxo_library(oxo_client PUBLIC oxo_game PRIVATE oxo_transport)
+oxo_library(oxo_client PUBLIC oxo_game PRIVATE oxo_cli oxo_output oxo_transport)
 target_compile_features(oxo_client PUBLIC cxx_std_20)
 set_target_properties(oxo_client PROPERTIES EXPORT_NAME client)
 
@@ -7,12 +7,12 @@ set_target_properties(oxo_client PROPERTIES EXPORT_NAME client)
 include(CMakePackageConfigHelpers)
 set(headers ${CMAKE_INSTALL_INCLUDEDIR}/oxo)
 set(package ${CMAKE_INSTALL_LIBDIR}/cmake/oxo)
-install(TARGETS oxo_client oxo_transport oxo_system oxo_wire oxo_proto oxo_game oxo_loss
-                oxo_geometry oxo_base
+install(TARGETS oxo_client oxo_cli oxo_output oxo_transport oxo_system oxo_wire oxo_proto oxo_game
+                oxo_loss oxo_geometry oxo_base
         EXPORT oxo-targets
         ARCHIVE DESTINATION ${CMAKE_INSTALL_LIBDIR}/oxo COMPONENT sdk
         INCLUDES DESTINATION ${headers})
-install(FILES oxo.h DESTINATION ${headers}/client/cpp COMPONENT sdk)
+install(FILES oxo.h learner.h DESTINATION ${headers}/client/cpp COMPONENT sdk)
 foreach(folder base game geometry loss)
   install(DIRECTORY ${PROJECT_SOURCE_DIR}/common/${folder} DESTINATION ${headers}/common
           COMPONENT sdk FILES_MATCHING PATTERN "*.h")

@@ -1,16 +1,21 @@
-// The C++ SDK for adversaries: see docs/sdks.md. An Adversary chooses each round's loss, and
-// AdversaryOf makes one from a function. It meets a learner by dialling `oxo serve` (Play, or
-// PlayAssignments in a competition), or by listening until OXO dials it (Server). Either way a
-// broken connection is resumed without the caller's help.
+// The C++ SDK: see docs/sdks.md. An Adversary chooses each round's loss, and AdversaryOf makes one
+// from a function. A Learner (learner.h) chooses each round's point. Either meets its opponent by
+// dialling `oxo serve` (Play, Learn, or PlayAssignments in a competition), or by listening until
+// OXO dials it (Server), and Main offers all of these on a command line.
+//
+// A broken connection is resumed without the caller's help. An exception in a player's code resigns
+// its match. The dialling functions then throw it again, and a Server reports it and goes on.
 #pragma once
 
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <variant>
 #include <vector>
 
+#include "client/cpp/learner.h"
 #include "common/game/adversary.h"
 
 namespace oxo::client {
@@ -47,13 +52,30 @@ struct Connection {
 StatusOr<MatchResult> Play(const Connection& connection, const std::string& name,
                            Adversary& adversary, const std::string& learner);
 
-// One match of a competition's adversary track.
+struct MatchRequest {
+  // A built-in that needs no file, as `name[:key=value,...]`.
+  std::string adversary = "noisy-labels";
+  // 0 takes the adversary's default.
+  int64_t dim = 0;
+  int64_t rounds = 0;
+  // As for `oxo play --seed`. Without it, the server chooses.
+  std::optional<uint64_t> seed = std::nullopt;
+};
+
+// As Play, for a learner.
+StatusOr<MatchResult> Learn(const Connection& connection, const Learner& learner,
+                            const MatchRequest& request = {});
+
+// One match of a competition.
 struct Assignment {
   std::string id;
   std::string game_name;
   Game game;
+  // The opponent, on the adversary track.
   std::string learner;
   int repetition = 0;
+  // The opponent, on the learner track.
+  std::string adversary = {};
 };
 
 struct AssignmentOutcome {
@@ -71,7 +93,12 @@ StatusOr<std::vector<AssignmentOutcome>> PlayAssignments(
     const Connection& connection, const std::string& name, const AssignmentFactory& make,
     const std::function<void(const AssignmentOutcome&)>& report = {});
 
-// What a player that dials in asks for.
+// The same on the learner track, within the learner's feedback class.
+StatusOr<std::vector<AssignmentOutcome>> PlayAssignments(
+    const Connection& connection, const Learner& learner,
+    const std::function<void(const AssignmentOutcome&)>& report = {});
+
+// The match that an adversary is wanted for.
 struct Invitation {
   std::string learner;
   // The game must have this size, where it is not 0. Both are within ServeOptions::limits.
@@ -79,12 +106,15 @@ struct Invitation {
   int64_t rounds = 0;
   // For the adversary's own randomness.
   uint64_t seed = 0;
+  // When Main competes: the game, which the adversary must play exactly.
+  std::optional<Game> game = std::nullopt;
 };
 
 // Called from many threads at once. An error declines the invitation.
 using InvitationFactory = std::function<StatusOr<std::unique_ptr<Adversary>>(const Invitation&)>;
 
 struct ServeOptions {
+  // An adversary's. A Learner has its own.
   std::string name;
   // Port 0 takes a free one.
   std::string listen = "127.0.0.1:7071";
@@ -94,15 +124,22 @@ struct ServeOptions {
   std::function<void(const StatusOr<MatchResult>&)> report = {};
 };
 
-// Listens for players (`oxo play --adversary grpc://HOST:PORT`), each on a thread of its own.
+// Listens until OXO dials `grpc://HOST:PORT`, and plays each match on a thread of its own.
 class Server {
  public:
   static StatusOr<std::unique_ptr<Server>> Start(ServeOptions options, InvitationFactory make);
+  static StatusOr<std::unique_ptr<Server>> Start(ServeOptions options, Learner learner);
   // Resigns the matches that are still running.
   virtual ~Server() = default;
 
   // HOST:PORT, with the port that was bound.
   virtual std::string address() const = 0;
 };
+
+// A program's whole `main`, with the commands `connect`, `compete` and `serve`, so that it also
+// plays as `run:PROGRAM`. Returns 0 if every match finished, 1 if one did not, and 2 after a
+// refusal or bad usage.
+int Main(const Learner& learner, int argc, char** argv);
+int Main(const std::string& name, const InvitationFactory& make, int argc, char** argv);
 
 }  // namespace oxo::client

@@ -4,11 +4,8 @@
 
 #include "client/cpp/oxo.h"
 #include "client/cpp/session.h"
-#include "common/transport/redial.h"
 #include "common/transport/tls.h"
-#include "common/wire/convert.h"
 #include "oxo/v1/arena.pb.h"
-#include "oxo/v1/match.pb.h"
 
 namespace oxo::client {
 namespace {
@@ -31,55 +28,63 @@ StatusOr<Endpoint> EndpointOf(const Connection& connection) {
   return endpoint;
 }
 
-// Sends a Hello or a Resume, and waits to be accepted.
+// Sends a hello or a Resume, and waits to be accepted.
+template <typename Side>
 StatusOr<std::unique_ptr<Stream>> OpenStream(const Endpoint& endpoint,
-                                             const v1::AdversaryMessage& first,
-                                             v1::PlayerMessage& answer, Instant deadline) {
-  OXO_ASSIGN_OR_RETURN(auto stream, DialAndAsk(endpoint, kPlayMethod, first, answer, deadline));
+                                             const typename Side::Sent& first,
+                                             typename Side::Received& answer, Instant deadline) {
+  OXO_ASSIGN_OR_RETURN(auto stream,
+                       DialAndAsk(endpoint, Side::kDialledMethod, first, answer, deadline));
   if (answer.has_accepted()) return stream;
   const Status refusal = FromWire(answer.refused());
   return Error(refusal.code(), "{} refused: {}", endpoint.address.ToString(), Message(refusal));
 }
 
+template <typename Side>
 class Redialler final : public Reconnector {
  public:
-  Redialler(const Endpoint& endpoint, const v1::Accepted& accepted) : endpoint_(endpoint) {
-    resume_.mutable_resume()->set_match_id(accepted.match_id());
-    resume_.mutable_resume()->set_resume_token(accepted.resume_token());
-  }
+  Redialler(const Endpoint& endpoint, const v1::Accepted& match)
+      : endpoint_(endpoint), resume_(ResumeOf<Side>(match)) {}
 
   std::unique_ptr<Stream> Await(Instant deadline) override {
     return KeepDialling(deadline, nullptr, [this](Instant until) {
-      v1::PlayerMessage answer;
-      return OpenStream(endpoint_, resume_, answer, until);
+      typename Side::Received answer;
+      return OpenStream<Side>(endpoint_, resume_, answer, until);
     });
   }
 
  private:
   const Endpoint& endpoint_;
-  v1::AdversaryMessage resume_;
+  const typename Side::Sent resume_;
 };
 
-StatusOr<MatchResult> PlayOne(const Endpoint& endpoint, const std::string& name,
-                              Adversary& adversary, const std::string& learner,
-                              const std::string& assignment) {
-  OXO_RETURN_IF_ERROR(CheckHello(kProtocolVersion, name));
-  v1::AdversaryMessage first;
-  v1::Hello& hello = *first.mutable_hello();
-  hello.set_protocol_version(kProtocolVersion);
-  hello.set_name(name);
-  hello.set_learner(learner);
-  hello.set_assignment(assignment);
-  if (assignment.empty()) ToWire(adversary.game(), *hello.mutable_game());
-  v1::PlayerMessage answer;
-  OXO_ASSIGN_OR_RETURN(auto stream, OpenStream(endpoint, first, answer, After(kAnswerSeconds)));
-  Redialler redialler(endpoint, answer.accepted());
-  return RunSession(adversary, std::move(stream), answer.accepted(), redialler, nullptr);
+// `player` is an Adversary or a Learner, as `Side` says.
+template <typename Side, typename Player>
+StatusOr<MatchResult> PlayMatch(const Endpoint& endpoint, const typename Side::Sent& hello,
+                                Player& player) {
+  typename Side::Received answer;
+  OXO_ASSIGN_OR_RETURN(auto stream,
+                       OpenStream<Side>(endpoint, hello, answer, After(kAnswerSeconds)));
+  Redialler<Side> redialler(endpoint, Side::MatchOf(answer));
+  MatchConnection<Side> connection(std::move(stream), answer, redialler, {});
+  return RunSession(player, connection);
 }
 
-StatusOr<std::vector<Assignment>> ListAssignments(const Endpoint& endpoint) {
-  v1::ListAssignmentsRequest request;
-  request.set_track(v1::TRACK_ADVERSARY);
+template <typename Side, typename Player>
+StatusOr<MatchResult> PlayWhenFree(const Endpoint& endpoint, typename Side::Sent hello,
+                                   const Assignment& assignment, Player& player) {
+  hello.mutable_hello()->set_assignment(assignment.id);
+  const Instant deadline = After(kBusySeconds);
+  while (true) {
+    // A busy server refuses before the player has been asked for anything.
+    StatusOr<MatchResult> result = PlayMatch<Side>(endpoint, hello, player);
+    if (!absl::IsAborted(result.status()) || Now() > deadline) return result;
+    std::this_thread::sleep_for(kBusyPause);
+  }
+}
+
+StatusOr<std::vector<Assignment>> ListAssignments(const Endpoint& endpoint,
+                                                  const v1::ListAssignmentsRequest& request) {
   OXO_ASSIGN_OR_RETURN(const std::string bytes, CallOnce(endpoint, "/oxo.v1.Arena/ListAssignments",
                                                          request.SerializeAsString(),
                                                          256 * kMebibyte, After(kAnswerSeconds)));
@@ -88,25 +93,26 @@ StatusOr<std::vector<Assignment>> ListAssignments(const Endpoint& endpoint) {
   std::vector<Assignment> assignments;
   for (const v1::Assignment& wire : response.assignments()) {
     OXO_ASSIGN_OR_RETURN(Game game, FromWire(wire.game(), kRefereeLimits));
-    assignments.push_back(
-        {wire.id(), wire.game_name(), std::move(game), wire.opponent(), wire.repetition()});
+    Assignment& assignment = assignments.emplace_back(
+        Assignment{wire.id(), wire.game_name(), std::move(game), "", wire.repetition()});
+    (request.track() == v1::TRACK_LEARNER ? assignment.adversary : assignment.learner) =
+        wire.opponent();
   }
   return assignments;
 }
 
-StatusOr<MatchResult> PlayAssignment(const Endpoint& endpoint, const std::string& name,
-                                     const AssignmentFactory& make, const Assignment& assignment) {
-  OXO_ASSIGN_OR_RETURN(const std::unique_ptr<Adversary> adversary, make(assignment));
-  if (adversary->game() != assignment.game) {
-    return Invalid("the adversary was made for another game than Assignment::game");
+StatusOr<std::vector<AssignmentOutcome>> PlayEach(
+    const Connection& connection, const v1::ListAssignmentsRequest& request,
+    const std::function<StatusOr<MatchResult>(const Endpoint&, const Assignment&)>& play,
+    const std::function<void(const AssignmentOutcome&)>& report) {
+  OXO_ASSIGN_OR_RETURN(const Endpoint endpoint, EndpointOf(connection));
+  OXO_ASSIGN_OR_RETURN(const auto assignments, ListAssignments(endpoint, request));
+  std::vector<AssignmentOutcome> outcomes;
+  for (const Assignment& assignment : assignments) {
+    outcomes.push_back({assignment, play(endpoint, assignment)});
+    if (report) report(outcomes.back());
   }
-  const Instant deadline = After(kBusySeconds);
-  while (true) {
-    // A busy server refuses before the adversary has been asked for anything.
-    StatusOr<MatchResult> result = PlayOne(endpoint, name, *adversary, "", assignment.id);
-    if (!absl::IsAborted(result.status()) || Now() > deadline) return result;
-    std::this_thread::sleep_for(kBusyPause);
-  }
+  return outcomes;
 }
 
 }  // namespace
@@ -115,20 +121,54 @@ StatusOr<MatchResult> Play(const Connection& connection, const std::string& name
                            Adversary& adversary, const std::string& learner) {
   OXO_ASSIGN_OR_RETURN(const Endpoint endpoint, EndpointOf(connection));
   OXO_RETURN_IF_ERROR(adversary.game().Validate(kRefereeLimits));
-  return PlayOne(endpoint, name, adversary, learner, "");
+  OXO_RETURN_IF_ERROR(CheckHello(kProtocolVersion, name));
+  v1::AdversaryMessage message = HelloOf(name);
+  message.mutable_hello()->set_learner(learner);
+  ToWire(adversary.game(), *message.mutable_hello()->mutable_game());
+  return PlayMatch<AdversarySide>(endpoint, message, adversary);
+}
+
+StatusOr<MatchResult> Learn(const Connection& connection, const Learner& learner,
+                            const MatchRequest& request) {
+  OXO_ASSIGN_OR_RETURN(const Endpoint endpoint, EndpointOf(connection));
+  OXO_RETURN_IF_ERROR(CheckSize(request.dim, request.rounds, kRefereeLimits));
+  OXO_ASSIGN_OR_RETURN(v1::LearnerMessage message, HelloOf(learner));
+  v1::LearnerHello& hello = *message.mutable_hello();
+  hello.set_adversary(request.adversary);
+  hello.set_dim(static_cast<int32_t>(request.dim));
+  hello.set_rounds(request.rounds);
+  if (request.seed) hello.set_seed(*request.seed);
+  return PlayMatch<LearnerSide>(endpoint, message, learner);
 }
 
 StatusOr<std::vector<AssignmentOutcome>> PlayAssignments(
     const Connection& connection, const std::string& name, const AssignmentFactory& make,
     const std::function<void(const AssignmentOutcome&)>& report) {
-  OXO_ASSIGN_OR_RETURN(const Endpoint endpoint, EndpointOf(connection));
-  OXO_ASSIGN_OR_RETURN(const std::vector<Assignment> assignments, ListAssignments(endpoint));
-  std::vector<AssignmentOutcome> outcomes;
-  for (const Assignment& assignment : assignments) {
-    outcomes.push_back({assignment, PlayAssignment(endpoint, name, make, assignment)});
-    if (report) report(outcomes.back());
-  }
-  return outcomes;
+  OXO_RETURN_IF_ERROR(CheckHello(kProtocolVersion, name));
+  v1::ListAssignmentsRequest request;
+  request.set_track(v1::TRACK_ADVERSARY);
+  const auto play = [&](const Endpoint& endpoint,
+                        const Assignment& assignment) -> StatusOr<MatchResult> {
+    OXO_ASSIGN_OR_RETURN(const std::unique_ptr<Adversary> adversary, make(assignment));
+    if (adversary->game() != assignment.game) {
+      return Invalid("the adversary was made for another game than the assignment's");
+    }
+    return PlayWhenFree<AdversarySide>(endpoint, HelloOf(name), assignment, *adversary);
+  };
+  return PlayEach(connection, request, play, report);
+}
+
+StatusOr<std::vector<AssignmentOutcome>> PlayAssignments(
+    const Connection& connection, const Learner& learner,
+    const std::function<void(const AssignmentOutcome&)>& report) {
+  OXO_ASSIGN_OR_RETURN(const v1::LearnerMessage hello, HelloOf(learner));
+  v1::ListAssignmentsRequest request;
+  request.set_track(v1::TRACK_LEARNER);
+  request.set_feedback(hello.hello().feedback());
+  const auto play = [&](const Endpoint& endpoint, const Assignment& assignment) {
+    return PlayWhenFree<LearnerSide>(endpoint, hello, assignment, learner);
+  };
+  return PlayEach(connection, request, play, report);
 }
 
 }  // namespace oxo::client

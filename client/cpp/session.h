@@ -1,27 +1,19 @@
-// The adversary's side of a match from Accepted on, whoever dialled. See match.proto.
+// Each side's part in a match from its acceptance on. See match.proto and learner.proto.
 #pragma once
 
-#include <atomic>
-#include <memory>
-
+#include "client/cpp/learner.h"
+#include "client/cpp/match_connection.h"
 #include "common/game/adversary.h"
-#include "common/transport/reconnector.h"
 
-namespace oxo {
-namespace v1 {
-class Accepted;
-}
+namespace oxo::client {
 
-namespace client {
+v1::AdversaryMessage HelloOf(const std::string& name);
+// Fails if the learner is incomplete, or its name or feedback cannot be sent.
+StatusOr<v1::LearnerMessage> HelloOf(const Learner& learner);
 
-// The limits on a game that is read from a referee: the largest that the referee's flags allow.
-inline constexpr Limits kRefereeLimits = {.dim = 1'000'000, .rounds = 1'000'000'000'000};
+// Answers the referee until the result comes, and then tells the adversary.
+StatusOr<MatchResult> RunSession(Adversary& adversary, MatchConnection<AdversarySide>& connection);
+// Runs the learner, and returns the result.
+StatusOr<MatchResult> RunSession(const Learner& learner, MatchConnection<LearnerSide>& connection);
 
-// Answers the referee until the result comes, and then tells the adversary. It trusts nothing that
-// the referee sends. Setting `stop`, which may be null, resigns the match.
-StatusOr<MatchResult> RunSession(Adversary& adversary, std::unique_ptr<Stream> stream,
-                                 const v1::Accepted& accepted, Reconnector& reconnector,
-                                 const std::atomic<bool>* stop);
-
-}  // namespace client
-}  // namespace oxo
+}  // namespace oxo::client

@@ -6,8 +6,6 @@ Usage: learners.py NAME FEEDBACK connect|serve|compete ...
 import ctypes
 import sys
 
-import numpy as np
-
 import oxo
 
 

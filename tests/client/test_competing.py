@@ -99,6 +99,20 @@ def test_a_busy_server_is_waited_for(sdk, host, entrant):
     assert rest.result().stdout.count("against") == 3
 
 
+def test_one_command_plays_a_learners_assignments(learner, entrant):
+    command = [*learner("still", "quantum"), "compete", "--server", entrant.address, "--ca",
+               entrant.ca, "--token", entrant.token, "--json"]
+    results = [json.loads(line) for line in programs.run(*command).stdout.splitlines()]
+    assert [(result["status"], result["queries"]) for result in results] == [("finished", 120)] * 2
+    assert programs.run(*command).stdout == ""
+
+
+def test_the_cpp_chaser_competes(cpp_examples, entrant):
+    done = programs.run(cpp_examples / "chaser", "compete", "--server", entrant.address, "--ca",
+                        entrant.ca, "--json", env={**os.environ, "OXO_TOKEN": entrant.token})
+    assert [json.loads(line)["status"] for line in done.stdout.splitlines()] == ["finished"] * 4
+
+
 def test_a_learner_competes_within_its_feedback_class(entrant):
     def stand_still(oracle):
         for _ in range(oracle.game.rounds):

@@ -5,7 +5,6 @@ import contextlib
 import json
 import queue
 import re
-import shlex
 
 import numpy as np
 import pytest
@@ -28,12 +27,8 @@ def dial(address, *flags, status=0):
     return programs.play("--learner", f"grpc://{address}", *flags, status=status)
 
 
-def spec(command):
-    return f"run:{shlex.join(map(str, command))}"
-
-
 def start(command, *flags, status=0):
-    return programs.play("--learner", spec(command), *flags, status=status)
+    return programs.play("--learner", sdks.started(command), *flags, status=status)
 
 
 def score(result):
@@ -66,7 +61,7 @@ def test_every_key_of_a_portfolios_result_is_as_oxo_prints_it(learner, server):
 
 
 def test_the_example_passes_the_conformance_run(example):
-    report = programs.run(programs.OXO, "check", "--learner", spec(example("ogd"))).stdout
+    report = programs.run(programs.OXO, "check", "--learner", sdks.started(example("ogd"))).stdout
     assert not re.search(r"^\s*(warn|skip)", report, re.MULTILINE), report
 
 

@@ -4,13 +4,14 @@ import functools
 import importlib
 import os
 import runpy
+import shlex
 import sys
 
 from support import programs
 
 PYTHON_SDK = programs.ROOT / "client" / "python"
 NODE_SDK = programs.ROOT / "client" / "node"
-LANGUAGES = ["python", "node"]
+LANGUAGES = ["python", "node", "cpp"]
 
 runpy.run_path(str(PYTHON_SDK / "generate.py"), run_name="__main__")
 sys.path.insert(0, str(PYTHON_SDK))
@@ -49,6 +50,11 @@ def scenario_learner(language, name, feedback="gradients"):
     program = (python(folder / "learners.py") if language == "python"
                else node(folder / "learners.mjs"))
     return [*program, name, feedback]
+
+
+def started(command):
+    """The spec of a player that OXO starts with this command."""
+    return f"run:{shlex.join(map(str, command))}"
 
 
 def node_project(folder):

@@ -1,6 +1,8 @@
 cmake_minimum_required(VERSION 3.25)
-project(chaser LANGUAGES CXX)
+project(examples LANGUAGES CXX)
 
 find_package(oxo 0.1 REQUIRED)
-add_executable(chaser chaser.cc)
-target_link_libraries(chaser PRIVATE oxo::client)
+foreach(example chaser ogd)
+  add_executable(${example} ${example}.cc)
+  target_link_libraries(${example} PRIVATE oxo::client)
+endforeach()

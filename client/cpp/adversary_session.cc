@@ -1,12 +1,8 @@
-#include "client/cpp/session.h"
-
+// The adversary's side of a match: see session.h.
 #include <algorithm>
 #include <deque>
 
-#include "common/base/spec.h"
-#include "common/wire/convert.h"
-#include "common/wire/parse.h"
-#include "oxo/v1/match.pb.h"
+#include "client/cpp/session.h"
 
 namespace oxo::client {
 namespace {
@@ -18,93 +14,29 @@ constexpr double kBatchSeconds = 0.05;
 // What a handle adds to a message beside its own bytes, at most.
 constexpr size_t kFramingBytes = 32;
 
-constexpr size_t kMaxRequestBytes = 64 * kMebibyte;
 constexpr double kMaxNumbersEvaluated = 8e6;
-constexpr double kMaxGraceSeconds = 1e6;
-// A referee may compute for long between two messages, but one that is silent for this long is
-// gone.
-constexpr double kMaxSilenceSeconds = 24 * 3600;
 
 class Session {
  public:
-  Session(Adversary& adversary, std::unique_ptr<Stream> stream, const v1::Accepted& accepted,
-          Reconnector& reconnector, const std::atomic<bool>* stop)
+  Session(Adversary& adversary, MatchConnection<AdversarySide>& connection)
       : adversary_(adversary),
-        stream_(std::move(stream)),
-        reconnector_(reconnector),
-        stop_(stop),
-        match_id_(Printable(accepted.match_id())),
-        batch_bytes_(std::min<size_t>(kBatchBytes, accepted.limits().message_bytes())),
-        grace_seconds_(std::min(kMaxGraceSeconds, accepted.grace_seconds())) {}
+        connection_(connection),
+        batch_bytes_(std::min(kBatchBytes, connection.message_bytes())) {}
 
-  StatusOr<MatchResult> Run() {
+  // Returns when the connection or the adversary fails, as the connection does at the result.
+  Status Run() {
     while (true) {
-      OXO_RETURN_IF_ERROR(Receive());
-      if (request_.has_result()) break;
-      if (request_.has_refused()) return FromWire(request_.refused());
-      // After a resignation the adversary is not called again, whatever is still being asked.
-      if (resignation_.ok() && request_.has_turn()) resignation_ = AnswerTurn(request_.turn());
-      if (resignation_.ok() && request_.has_evaluate())
-        resignation_ = Evaluate(request_.evaluate());
-      if (!resignation_.ok()) Send(Resignation(resignation_));
+      OXO_ASSIGN_OR_RETURN(const v1::PlayerMessage* request, connection_.Receive());
+      if (request == nullptr) continue;
+      if (request->has_turn()) OXO_RETURN_IF_ERROR(AnswerTurn(request->turn()));
+      if (request->has_evaluate()) OXO_RETURN_IF_ERROR(Evaluate(request->evaluate()));
     }
-    stream_->Close("", After(kLingerSeconds));
-    OXO_ASSIGN_OR_RETURN(MatchResult result, FromWire(request_.result(), kRefereeLimits));
-    adversary_.Finish(result);
-    return result;
   }
 
  private:
-  bool stopping() const { return stop_ != nullptr && *stop_; }
-
-  static v1::AdversaryMessage Resignation(const Status& reason) {
-    v1::AdversaryMessage message;
-    ToWire(reason, *message.mutable_refused());
-    return message;
-  }
-
-  template <typename Step>
-  Io Wait(const Step& step) {
-    const Instant deadline = After(kMaxSilenceSeconds);
-    while (!stopping()) {
-      const Io io = step(After(kPollSeconds));
-      if (io != Io::kTimedOut || Now() > deadline) return io;
-      if (reconnector_.Superseded()) return Io::kBroken;
-    }
-    return Io::kTimedOut;
-  }
-
-  // A failure shows in the next Receive, after whatever the referee sent before it.
   bool Send(const v1::AdversaryMessage& message) {
     message.SerializeToString(&bytes_);
-    return Wait([this](Instant until) { return stream_->Send(bytes_, until); }) == Io::kDone;
-  }
-
-  Status Receive() {
-    const auto receive = [this](Instant until) {
-      return stream_->Receive(bytes_, kMaxRequestBytes, until);
-    };
-    Io io = Wait(receive);
-    for (; io == Io::kBroken; io = Wait(receive)) {
-      stream_.reset();
-      // A referee that gives no grace may still hold the result.
-      stream_ = reconnector_.Await(After(std::max(1.0, grace_seconds_)));
-      if (!stream_) return Lost("the connection broke, and the match could not be resumed");
-    }
-    if (io == Io::kDone) return Parse(bytes_, request_);
-    if (stopping()) {
-      Status reason = Lost("the adversary is shutting down");
-      stream_->Close(Resignation(reason).SerializeAsString(), After(kLingerSeconds));
-      return reason;
-    }
-    if (io == Io::kOversized) return Lost("the referee sent an oversized message");
-    if (io == Io::kTimedOut) return Lost("the referee fell silent");
-    return Lost(fmt::format("the referee ended the stream without a result. {}",
-                            Message(stream_->ending())));
-  }
-
-  Status Lost(std::string_view why) const {
-    return Error(StatusCode::kDataLoss, "match {}: {}", match_id_, why);
+    return connection_.Send(bytes_);
   }
 
   Status CheckTurn(const v1::Turn& turn) const {
@@ -184,28 +116,30 @@ class Session {
   int64_t chosen() const { return confirmed_round_ + std::ssize(unconfirmed_); }
 
   Adversary& adversary_;
-  std::unique_ptr<Stream> stream_;
-  Reconnector& reconnector_;
-  const std::atomic<bool>* const stop_;
-  const std::string match_id_;
+  MatchConnection<AdversarySide>& connection_;
   const size_t batch_bytes_;
-  const double grace_seconds_;
 
   // The handles of the rounds after `confirmed_round_`, which a resumed match may ask for again.
   int64_t confirmed_round_ = 0;
   std::deque<Handle> unconfirmed_;
-  Status resignation_;
   std::string bytes_;
-  v1::PlayerMessage request_;
   v1::AdversaryMessage reply_;
 };
 
 }  // namespace
 
-StatusOr<MatchResult> RunSession(Adversary& adversary, std::unique_ptr<Stream> stream,
-                                 const v1::Accepted& accepted, Reconnector& reconnector,
-                                 const std::atomic<bool>* stop) {
-  return Session(adversary, std::move(stream), accepted, reconnector, stop).Run();
+v1::AdversaryMessage HelloOf(const std::string& name) {
+  v1::AdversaryMessage message;
+  message.mutable_hello()->set_protocol_version(kProtocolVersion);
+  message.mutable_hello()->set_name(name);
+  return message;
+}
+
+StatusOr<MatchResult> RunSession(Adversary& adversary, MatchConnection<AdversarySide>& connection) {
+  OXO_ASSIGN_OR_RETURN(MatchResult result,
+                       connection.Run([&] { return Session(adversary, connection).Run(); }));
+  adversary.Finish(result);
+  return result;
 }
 
 }  // namespace oxo::client
