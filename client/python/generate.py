@@ -1,4 +1,7 @@
-"""Writes oxo/v1/*_pb2.py from the checkout's .proto files, which makes this folder importable."""
+"""Writes oxo/v1/*_pb2.py from the checkout's .proto files, after a change to them.
+
+The results are committed, so that the package installs without protoc. A test holds them current.
+"""
 
 import importlib.util
 import pathlib
@@ -16,21 +19,21 @@ def compiler() -> list[str]:
         return ["protoc"]
     if importlib.util.find_spec("grpc_tools"):
         return [sys.executable, "-m", "grpc_tools.protoc"]
-    sys.exit("building oxo needs protoc 3.21 or later: install Debian's protobuf-compiler, or "
-             "install grpcio-tools and give pip --no-build-isolation")
+    sys.exit("this needs protoc 3.21 or later: install Debian's protobuf-compiler, or "
+             "grpcio-tools")
 
 
-def generate() -> None:
+def generate(folder: pathlib.Path) -> None:
     sources = sorted(PROTO.glob("oxo/v1/*.proto"))
     if not sources:
-        sys.exit(f"no .proto files in {PROTO}: build oxo from a whole checkout")
-    with tempfile.TemporaryDirectory(dir=HERE) as scratch:
+        sys.exit(f"no .proto files in {PROTO}: this needs a whole checkout")
+    with tempfile.TemporaryDirectory(dir=folder) as scratch:
         subprocess.run([*compiler(), f"-I{PROTO}", f"--python_out={scratch}",
                         f"--pyi_out={scratch}", *map(str, sources)], check=True)
         # Renaming means that a program which starts meanwhile never imports half a file.
         for made in pathlib.Path(scratch, "oxo", "v1").iterdir():
-            made.replace(HERE / "oxo" / "v1" / made.name)
+            made.replace(folder / made.name)
 
 
 if __name__ == "__main__":
-    generate()
+    generate(HERE / "oxo" / "v1")

@@ -1,6 +1,7 @@
-"""The wheel and the npm tarball each install into an empty place and play a match."""
+"""The wheels and the npm tarball each install into an empty place and play."""
 
 import json
+import runpy
 import shutil
 import sys
 
@@ -13,8 +14,8 @@ SIZE = ["--rounds", 50]
 
 @pytest.fixture
 def checkout(tmp_path):
-    """What a fresh clone has of the SDKs: nothing generated."""
-    made = shutil.ignore_patterns("*_pb2.*", "build", "*.egg-info", "node_modules", ".mypy_cache")
+    """What a fresh clone has of the SDKs."""
+    made = shutil.ignore_patterns("build", "*.egg-info", "node_modules", ".mypy_cache")
     for folder in ("proto", "client/python", "client/node"):
         shutil.copytree(programs.ROOT / folder, tmp_path / "checkout" / folder, ignore=made)
     return tmp_path / "checkout"
@@ -26,15 +27,27 @@ def assert_plays_the_twin(*command, server, cwd):
     assert json.loads(done.stdout)["regret"] == twin["regret"]
 
 
+def environment_with(wheels, folder):
+    """The interpreter of a new environment, which takes its dependencies from the system."""
+    programs.run(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", folder)
+    programs.run(folder / "bin" / "python", "-m", "pip", "install", "--no-index", *wheels)
+    return folder / "bin" / "python"
+
+
+def test_the_committed_message_classes_are_current(tmp_path):
+    runpy.run_path(str(sdks.PYTHON_SDK / "generate.py"))["generate"](tmp_path)
+    fresh, kept = ({path.name: path.read_text() for path in folder.glob("*_pb2.py*")}
+                   for folder in (tmp_path, sdks.PYTHON_SDK / "oxo" / "v1"))
+    assert fresh and fresh == kept, "run client/python/generate.py"
+
+
 def test_the_wheel_stands_alone(checkout, tmp_path, server):
-    # This builds a source archive, and the wheel from that.
+    # This builds a source archive, and the wheel from that, with no protoc or compiler in reach.
+    shutil.rmtree(checkout / "proto")
     programs.run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path,
-                 checkout / "client" / "python")
+                 checkout / "client" / "python", env={"PATH": str(tmp_path)})
     shutil.rmtree(checkout)
-    programs.run(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip",
-                 tmp_path / "venv")
-    python = tmp_path / "venv" / "bin" / "python"
-    programs.run(python, "-m", "pip", "install", "--no-index", *tmp_path.glob("oxo-*.whl"))
+    python = environment_with(tmp_path.glob("oxo-*.whl"), tmp_path / "venv")
     [installed] = tmp_path.glob("venv/lib/*/site-packages/oxo")
     assert (installed / "py.typed").exists() and (installed / "v1" / "match_pb2.pyi").exists()
     script = shutil.copy(sdks.PYTHON_SDK / "examples" / "chaser.py", tmp_path)

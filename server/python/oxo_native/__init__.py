@@ -1,0 +1,1 @@
+"""The compiled engine behind `oxo.local`, which is the interface to use."""

@@ -1,0 +1,81 @@
+#include "server/python/stepped_match.h"
+
+#include "common/base/random.h"
+#include "server/engine/learners/table.h"
+
+namespace oxo {
+namespace {
+
+// A Python player takes the place of an external one, so that the referee treats the two alike.
+// This is the spec that stands for it. Nothing is started.
+constexpr std::string_view kPythonPlayer = "run:python";
+
+}  // namespace
+
+SteppedMatch::SteppedMatch(MatchOrder order)
+    : order_(std::move(order)), exchange_(std::make_shared<Exchange>([this] {
+        result_ = match_.Play({this}, &stop_);
+        exchange_->need = Exchange::kNothing;
+      })) {}
+
+SteppedMatch::~SteppedMatch() {
+  exchange_->abandoned = stop_ = true;
+  if (exchange_->coroutine.under_way()) exchange_->coroutine.Switch();
+}
+
+StatusOr<std::unique_ptr<SteppedMatch>> SteppedMatch::Prepare(MatchOrder order) {
+  order.request.seed = AdversarySeed(order.seed);
+  MatchSettings settings = {
+      .learner = std::string(kPythonPlayer),
+      .adversary = order.adversary_game ? std::string(kPythonPlayer) : order.request.spec,
+      .adversary_seed = order.request.seed,
+      .seed = order.seed,
+      .limits = order.request.limits};
+  if (const auto* spec = std::get_if<std::string>(&order.learner)) {
+    OXO_ASSIGN_OR_RETURN(settings.learner, CheckLearnerSpec(*spec));
+  }
+  std::unique_ptr<SteppedMatch> self(new SteppedMatch(std::move(order)));
+  const MatchOrder& kept = self->order_;
+  OXO_ASSIGN_OR_RETURN(BuiltInAdversary opponent, kept.adversary_game
+                                                      ? self->OpenAdversary(kept.request, settings)
+                                                      : MakeAdversary(kept.request));
+  const Game& game = opponent.adversary->game();
+  if (kept.keep_decisions) {
+    const size_t count = game.dim() * game.rounds;
+    const auto mebibytes = static_cast<int64_t>(count * sizeof(double) / kMebibyte);
+    if (mebibytes > settings.limits.match_mib) {
+      return OverLimit(
+          "the decisions would take {} MiB, past the limit of {}; pass decisions=False, or raise "
+          "match_mib in `limits`",
+          mebibytes, settings.limits.match_mib);
+    }
+    self->decisions_.reserve(count);
+  }
+  OXO_ASSIGN_OR_RETURN(self->match_,
+                       LocalMatch::Prepare(settings, std::move(opponent), self.get()));
+  return self;
+}
+
+Status SteppedMatch::OnRound(const RoundRecord& record) {
+  if (order_.keep_decisions) {
+    decisions_.insert(decisions_.end(), record.decision.begin(), record.decision.end());
+  }
+  losses_.push_back(record.loss);
+  return OkStatus();
+}
+
+StatusOr<BuiltInAdversary> SteppedMatch::OpenAdversary(const AdversaryRequest& request,
+                                                       const MatchSettings& /*settings*/) {
+  const Game game = order_.adversary_game.value_or(Game());
+  OXO_RETURN_IF_ERROR(game.Validate(request.limits));
+  return BuiltInAdversary{MakeExchangeAdversary(game, *exchange_), request.spec,
+                          std::make_shared<DataLabels>()};
+}
+
+StatusOr<OpenedLearner> SteppedMatch::OpenLearner(const Game& game,
+                                                  const MatchSettings& /*settings*/) {
+  const auto& terms = std::get<LearnerTerms>(order_.learner);
+  return OpenedLearner{MakeExchangeLearner(game, terms.AllowanceIn(game), *exchange_), terms.name};
+}
+
+}  // namespace oxo

@@ -1,0 +1,59 @@
+// A match between any mix of built-in and Python players, which runs until it needs Python.
+#pragma once
+
+#include <atomic>
+#include <optional>
+
+#include "server/engine/referee/local_match.h"
+#include "server/python/exchange.h"
+
+namespace oxo {
+
+struct MatchOrder {
+  // A built-in learner's spec, or the terms of a Python learner.
+  std::variant<std::string, LearnerTerms> learner;
+  // With `adversary_game` the adversary is in Python, and `request.spec` is only its name.
+  AdversaryRequest request;
+  std::optional<Game> adversary_game;
+  // As `oxo play --seed`.
+  uint64_t seed = 1;
+  bool keep_decisions = true;
+};
+
+class SteppedMatch final : private MatchObserver, private ExternalPlayers {
+ public:
+  // Fails if a player cannot be made or does not fit the game. Nothing is played until the first
+  // switch of the exchange's coroutine.
+  static StatusOr<std::unique_ptr<SteppedMatch>> Prepare(MatchOrder order);
+  // Abandons the match if it is under way.
+  ~SteppedMatch() override;
+
+  const std::shared_ptr<Exchange>& exchange() const { return exchange_; }
+  const LocalMatch& match() const { return match_; }
+  // From any thread: aborts the match soon.
+  void Stop() { stop_ = true; }
+
+  // A row for each completed round. No decisions unless the order asked for them.
+  const Vector& decisions() const { return decisions_; }
+  const Vector& losses() const { return losses_; }
+  // Once the exchange needs nothing more.
+  const MatchResult& result() const { return result_; }
+
+ private:
+  explicit SteppedMatch(MatchOrder order);
+
+  Status OnRound(const RoundRecord& record) override;
+  StatusOr<BuiltInAdversary> OpenAdversary(const AdversaryRequest& request,
+                                           const MatchSettings& settings) override;
+  StatusOr<OpenedLearner> OpenLearner(const Game& game, const MatchSettings& settings) override;
+
+  MatchOrder order_;
+  const std::shared_ptr<Exchange> exchange_;
+  LocalMatch match_;
+  std::atomic<bool> stop_ = false;
+  Vector decisions_;
+  Vector losses_;
+  MatchResult result_;
+};
+
+}  // namespace oxo
