@@ -2,11 +2,14 @@
 #include <csignal>
 #include <cstdio>
 #include <filesystem>
+#include <functional>
+#include <map>
+#include <optional>
 
 #include "common/base/spec.h"
 #include "common/cli/command.h"
 #include "common/cli/flag_value.h"
-#include "server/host/remote/dialled_players.h"
+#include "server/cli/player_flags.h"
 #include "server/record/ledger/ledger.h"
 #include "server/study/slurm/slurm.h"
 #include "server/study/slurm/slurm_batch.h"
@@ -18,32 +21,49 @@ namespace oxo {
 namespace {
 
 std::atomic<bool> stop_asked = false;
+std::atomic<bool> hung_up = false;
 std::atomic<int> stop_signal = 0;
 
-// The first Ctrl-C or SIGTERM asks the sweep to stop, and a second Ctrl-C ends the process.
-void StopOnSignals() {
-  struct sigaction action = {};
-  action.sa_handler = [](int signal) {
+// While it lives, Ctrl-C, SIGTERM and SIGHUP ask the sweep to stop, and a second Ctrl-C ends the
+// process. A SIGHUP that is ignored, as under nohup, stays so.
+class StopOnSignals {
+ public:
+  StopOnSignals() {
+    for (auto& [signal, before] : before_) {
+      sigaction(signal, nullptr, &before);
+      if (signal == SIGHUP && before.sa_handler == SIG_IGN) continue;
+      struct sigaction action = {};
+      action.sa_handler = Handle;
+      action.sa_flags = signal == SIGINT ? SA_RESTART | SA_RESETHAND : SA_RESTART;
+      sigaction(signal, &action, nullptr);
+    }
+  }
+  ~StopOnSignals() {
+    for (const auto& [signal, before] : before_) sigaction(signal, &before, nullptr);
+  }
+
+ private:
+  static void Handle(int signal) {
+    // Whatever read the progress lines may have gone with the terminal.
+    if (signal == SIGPIPE || stop_asked) return;
+    hung_up = signal == SIGHUP;
     stop_signal = signal;
     stop_asked = true;
-  };
-  action.sa_flags = SA_RESTART;
-  sigaction(SIGTERM, &action, nullptr);
-  action.sa_flags = SA_RESTART | SA_RESETHAND;
-  sigaction(SIGINT, &action, nullptr);
-}
+  }
 
-int ExitAsStopped() {
-  PrintNote("stopped; finished runs are kept, and the same command plays the rest");
-  return 128 + stop_signal;
-}
+  std::map<int, struct sigaction> before_ = {
+      {SIGINT, {}}, {SIGTERM, {}}, {SIGHUP, {}}, {SIGPIPE, {}}};
+};
 
-Flags MatchFlags(Limits& limits, ClockSettings& clock) {
+Flags MatchFlags(Limits& limits, DialSettings& dial) {
   Flags flags;
   AddLimitFlags(limits, flags);
-  AddClockFlags(clock, flags);
+  AddDialFlags(dial, flags);
   return flags;
 }
+
+// The exit status, if the command is to end before it prints results.
+using EarlyExit = std::optional<int>;
 
 class SweepCommand : public Command {
  public:
@@ -66,7 +86,7 @@ class SweepCommand : public Command {
         {"--retries", &slurm_.retries, "Slurm: how often to resubmit a lost shard", false, 0, 100},
         {"--detach", &slurm_.detach, "Slurm: submit and return; run again without it to collect"},
         {"--batch", &batch_, "Slurm: given by a task's own script, to name its folder"}};
-    for (const Flag& flag : MatchFlags(limits_, clock_)) flags.push_back(flag);
+    for (const Flag& flag : MatchFlags(limits_, dial_)) flags.push_back(flag);
     return flags;
   }
 
@@ -76,10 +96,25 @@ class SweepCommand : public Command {
     OXO_ASSIGN_OR_RETURN(const SweepSpec spec, LoadSweepSpec(spec_));
     OXO_ASSIGN_OR_RETURN(const SweepPlan plan, SweepPlan::Of(spec, limits_));
     for (const std::string& note : plan.notes()) PrintNoteLine(note);
-    if (executor_ == "slurm") return RunOnSlurm(plan);
-    OXO_ASSIGN_OR_RETURN(const Selection runs,
-                         batch_.empty() ? AllRuns(plan) : RunsOfBatch(batch_, plan));
-    return RunHere(plan, RunsOfShard(plan, runs, shard));
+    dial_.programs.folder = spec.folder;
+
+    Selection runs = AllRuns(plan);
+    if (!batch_.empty()) {
+      OXO_ASSIGN_OR_RETURN(runs, RunsOfBatch(batch_, plan));
+    } else if (spec.tuning_seeds > 0) {
+      OXO_ASSIGN_OR_RETURN(const EarlyExit exit, Tune(plan, runs));
+      if (exit) return *exit;
+    }
+    runs = RunsOfShard(plan, runs, shard);
+    OXO_ASSIGN_OR_RETURN(const EarlyExit exit, Play(plan, runs, ledger_));
+    if (exit || dry_run_) return exit.value_or(0);
+
+    OXO_ASSIGN_OR_RETURN(
+        const RunCounts counts,
+        PrintCells(plan, runs, ledger_, json_ ? TableFormat::kJson : TableFormat::kText));
+    const int64_t unfinished = ReportUnfinished(counts, "runs");
+    if (!batch_.empty()) OXO_RETURN_IF_ERROR(BatchFolder(batch_).MarkDone(shard.index, unfinished));
+    return unfinished > 0 || tuning_failed_ ? 1 : 0;
   }
 
  private:
@@ -100,33 +135,74 @@ class SweepCommand : public Command {
     return OkStatus();
   }
 
-  StatusOr<int> RunHere(const SweepPlan& plan, const Selection& runs) const {
+  // Plays the tuning runs, in a ledger of their own, and narrows `runs` to the chosen settings.
+  StatusOr<EarlyExit> Tune(const SweepPlan& plan, Selection& runs) {
+    SweepSpec spec = TuningSpec(plan.spec());
+    std::erase_if(spec.learners, std::not_fn(HasSeveralSettings));
+    OXO_ASSIGN_OR_RETURN(const SweepPlan tuning, SweepPlan::Of(spec, limits_));
+    const std::string ledger = ledger_ + ".tuning";
+    PrintNote("tuning on other seeds, in {}", Printable(ledger, 1000));
+    OXO_ASSIGN_OR_RETURN(const EarlyExit exit, Play(tuning, AllRuns(tuning), ledger));
+    if (exit) return exit;
+    if (dry_run_) {
+      OXO_ASSIGN_OR_RETURN(const Selection missing, MissingRuns(tuning, AllRuns(tuning), ledger));
+      if (CountRuns(missing) > 0) {
+        PrintNote("the runs to report follow, once those have chosen the settings");
+        return EarlyExit(0);
+      }
+    }
+    OXO_ASSIGN_OR_RETURN(const RunCounts counts,
+                         PrintCells(tuning, AllRuns(tuning), ledger, TableFormat::kNone));
+    tuning_failed_ = ReportUnfinished(counts, "tuning runs") > 0;
+    // A setting whose shard was lost might have been the best.
+    if (counts.not_played > 0) return EarlyExit(1);
+    OXO_ASSIGN_OR_RETURN(const std::vector<Choice> choices, ChooseSettings(tuning, ledger));
+    PrintChoices(tuning, choices);
+    runs = ChosenRuns(plan, choices);
+    PrintNote("tuning is over; the runs to report follow");
+    return EarlyExit();
+  }
+
+  // Plays those of `runs` that the ledger lacks. A dry run only says what they are.
+  StatusOr<EarlyExit> Play(const SweepPlan& plan, const Selection& runs,
+                           const std::string& ledger) {
+    bool still_queued = false;
+    if (executor_ == "slurm") {
+      OXO_ASSIGN_OR_RETURN(const SlurmEnd end, PlayOnCluster(plan, runs, ledger));
+      still_queued = end == SlurmEnd::kStillQueued;
+    } else {
+      OXO_RETURN_IF_ERROR(PlayHere(plan, runs, ledger));
+    }
+    if (still_queued) {
+      PrintNote(
+          "the jobs are in the queue; to collect them, run this command again without --detach");
+    } else if (stop_asked) {
+      PrintNote("stopped; finished runs are kept, and the same command plays the rest");
+    }
+    if (stop_asked) return EarlyExit(128 + stop_signal);
+    return still_queued ? EarlyExit(0) : EarlyExit();
+  }
+
+  Status PlayHere(const SweepPlan& plan, const Selection& runs, const std::string& path) const {
+    std::optional<StopOnSignals> signals;
     std::unique_ptr<Ledger> ledger;
     if (!dry_run_) {
       OXO_ASSIGN_OR_RETURN(
-          ledger, Ledger::Open(ledger_, {.batched = true, .write_ahead_log = shard_.empty()}));
+          ledger, Ledger::Open(path, {.batched = true, .write_ahead_log = shard_.empty()}));
     }
-    OXO_ASSIGN_OR_RETURN(const Selection missing, MissingRuns(plan, runs, ledger_));
-    std::fprintf(
-        dry_run_ ? stdout : stderr, "%s\n",
-        fmt::format("{} of {} runs are to play", CountRuns(missing), CountRuns(runs)).c_str());
-    if (dry_run_) return 0;
-    StopOnSignals();
-    OXO_RETURN_IF_ERROR(Play(plan, missing, *ledger));
-    ledger.reset();
-    return stop_asked ? ExitAsStopped() : PrintResults(plan, runs);
-  }
-
-  Status Play(const SweepPlan& plan, const Selection& runs, Ledger& ledger) const {
-    const auto external = [this](const std::atomic<bool>* stop) {
-      return std::make_unique<DialledPlayers>(DialSettings{clock_}, stop);
-    };
+    OXO_ASSIGN_OR_RETURN(const Selection missing, MissingRuns(plan, runs, path));
+    const std::string count =
+        fmt::format("{} of {} runs are to play\n", CountRuns(missing), CountRuns(runs));
+    if (!dry_run_) signals.emplace();
+    std::fputs(count.c_str(), dry_run_ ? stdout : stderr);
+    if (dry_run_) return OkStatus();
     ProgressDisplay display;
     const auto show = [&](const SweepProgress& now) {
       display.Update(now.played, now.total, "runs", now.share);
     };
-    OXO_ASSIGN_OR_RETURN(const SweepProgress done,
-                         PlayRuns(plan, runs, ledger, {jobs_, external, &stop_asked, show}));
+    OXO_ASSIGN_OR_RETURN(
+        const SweepProgress done,
+        PlayRuns(plan, missing, *ledger, {jobs_, DialledPlayersFactory(dial_), &stop_asked, show}));
     if (done.played > 0) {
       PrintNote("played {} runs in {:.2f} s; the matches themselves add up to {:.2f} s",
                 done.played, display.seconds(), done.match_seconds);
@@ -134,51 +210,48 @@ class SweepCommand : public Command {
     return OkStatus();
   }
 
-  StatusOr<int> RunOnSlurm(const SweepPlan& plan) {
+  StatusOr<SlurmEnd> PlayOnCluster(const SweepPlan& plan, const Selection& runs,
+                                   const std::string& ledger) {
     std::error_code error;
     slurm_.program = std::filesystem::read_symlink("/proc/self/exe", error);
     if (error) return Invalid("cannot find this program's own path: {}", error.message());
     slurm_.resources.cores = std::max<int64_t>(jobs_, 1);
-    slurm_.task_flags = ChangedMatchFlags();
+    slurm_.task_flags = TaskFlags();
     if (dry_run_) {
-      OXO_ASSIGN_OR_RETURN(const std::string text, DescribeSubmission(plan, ledger_, slurm_));
+      OXO_ASSIGN_OR_RETURN(const std::string text, DescribeSubmission(plan, runs, ledger, slurm_));
       std::fputs(text.c_str(), stdout);
-      return 0;
+      return SlurmEnd::kMerged;
     }
-    StopOnSignals();
-    OXO_ASSIGN_OR_RETURN(const SlurmEnd end, PlayOnSlurm(plan, ledger_, slurm_, stop_asked));
-    if (end == SlurmEnd::kStillQueued) {
-      PrintNote(
-          "the jobs are in the queue; to collect them, run this command again without --detach");
-      return 0;
-    }
-    return stop_asked ? ExitAsStopped() : PrintResults(plan, AllRuns(plan));
+    const StopOnSignals signals;
+    // Losing the terminal is no reason to lose a place in the queue.
+    return PlayOnSlurm(plan, runs, ledger, slurm_, {.stop = stop_asked, .leave_jobs = hung_up});
   }
 
-  Words ChangedMatchFlags() {
+  // --jobs, and each of the MatchFlags that is not at its default.
+  Words TaskFlags() {
     Limits usual_limits;
-    ClockSettings usual_clock;
-    const Flags usual = MatchFlags(usual_limits, usual_clock);
-    const Flags given = MatchFlags(limits_, clock_);
-    Words words;
+    DialSettings usual_dial;
+    const Flags usual = MatchFlags(usual_limits, usual_dial);
+    const Flags given = MatchFlags(limits_, dial_);
+    Words words = {"--jobs", std::to_string(slurm_.resources.cores)};
     for (size_t i = 0; i < given.size(); ++i) {
       const std::string value = DefaultText(given[i]);
       if (value != DefaultText(usual[i])) words.insert(words.end(), {given[i].name, value});
+      const auto* const on = std::get_if<bool*>(&given[i].target);
+      if (on != nullptr && **on) words.push_back(given[i].name);
     }
     return words;
   }
 
-  StatusOr<int> PrintResults(const SweepPlan& plan, const Selection& runs) const {
-    std::signal(SIGINT, SIG_DFL);
-    std::signal(SIGTERM, SIG_DFL);
-    OXO_ASSIGN_OR_RETURN(
-        const RunCounts counts,
-        PrintCells(plan, runs, ledger_, json_ ? TableFormat::kJson : TableFormat::kText));
-    if (counts.failed + counts.not_played == 0) return 0;
-    PrintNote(
-        "{} runs finished, {} failed and {} were not played; the same command tries those again",
-        counts.finished, counts.failed, counts.not_played);
-    return 1;
+  // Returns how many runs did not finish, and says so if any did not.
+  static int64_t ReportUnfinished(const RunCounts& counts, std::string_view runs) {
+    const int64_t unfinished = counts.failed + counts.not_played;
+    if (unfinished > 0) {
+      PrintNote(
+          "{} {} finished, {} failed and {} were not played; the same command tries those again",
+          counts.finished, runs, counts.failed, counts.not_played);
+    }
+    return unfinished;
   }
 
   std::string spec_;
@@ -191,7 +264,8 @@ class SweepCommand : public Command {
   std::string batch_;
   SlurmSettings slurm_;
   Limits limits_;
-  ClockSettings clock_;
+  DialSettings dial_;
+  bool tuning_failed_ = false;
 };
 
 const bool kRegistered =

@@ -10,7 +10,7 @@
 #include <string>
 
 #include "server/study/slurm/slurm_client.h"
-#include "server/study/sweep/plan.h"
+#include "server/study/sweep/selection.h"
 
 namespace oxo {
 
@@ -29,13 +29,22 @@ struct SlurmSettings {
 
 enum class SlurmEnd { kMerged, kStillQueued };
 
-// Submits the runs that the ledger lacks, follows the jobs and merges what they played, reporting
-// on standard error. Setting `stop` cancels the jobs, and what they had finished is merged.
-StatusOr<SlurmEnd> PlayOnSlurm(const SweepPlan& plan, const std::string& ledger,
-                               const SlurmSettings& settings, const std::atomic<bool>& stop);
+// Set from any thread, or from a signal's handler.
+struct SlurmStop {
+  // Cancels the jobs. What they had finished is merged.
+  const std::atomic<bool>& stop;
+  // If this is set first, `stop` only ends the watching, and the jobs stay in the queue.
+  const std::atomic<bool>& leave_jobs;
+};
+
+// Submits those of `runs` that the ledger lacks, follows the jobs and merges what they played,
+// reporting on standard error.
+StatusOr<SlurmEnd> PlayOnSlurm(const SweepPlan& plan, const Selection& runs,
+                               const std::string& ledger, const SlurmSettings& settings,
+                               const SlurmStop& stop);
 
 // The sbatch commands and the job's script that PlayOnSlurm would use. It changes nothing.
-StatusOr<std::string> DescribeSubmission(const SweepPlan& plan, const std::string& ledger,
-                                         const SlurmSettings& settings);
+StatusOr<std::string> DescribeSubmission(const SweepPlan& plan, const Selection& wanted,
+                                         const std::string& ledger, const SlurmSettings& settings);
 
 }  // namespace oxo

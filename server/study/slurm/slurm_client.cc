@@ -2,11 +2,14 @@
 
 #include <absl/strings/ascii.h>
 #include <absl/strings/str_replace.h>
+#include <absl/strings/str_split.h>
 #include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <charconv>
+#include <cstdlib>
+#include <limits>
 #include <map>
 #include <optional>
 #include <sstream>
@@ -49,10 +52,21 @@ std::string ArrayName(const JobArrays& arrays, int64_t first) {
   return fmt::format("{}-{}", arrays.name, first);
 }
 
-// Runs squeue or scancel without the user's defaults for them, which could hide our jobs.
-StatusOr<std::string> RunOnOwnJobs(Words words) {
+// Runs one of Slurm's commands without the user's defaults that would change which jobs it sees,
+// where they go, when it returns or where a task's streams lead. The defaults that ask for
+// resources, such as SBATCH_QOS, are passed on.
+StatusOr<std::string> RunSlurm(Words words) {
+  return RunForOutput(std::move(words),
+                      {"SQUEUE_", "SCANCEL_", "SCONTROL_", "SLURM_CLUSTERS=", "SBATCH_CLUSTERS=",
+                       "SBATCH_WAIT=", "SBATCH_ARRAY_INX=", "SBATCH_INPUT=", "SBATCH_OUTPUT=",
+                       "SBATCH_ERROR=", "SLURM_HOSTFILE=", "SLURM_EXIT_ERROR="});
+}
+
+// Runs squeue or scancel.
+StatusOr<std::string> RunOnOwnJobs(Words words, const JobArrays& arrays) {
   words.push_back(fmt::format("--user={}", getuid()));
-  return RunForOutput(std::move(words), {"SQUEUE_", "SCANCEL_"});
+  if (!arrays.clusters.empty()) words.push_back("--clusters=" + arrays.clusters);
+  return RunSlurm(std::move(words));
 }
 
 }  // namespace
@@ -71,10 +85,26 @@ std::string ShellLine(const Words& words) {
   return line;
 }
 
-StatusOr<int64_t> MaxArrayWidth() {
-  OXO_ASSIGN_OR_RETURN(const std::string config, RunForOutput({"scontrol", "show", "config"}));
-  const int64_t indexes = NumberAfter(config, "MaxArraySize").value_or(kDefaultArrayWidth);
-  const int64_t width = std::min(indexes, NumberAfter(config, "max_array_tasks").value_or(indexes));
+std::string ClustersFromEnvironment() {
+  for (const char* variable : {"SBATCH_CLUSTERS", "SLURM_CLUSTERS"}) {
+    const char* clusters =
+        std::getenv(variable);  // NOLINT(concurrency-mt-unsafe): nothing sets any.
+    if (clusters != nullptr && *clusters != '\0') return clusters;
+  }
+  return "";
+}
+
+StatusOr<int64_t> MaxArrayWidth(const std::string& clusters) {
+  int64_t width = std::numeric_limits<int64_t>::max();
+  // scontrol asks one cluster at a time, and does not know "all".
+  for (const std::string& cluster : Words(absl::StrSplit(clusters, ','))) {
+    Words words = {"scontrol", "show", "config"};
+    if (!cluster.empty() && cluster != "all")
+      words.insert(words.begin() + 1, "--clusters=" + cluster);
+    OXO_ASSIGN_OR_RETURN(const std::string config, RunSlurm(words));
+    const int64_t indexes = NumberAfter(config, "MaxArraySize").value_or(kDefaultArrayWidth);
+    width = std::min({width, indexes, NumberAfter(config, "max_array_tasks").value_or(indexes)});
+  }
   if (width < 1) return Invalid("this cluster allows no job arrays; submit each --shard yourself");
   return width;
 }
@@ -98,7 +128,7 @@ std::vector<Words> SbatchCommands(const JobArrays& arrays, const std::set<int64_
     for (const auto& [flag, value] :
          {std::pair("--partition=", resources.partition),
           std::pair("--account=", resources.account), std::pair("--time=", resources.time),
-          std::pair("--mem=", resources.memory)}) {
+          std::pair("--mem=", resources.memory), std::pair("--clusters=", arrays.clusters)}) {
       if (!value.empty()) words.push_back(flag + value);
     }
     words.insert(words.end(), {arrays.script, fmt::format("{}", first)});
@@ -107,28 +137,39 @@ std::vector<Words> SbatchCommands(const JobArrays& arrays, const std::set<int64_
   return commands;
 }
 
-StatusOr<std::string> Submit(const Words& sbatch) {
-  OXO_ASSIGN_OR_RETURN(const std::string answer, RunForOutput(sbatch));
-  return Printable(answer.substr(0, answer.find_first_of(";\n")));
+StatusOr<SubmittedJob> Submit(const Words& sbatch) {
+  OXO_ASSIGN_OR_RETURN(const std::string answer, RunSlurm(sbatch));
+  // The last line is ID or ID;CLUSTER. A site's own wrapper may print more before it.
+  const Words lines = absl::StrSplit(absl::StripAsciiWhitespace(answer), '\n');
+  const std::pair<std::string, std::string> parts = absl::StrSplit(lines.back(), ';');
+  return SubmittedJob{Printable(parts.first), Printable(parts.second)};
 }
 
-StatusOr<std::set<int64_t>> ShardsInQueue(const JobArrays& arrays) {
-  OXO_ASSIGN_OR_RETURN(const std::string listing, RunOnOwnJobs({"squeue", "--noheader", "--all",
-                                                                "--array", "--format=%j %K"}));
-  std::set<int64_t> shards;
+StatusOr<std::vector<TaskState>> ListTasks(const JobArrays& arrays, bool ended_too) {
+  Words words = {"squeue", "--noheader", "--all", "--array", "--format=%j|%K|%F|%T|%N|%r"};
+  if (ended_too) words.emplace_back("--states=all");
+  OXO_ASSIGN_OR_RETURN(const std::string listing, RunOnOwnJobs(words, arrays));
+  std::vector<TaskState> tasks;
   std::istringstream lines(listing);
   for (std::string line; std::getline(lines, line);) {
-    const std::optional<int64_t> first = NumberAfter(line, arrays.name + "-");
-    const std::optional<int64_t> task = NumberAfter(line, " ");
-    if (first && task) shards.insert(*first + *task);
+    const Words fields = absl::StrSplit(line, absl::MaxSplits('|', 5));
+    if (fields.size() < 6) continue;
+    const std::optional<int64_t> first = NumberAfter(fields[0], arrays.name + "-");
+    const std::optional<int64_t> index = NumberAfter(fields[1], "");
+    if (!first || !index) continue;
+    tasks.push_back({.shard = *first + *index,
+                     .array_id = NumberAfter(fields[2], "").value_or(0),
+                     .state = Printable(fields[3]),
+                     .reason = fields[5] == "None" ? "" : Printable(fields[5]),
+                     .node = Printable(fields[4])});
   }
-  return shards;
+  return tasks;
 }
 
 Status Cancel(const JobArrays& arrays) {
   Status status;
   for (int64_t first = 0; first < arrays.shards; first += arrays.width) {
-    status.Update(RunOnOwnJobs({"scancel", "--name=" + ArrayName(arrays, first)}).status());
+    status.Update(RunOnOwnJobs({"scancel", "--name=" + ArrayName(arrays, first)}, arrays).status());
   }
   return status;
 }

@@ -30,6 +30,8 @@ struct JobArrays {
   // Absolute paths.
   std::string script;
   std::string log;
+  // Where the jobs are, as Slurm's --clusters takes it. Empty for the local cluster.
+  std::string clusters = {};
 };
 
 using Words = std::vector<std::string>;
@@ -41,17 +43,39 @@ std::string ShellLine(const Words& words);
 // Slurm's default for MaxArraySize.
 inline constexpr int64_t kDefaultArrayWidth = 1001;
 
-// The most tasks that the cluster allows in one array.
-StatusOr<int64_t> MaxArrayWidth();
+// The clusters that the environment tells sbatch to submit to, or empty.
+std::string ClustersFromEnvironment();
+
+// The most tasks that `clusters` allow in one array.
+StatusOr<int64_t> MaxArrayWidth(const std::string& clusters);
 
 // One sbatch command for each array that has some of these shards.
 std::vector<Words> SbatchCommands(const JobArrays& arrays, const std::set<int64_t>& shards,
                                   const SlurmResources& resources);
-// Runs one of SbatchCommands, and returns its job's id.
-StatusOr<std::string> Submit(const Words& sbatch);
 
-// The shards that are waiting, running or ending.
-StatusOr<std::set<int64_t>> ShardsInQueue(const JobArrays& arrays);
+struct SubmittedJob {
+  std::string id;
+  // Empty unless sbatch names one.
+  std::string cluster;
+};
+
+// Runs one of SbatchCommands, and returns at once.
+StatusOr<SubmittedJob> Submit(const Words& sbatch);
+
+// A task as squeue lists it.
+struct TaskState {
+  int64_t shard = 0;
+  // The id of its job array, which is greater for a later submission.
+  int64_t array_id = 0;
+  // Slurm's own words, such as PENDING and PartitionTimeLimit. The last two may be empty.
+  std::string state;
+  std::string reason;
+  std::string node;
+};
+
+// The tasks that are waiting, running or ending. `ended_too` adds those that have ended, which
+// Slurm remembers for a few minutes.
+StatusOr<std::vector<TaskState>> ListTasks(const JobArrays& arrays, bool ended_too = false);
 
 Status Cancel(const JobArrays& arrays);
 
