@@ -1,6 +1,7 @@
 #include "common/geometry/symmetric_matrix.h"
 
 #include <algorithm>
+#include <array>
 
 namespace oxo {
 namespace {
@@ -44,6 +45,24 @@ OXO_VECTORIZED void MultiplyKernel(const TiledTriangle& a, const double* x, doub
   }
 }
 
+// y += A x, for an x that is zero outside the panels `used`, reading only their rows and columns.
+OXO_VECTORIZED void MultiplySparseKernel(const TiledTriangle& a, std::span<const size_t> used,
+                                         const double* x, double* y) {
+  for (const size_t p : used) {
+    const FourDoubles scale = AsFours(x)[p];
+    for (size_t i = 0; i < p; ++i) {
+      const FourDoubles* tile = AsFours(a.panel(i)) + kTileSide * (p - i);
+      AsFours(y)[i] += FourDoubles{SumOf(tile[0] * scale), SumOf(tile[1] * scale),
+                                   SumOf(tile[2] * scale), SumOf(tile[3] * scale)};
+    }
+    const FourDoubles* tile = AsFours(a.panel(p));
+    for (size_t i = p; i < a.panels(); ++i, tile += kTileSide) {
+      AsFours(y)[i] +=
+          (tile[0] * scale[0] + tile[1] * scale[1]) + (tile[2] * scale[2] + tile[3] * scale[3]);
+    }
+  }
+}
+
 }  // namespace
 
 SymmetricMatrix::SymmetricMatrix(size_t dim, double diagonal)
@@ -67,7 +86,19 @@ void SymmetricMatrix::Add(const Matrix& other) {
 void SymmetricMatrix::Multiply(View x, MutableView out) {
   std::ranges::copy(x, input_.begin());
   std::ranges::fill(output_, 0.0);
-  MultiplyKernel(entries_, input_.data(), output_.data());
+  // A move between two portfolios of few assets is sparse.
+  std::array<size_t, 64> used;
+  const size_t most = std::min(used.size(), entries_.panels() / 4);
+  size_t count = 0;
+  for (size_t i = 0; i < dim_ && count < most; ++i) {
+    if (x[i] != 0 && (count == 0 || used[count - 1] != i / kTileSide))
+      used[count++] = i / kTileSide;
+  }
+  if (count < most) {
+    MultiplySparseKernel(entries_, {used.data(), count}, input_.data(), output_.data());
+  } else {
+    MultiplyKernel(entries_, input_.data(), output_.data());
+  }
   std::copy_n(output_.begin(), dim_, out.begin());
 }
 
