@@ -38,10 +38,8 @@ void StepMonitor::Observe(int64_t round, View gradient, View next) {
   if (farthest_ >= kNear * radius_) return;
   rounds_ = round;
   Half& half = halves_[2 * round > game_.rounds ? 1 : 0];
-  const double played = Dot(gradient, point_);
-  const double gain = played - game_.set.Range(gradient).low;
+  const double gain = Dot(gradient, point_) - game_.set.Range(gradient).low;
   AddScaled(1, gradient, half.sum);
-  half.played += played;
   half.gains += gain;
   half.square_gains += gain * gain;
   path_ += Distance(next, point_);
@@ -50,7 +48,7 @@ void StepMonitor::Observe(int64_t round, View gradient, View next) {
 }
 
 double StepMonitor::Pull(const Half& half) const {
-  return half.played - game_.set.Range(half.sum).low;
+  return Dot(half.sum, point_) - game_.set.Range(half.sum).low;
 }
 
 std::optional<std::string> StepMonitor::Warning(const Recipe& recipe,

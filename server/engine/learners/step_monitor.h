@@ -29,13 +29,12 @@ class StepMonitor {
   // The gradients of half of the match.
   struct Half {
     Vector sum;
-    double played = 0;
     // Of each round's most that any point of K gained on the decision, by the gradient.
     double gains = 0;
     double square_gains = 0;
   };
 
-  // The regret of one half, were its losses linear.
+  // The most that any point of K gains on the last one, by the sum of one half's gradients.
   double Pull(const Half& half) const;
 
   const Game& game_;

@@ -62,6 +62,11 @@ TEST(StepMonitorTest, ALearnerThatStartsNearTheOptimumIsNotStuck) {
   }
 }
 
+TEST(StepMonitorTest, NorIsOneThatIsPushedToAndFroAboutIt) {
+  const auto chaser = Must(MakeAdversary({.spec = "chaser", .dim = 32, .rounds = 10'000}));
+  EXPECT_TRUE(Play("ons", *chaser.adversary, {.curve = false}).warnings.empty());
+}
+
 TEST(StepMonitorTest, TheUsualGamesRaiseNoWarning) {
   std::vector<std::string> specs;
   for (const RuleInfo* rule : Rules()) specs.emplace_back(rule->name);
