@@ -4,6 +4,7 @@ import concurrent.futures
 import json
 import math
 import os
+import re
 
 import numpy as np
 import pytest
@@ -56,6 +57,7 @@ def test_blindfold_is_nothing_to_an_estimator_of_differences():
     ("qons-nonsmooth", "kinked"),
     ("qadagrad", "noisy-labels"),
     ("qadagrad:p=1", "noisy-labels"),
+    ("qadagrad:p=0.75", "noisy-labels"),
     ("ogd:gradient=quantum", "strongly-convex"),
     ("metagrad:gradient=quantum", "noisy-labels"),
 ])
@@ -108,6 +110,57 @@ def test_the_regression_comparators_agree_with_scipy(name, loss, radius):
                   public_data(name))
     assert result["comparator_converged"]
     assert result["comparator_loss"] == pytest.approx(best.fun, rel=1e-8)
+
+
+def test_the_self_tuning_step_meets_its_targets():
+    assert regrets("qons-auto", "noisy-labels", 10**5, 16)[-1].mean() <= 75
+    assert regrets("qons-auto", "noisy-labels:noise=0.1", 10**5, 2)[-1].mean() <= 20
+    for seed in range(2):
+        game = ["--adversary", "noisy-labels", "--dim", 32, "--rounds", 10**4, "--seed", seed]
+        tuning, still = (play("--learner", name, *game) for name in ("qons-auto", "uniform"))
+        assert tuning["regret"] < min(still["regret"], tuning["regret_bound"])
+        assert tuning["queries"] == 4 * 10**4
+
+
+def test_the_self_tuning_step_agrees_with_a_separate_trial_on_chaser():
+    result = play("--learner", "qons-auto", "--adversary", "chaser", "--rounds", 10**4, "--seed", 1)
+    assert (result["regret"], result["regret_bound"]) == pytest.approx((10.2, 18.7), abs=0.05)
+
+
+def on_nyse(learner):
+    result = play("--learner", learner, "--adversary", "market", "--data",
+                  public_data("nyse-o.csv"), "--seed", 1)
+    assert result["warnings"] == []
+    return result
+
+
+def test_the_bounds_on_nyse():
+    tuning, plain = on_nyse("qons-auto"), on_nyse("qons")
+    assert (tuning["regret"], tuning["regret_bound"]) == pytest.approx((3.06, 5.72), abs=0.005)
+    assert (plain["regret"], plain["regret_bound"]) == pytest.approx((2.25, 8371), rel=0.002)
+
+
+@pytest.mark.parametrize("learner, wealth", [
+    ("hold", 14.4973), ("pamr", 5.13843e15), ("olmar", 8.34831e16)])
+def test_the_market_rules_on_nyse(learner, wealth):
+    assert on_nyse(learner)["wealth"] == pytest.approx(wealth, rel=5e-6)
+
+
+def test_a_learner_that_cannot_move_says_what_would():
+    def on_wdbc(learner, radius=30):
+        return play("--learner", learner, "--data", public_data("wdbc.csv"), "--seed", 1,
+                    "--adversary", f"regression:loss=logistic,radius={radius}")
+
+    stuck = on_wdbc("qons")
+    (warning,) = stuck["warnings"]
+    advised = re.findall("`(.*?)`", warning)
+    assert len(advised) == 2
+    for learner in advised:
+        result = on_wdbc(learner)
+        assert result["warnings"] == []
+        assert result["regret"] < stuck["regret"] / 10
+        assert result["accuracy"] > 0.9
+    assert on_wdbc("qons", radius=70)["warnings"] == []
 
 
 def test_the_catalogue_is_current():
