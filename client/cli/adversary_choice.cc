@@ -29,7 +29,8 @@ void AdversaryChoice::AddFlags(Flags& flags) {
   flags.insert(
       flags.end(),
       {{"--adversary", &request.spec, "name[:key=value,...]; `oxo list` shows them"},
-       {"--data", &request.data, "A data file for the adversary"},
+       {"--data", &data_paths,
+        "A data file for the adversary; repeat it to join files on their dates"},
        {"--dim", &request.dim, "The dimension (default: the data's, or the adversary's)", false, 1},
        {"--rounds", &request.rounds, "The horizon (default: the data's, or the adversary's)", false,
         1},
@@ -40,7 +41,11 @@ void AdversaryChoice::AddFlags(Flags& flags) {
         1e9}});
 }
 
-StatusOr<BuiltInAdversary> AdversaryChoice::Preview() const {
+StatusOr<BuiltInAdversary> AdversaryChoice::Preview() {
+  if (!data_paths.empty()) {
+    request.data = data_paths[0];
+    request.joined_data.assign(data_paths.begin() + 1, data_paths.end());
+  }
   OXO_ASSIGN_OR_RETURN(BuiltInAdversary built_in, MakeAdversary(request));
   for (const std::string& note : built_in.labels->notes) fmt::print(stderr, "{}\n", note);
   return built_in;

@@ -12,9 +12,9 @@ namespace oxo {
 struct AdversaryChoice {
   void AddFlags(Flags& flags);
 
-  // Builds the adversary once, to check the flags and the data file, and prints how the file was
-  // read.
-  StatusOr<BuiltInAdversary> Preview() const;
+  // Completes `request` from the flags. Builds the adversary once, to check them and the data, and
+  // prints how the data was read.
+  StatusOr<BuiltInAdversary> Preview();
 
   // The adversary as it goes on the wire, in `game`. That may be its own, or another on the same
   // set in which it may see at least as much. `on_round` may be empty.
@@ -23,6 +23,7 @@ struct AdversaryChoice {
                                                std::function<void(int64_t)> on_round = {}) const;
 
   AdversaryRequest request = {.spec = "market"};
+  std::vector<std::string> data_paths;
   bool opaque = false;
 };
 

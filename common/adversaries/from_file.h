@@ -15,7 +15,7 @@ inline constexpr std::array kSheetOptions = {
         .name = "columns",
         .kind = OptionInfo::kText,
         .fallback = "all",
-        .help = "The file's columns to use, by name or by number from 1, as in AAPL+MSFT+7-9"},
+        .help = "The columns to use, by name, by ticker or by number from 1, as in AAPL+MSFT+7-9"},
     OptionInfo{.name = "skip",
                .kind = OptionInfo::kText,
                .fallback = "none",
@@ -34,11 +34,33 @@ inline constexpr std::array kSheetOptions = {
                .fallback = "detected",
                .help = "The file's decimal mark",
                .choices = "point|comma"},
-    OptionInfo{.name = "order",
+    OptionInfo{
+        .name = "order",
+        .kind = OptionInfo::kChoice,
+        .fallback = "detected",
+        .help =
+            "The order of the file's rows, whose dates are then not checked; by-date sorts them",
+        .choices = "oldest-first|newest-first|by-date"},
+    OptionInfo{.name = "dates",
                .kind = OptionInfo::kChoice,
-               .fallback = "by date",
-               .help = "The order of the file's rows; their dates are then not checked",
-               .choices = "oldest-first|newest-first"},
+               .fallback = "detected",
+               .help = "How to read a date such as 01/02/2024",
+               .choices = "day-first|month-first"},
+    OptionInfo{.name = "missing_code",
+               .kind = OptionInfo::kText,
+               .fallback = "detected",
+               .help = "The number that stands for a missing value, such as -99.99, or none"},
+    OptionInfo{
+        .name = "part",
+        .kind = OptionInfo::kText,
+        .fallback = "detected",
+        .help = "The file in an archive, the sheet of a workbook or the matrix in a MAT file"},
+    OptionInfo{.name = "table",
+               .kind = OptionInfo::kInteger,
+               .fallback = "1",
+               .help = "Which of several tables in one file to read",
+               .min = 1,
+               .max = 100},
 };
 
 // An adversary's own options, followed by kSheetOptions.
@@ -50,6 +72,13 @@ constexpr auto WithSheetOptions(const std::array<OptionInfo, kCount>& own) {
 }
 
 SheetOptions SheetOptionsOf(const AdversaryRequest& request, const Options& options);
+
+// How each of the two adversaries reads its data.
+DataReader MarketReader(const AdversaryRequest& request, const Options& options);
+DataReader RegressionReader(const AdversaryRequest& request, const Options& options);
+
+// What a request for one of the two would play, without making a game of it.
+StatusOr<std::shared_ptr<const DataSet>> ReadData(const AdversaryRequest& request);
 
 // A data file, and how many of its first rows the match plays.
 struct PlayedFile {

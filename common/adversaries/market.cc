@@ -18,8 +18,20 @@ constexpr std::array kOptions = WithSheetOptions(std::array{
     OptionInfo{.name = "missing",
                .kind = OptionInfo::kChoice,
                .fallback = "error",
-               .help = "With hold, an asset keeps its price on a day that has no value for it",
-               .choices = "error|hold"},
+               .help =
+                   "With hold, an asset keeps its price on a day that has no value for it; drop "
+                   "leaves out such days",
+               .choices = "error|hold|drop"},
+    OptionInfo{
+        .name = "start_price",
+        .kind = OptionInfo::kPositive,
+        .fallback = "the first row",
+        .help = "Every asset's price before the file's first row, which is then a round too"},
+    OptionInfo{.name = "assets",
+               .kind = OptionInfo::kChoice,
+               .fallback = "detected",
+               .help = "Whether each asset has a column of the file or a row",
+               .choices = "columns|rows"},
     OptionInfo{.name = "fee",
                .fallback = "0",
                .help = "The share of each purchase and sale that is paid as a fee: 0.0025 is 0.25%",
@@ -95,12 +107,8 @@ StatusOr<LogLossBounds> BoundsOf(const PlayedFile& file, std::optional<double> p
 }
 
 StatusOr<BuiltInAdversary> FromFile(const AdversaryRequest& request, const Options& options) {
-  const auto read = [&](std::string_view text) {
-    return ReadMarket(text, {.values = options.Text("values").value_or(""),
-                             .hold_missing = options.Text("missing") == "hold",
-                             .sheet = SheetOptionsOf(request, options)});
-  };
-  OXO_ASSIGN_OR_RETURN(const PlayedFile file, OpenFile(request, read, "day", "asset"));
+  OXO_ASSIGN_OR_RETURN(const PlayedFile file,
+                       OpenFile(request, MarketReader(request, options), "day", "asset"));
   OXO_ASSIGN_OR_RETURN(const LogLossBounds bounds, BoundsOf(file, options.Number("lipschitz")));
   Game game = PortfolioGame(file.data->dim, file.rounds, bounds, options);
   if (game.rounds_per_year == 0) game.rounds_per_year = file.data->labels.rounds_per_year;
@@ -123,6 +131,17 @@ StatusOr<BuiltInAdversary> Make(const AdversaryRequest& request, const Options& 
 }
 
 }  // namespace
+
+DataReader MarketReader(const AdversaryRequest& request, const Options& options) {
+  MarketOptions market = {.values = options.Text("values").value_or(""),
+                          .hold_missing = options.Text("missing") == "hold",
+                          .drop_missing = options.Text("missing") == "drop",
+                          .start_price = options.Number("start_price"),
+                          .sheet = SheetOptionsOf(request, options)};
+  market.sheet.market = true;
+  return {market.sheet, [market](auto sheets) { return ShapeMarket(std::move(sheets), market); },
+          request.spec};
+}
 
 constinit const AdversaryInfo kMarket = {
     .name = "market",

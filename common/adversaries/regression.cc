@@ -19,6 +19,10 @@ constexpr std::array kOptions = WithSheetOptions(std::array{
                .kind = OptionInfo::kText,
                .fallback = "the last column",
                .help = "The column to predict, by name or by number from 1"},
+    OptionInfo{.name = "positive",
+               .kind = OptionInfo::kText,
+               .fallback = "the later of two",
+               .help = "The target's class that is told from all its others"},
     OptionInfo{.name = "radius",
                .fallback = "1",
                .help = "The radius of the ball that the weights lie in",
@@ -69,14 +73,8 @@ Constants ConstantsOf(const PlayedFile& file, const DecisionSet& set, Link link)
 
 StatusOr<BuiltInAdversary> Make(const AdversaryRequest& request, const Options& options) {
   const Link link = LinkOf(options);
-  const auto read = [&](std::string_view text) {
-    return ReadRegression(text, {.classes = link != Link::kSquare,
-                                 .scale = options.Text("scale") != "none",
-                                 .intercept = options.Text("intercept") == "yes",
-                                 .missing = options.Text("missing").value_or("error"),
-                                 .sheet = SheetOptionsOf(request, options)});
-  };
-  OXO_ASSIGN_OR_RETURN(const PlayedFile file, OpenFile(request, read, "row", "feature"));
+  OXO_ASSIGN_OR_RETURN(const PlayedFile file,
+                       OpenFile(request, RegressionReader(request, options), "row", "feature"));
   const double radius = options.Number("radius").value_or(1);
   Game game = {.rounds = file.rounds, .margin = radius, .classification = link != Link::kSquare};
   OXO_ASSIGN_OR_RETURN(game.set, DecisionSet::Ball(Vector(file.data->dim), radius));
@@ -90,6 +88,18 @@ StatusOr<BuiltInAdversary> Make(const AdversaryRequest& request, const Options& 
 }
 
 }  // namespace
+
+DataReader RegressionReader(const AdversaryRequest& request, const Options& options) {
+  const RegressionOptions regression = {.classes = LinkOf(options) != Link::kSquare,
+                                        .positive = options.Text("positive").value_or(""),
+                                        .scale = options.Text("scale") != "none",
+                                        .intercept = options.Text("intercept") == "yes",
+                                        .missing = options.Text("missing").value_or("error"),
+                                        .sheet = SheetOptionsOf(request, options)};
+  return {regression.sheet,
+          [regression](auto sheets) { return ShapeRegression(std::move(sheets), regression); },
+          request.spec};
+}
 
 constinit const AdversaryInfo kRegression = {
     .name = "regression",

@@ -1,5 +1,6 @@
 #include "common/data/cache.h"
 
+#include <fmt/format.h>
 #include <sys/stat.h>
 
 #include <algorithm>
@@ -9,6 +10,7 @@
 #include <optional>
 
 #include "common/base/hash.h"
+#include "common/data/find_table.h"
 #include "common/data/text_file.h"
 
 namespace oxo {
@@ -86,9 +88,7 @@ Stamp StampOf(const std::string& path) {
 }
 
 StatusOr<Contents> ReadContents(const std::string& path, const Limits& limits) {
-  OXO_ASSIGN_OR_RETURN(std::string bytes,
-                       ReadBytes(path, {std::max<int64_t>(limits.match_mib / 4, 1),
-                                        "a quarter of --max-match-mib"}));
+  OXO_ASSIGN_OR_RETURN(std::string bytes, ReadBytes(path, DataSizeCap(limits)));
   return Contents{Sha256Hex(bytes), std::move(bytes)};
 }
 
@@ -106,55 +106,84 @@ StatusOr<Contents> ContentsOf(const std::string& path, const Limits& limits, Cac
   return contents;
 }
 
-// CR LF, a lone CR and the CR CR LF of a file converted twice each become LF.
-void UnifyLineEnds(std::string& text) {
-  size_t kept = text.find('\r');
-  if (kept == text.npos) return;
-  for (size_t i = kept; i < text.size(); ++i) {
-    if (text[i] == '\r' && (text[i + 1] == '\n' || text.compare(i, 3, "\r\r\n") == 0)) continue;
-    text[kept++] = text[i] == '\r' ? '\n' : text[i];
-  }
-  text.resize(kept);
+std::string HashOf(const std::vector<Contents>& files) {
+  std::string hashes;
+  for (const Contents& file : files) hashes += file.hash;
+  return files.size() == 1 ? hashes : Sha256Hex(hashes);
 }
 
-StatusOr<DataSet> Parse(std::string bytes, const std::string& name, const DataReader& reader) {
-  OXO_ASSIGN_OR_RETURN(DecodedText decoded, DecodeText(std::move(bytes), name));
-  // DOS programs end a file with Ctrl-Z.
-  if (decoded.text.ends_with('\x1a')) decoded.text.pop_back();
-  UnifyLineEnds(decoded.text);
-  StatusOr<DataSet> data = reader(decoded.text);
-  if (!data.ok()) return Error(data.status().code(), "{}: {}", name, Message(data.status()));
-  std::vector<std::string>& notes = data->labels.notes;
-  notes[0] = fmt::format("{}, {}", decoded.encoding, notes[0]);
-  for (std::string& note : notes) note = fmt::format("{}: {}", name, note);
-  return data;
+std::string HashOf(const NumberTable& table) {
+  Hasher hasher;
+  hasher.Add(fmt::format("table 1: {} {} {} {}\n", table.cells.rows(), table.cells.cols(),
+                         table.columns.size(), table.index.size()));
+  const auto add = [&](const std::string& text) {
+    hasher.Add(fmt::format("{}:{}", text.size(), text));
+  };
+  std::ranges::for_each(table.columns, add);
+  add(table.index_heading);
+  std::ranges::for_each(table.index, add);
+  const View cells = table.cells.data();
+  hasher.Add({reinterpret_cast<const char*>(cells.data()), cells.size_bytes()});
+  return hasher.Hex();
+}
+
+// The notes name the files, so `names` counts too.
+std::string KeyOf(const std::string& hash, const std::vector<std::string>& names,
+                  const DataReader& reader) {
+  const Limits& limits = reader.options.limits;
+  return fmt::format("{} {} {} {} {}\n{}", hash, limits.dim, limits.rounds, limits.match_mib,
+                     reader.recipe, fmt::join(names, "\n"));
+}
+
+StatusOr<std::shared_ptr<const DataSet>> ShapeAndKeep(std::vector<Sheet> sheets,
+                                                      const std::string& hash,
+                                                      const std::vector<std::string>& names,
+                                                      const DataReader& reader) {
+  OXO_ASSIGN_OR_RETURN(DataSet data, reader.shape(std::move(sheets)));
+  data.labels.hash = hash;
+  const size_t bytes = sizeof(double) * (data.values.capacity() + data.targets.size()) +
+                       sizeof(std::string) * data.labels.rounds.capacity();
+  auto shared = std::make_shared<const DataSet>(std::move(data));
+  TheCache().data_sets.Add(KeyOf(hash, names, reader), shared, bytes);
+  return shared;
 }
 
 }  // namespace
 
-StatusOr<std::shared_ptr<const DataSet>> LoadDataSet(const std::string& path,
-                                                     const std::string& recipe,
-                                                     const Limits& limits,
+StatusOr<std::shared_ptr<const DataSet>> LoadDataSet(const std::vector<std::string>& paths,
                                                      const DataReader& reader) {
   Cache& cache = TheCache();
   const std::lock_guard lock(cache.mutex);
-  const auto key = [&](const Contents& contents) {
-    return fmt::format("{} {} {} {} {}\n{}", contents.hash, limits.dim, limits.rounds,
-                       limits.match_mib, recipe, path);
-  };
-  OXO_ASSIGN_OR_RETURN(Contents contents, ContentsOf(path, limits, cache));
-  if (const auto* known = cache.data_sets.Find(key(contents))) return *known;
-  if (!contents.bytes) {
-    OXO_ASSIGN_OR_RETURN(contents, ReadContents(path, limits));
+  const Limits& limits = reader.options.limits;
+  std::vector<Contents> files;
+  UnpackBudget held(limits);
+  for (const std::string& path : paths) {
+    OXO_ASSIGN_OR_RETURN(files.emplace_back(), ContentsOf(path, limits, cache));
+    const std::optional<std::string>& bytes = files.back().bytes;
+    OXO_RETURN_IF_ERROR(InFile(ShownPath(path), held.Take(bytes ? std::ssize(*bytes) : 0)));
   }
-  OXO_ASSIGN_OR_RETURN(DataSet data,
-                       Parse(std::move(contents.bytes).value_or(""), ShownPath(path), reader));
-  data.labels.hash = contents.hash;
-  const size_t bytes = sizeof(double) * (data.values.capacity() + data.targets.size()) +
-                       sizeof(std::string) * data.labels.rounds.capacity();
-  auto shared = std::make_shared<const DataSet>(std::move(data));
-  cache.data_sets.Add(key(contents), shared, bytes);
-  return shared;
+  if (const auto* known = cache.data_sets.Find(KeyOf(HashOf(files), paths, reader))) return *known;
+  UnpackBudget budget(limits);
+  std::vector<Sheet> sheets;
+  for (size_t i = 0; i < paths.size(); ++i) {
+    if (!files[i].bytes) {
+      OXO_ASSIGN_OR_RETURN(files[i], ReadContents(paths[i], limits));
+    }
+    OXO_RETURN_IF_ERROR(ReadSheets(paths[i], std::move(files[i].bytes).value_or(""), reader.options,
+                                   budget, sheets));
+  }
+  return ShapeAndKeep(std::move(sheets), HashOf(files), paths, reader);
+}
+
+StatusOr<std::shared_ptr<const DataSet>> LoadDataSet(const NumberTable& table,
+                                                     const DataReader& reader) {
+  const std::string hash = HashOf(table);
+  Cache& cache = TheCache();
+  const std::lock_guard lock(cache.mutex);
+  if (const auto* known = cache.data_sets.Find(KeyOf(hash, {}, reader))) return *known;
+  std::vector<Sheet> sheets(1);
+  OXO_ASSIGN_OR_RETURN(sheets[0], FindTable(table, "the table", reader.options));
+  return ShapeAndKeep(std::move(sheets), hash, {}, reader);
 }
 
 }  // namespace oxo

@@ -1,30 +1,40 @@
-// Data files. A file's bytes are decoded to text (text_file.h) and split into records of cells
-// (records.h). Its Layout says where the table starts and what each column is for (layout.h). The
-// columns of values make a Sheet (sheet.h), which is turned into a market's price relatives
-// (market_file.h) or a regression's examples (regression_file.h): a DataSet, with one row a round.
+// Data files, which are read in four stages.
+//   1. Unpack (unpack.h): bytes come out of their compression, archive, workbook or MAT file.
+//   2. Find the table (find_table.h): its header and rows become a Sheet of numbers and words.
+//   3. Give each column a Role (roles.h): date, ticker, counter, quote, category or series.
+//   4. Shape the game (market_file.h, regression_file.h): a DataSet, with one row a round.
+// Each stage adds what it found to the notes, and where two readings are plausible and differ, it
+// fails with the option that settles the matter.
 //
-// This header loads a file through those steps, and keeps the last few so that a sweep's many
-// matches share one reading. A file that has changed is read again, and a pipe is read once. All of
-// this is thread-safe.
+// This header runs the stages, and keeps the last few results so that a sweep's many matches share
+// one reading. A file that has changed is read again, and a pipe is read once. All of this is
+// thread-safe.
 #pragma once
 
 #include <functional>
 #include <memory>
 #include <string>
-#include <string_view>
+#include <vector>
 
-#include "common/base/limits.h"
-#include "common/data/data_set.h"
+#include "common/data/sheet.h"
 
 namespace oxo {
 
-// Takes UTF-8 whose lines end with '\n' alone, and gives at least one note.
-using DataReader = std::function<StatusOr<DataSet>(std::string_view text)>;
+struct DataReader {
+  SheetOptions options;
+  // Stages 3 and 4.
+  std::function<StatusOr<DataSet>(std::vector<Sheet>)> shape;
+  // Must differ wherever the two above would give another result.
+  std::string recipe;
+};
 
-// `recipe` must differ wherever `reader` would give another result. Errors start with the path.
-StatusOr<std::shared_ptr<const DataSet>> LoadDataSet(const std::string& path,
-                                                     const std::string& recipe,
-                                                     const Limits& limits,
+// The hash of one file is that of its bytes, and of several the hash of their hashes. Errors start
+// with the path.
+StatusOr<std::shared_ptr<const DataSet>> LoadDataSet(const std::vector<std::string>& paths,
+                                                     const DataReader& reader);
+
+// The hash is that of the table's shape, names, labels and numbers.
+StatusOr<std::shared_ptr<const DataSet>> LoadDataSet(const NumberTable& table,
                                                      const DataReader& reader);
 
 }  // namespace oxo

@@ -4,6 +4,7 @@
 
 #include "common/base/spec.h"
 #include "common/data/cell.h"
+#include "common/data/quotes.h"
 
 namespace oxo {
 namespace {
@@ -24,6 +25,26 @@ std::string SomeNames(std::span<const Column> columns) {
              : fmt::format("a name ({}) or ", Printable(names.substr(0, names.size() - 2), 150));
 }
 
+// Failing one column of that name, an item names all that have it as their field of a quote, or
+// failing those, as their ticker or as one of their words.
+std::vector<size_t> ColumnsSharing(std::span<const Column> columns, std::string_view item) {
+  const QuoteHeading wanted = ReadQuoteHeading(item);
+  std::vector<size_t> by_field;
+  std::vector<size_t> by_word;
+  for (const Column& column : columns) {
+    const QuoteHeading heading = ReadQuoteHeading(column);
+    if (wanted.field > QuoteField::kOther && wanted.asset.empty() &&
+        heading.field == wanted.field) {
+      by_field.push_back(column.position);
+    }
+    if (std::ranges::count(WordsOf(column.name), Lowered(item)) > 0 ||
+        (!item.empty() && Lowered(heading.asset) == Lowered(item))) {
+      by_word.push_back(column.position);
+    }
+  }
+  return by_field.empty() ? by_word : by_field;
+}
+
 }  // namespace
 
 StatusOr<size_t> FindColumn(std::span<const Column> columns, std::string_view option,
@@ -42,9 +63,21 @@ StatusOr<size_t> FindColumn(std::span<const Column> columns, std::string_view op
                  SomeNames(columns), columns.size());
 }
 
-StatusOr<std::vector<bool>> FindColumns(std::span<const Column> columns, std::string_view option,
-                                        std::string_view list) {
-  std::vector<bool> listed(columns.size());
+bool ColumnList::any() const { return std::ranges::count(listed, true) > 0; }
+
+StatusOr<std::vector<bool>> ColumnList::FindRestAmong(const std::vector<std::string>& words) const {
+  std::vector<bool> found(words.size());
+  for (const auto& [item, error] : unknown) {
+    const auto word = std::ranges::find(words, Lowered(item), Lowered);
+    if (word == words.end()) return error;
+    found[word - words.begin()] = true;
+  }
+  return found;
+}
+
+ColumnList FindColumns(std::span<const Column> columns, std::string_view option,
+                       std::string_view list) {
+  ColumnList found = {std::vector<bool>(columns.size())};
   while (!list.empty()) {
     const std::string_view item = list.substr(0, list.find('+'));
     list.remove_prefix(std::min(list.size(), item.size() + 1));
@@ -52,21 +85,17 @@ StatusOr<std::vector<bool>> FindColumns(std::span<const Column> columns, std::st
     const auto first = PositionOfNumber(item.substr(0, dash), columns.size());
     const auto last = PositionOfNumber(item.substr(dash + 1), columns.size());
     if (dash != item.npos && first && last && *first <= *last) {
-      for (size_t i = *first; i <= *last; ++i) listed[i] = true;
+      for (size_t i = *first; i <= *last; ++i) found.listed[i] = true;
       continue;
     }
     const StatusOr<size_t> position = FindColumn(columns, option, Trimmed(item));
-    bool found = false;
-    for (const Column& column : columns) {
-      // Failing one column of that name, all that have the word, as AAPL.Close and MSFT.Close do.
-      const bool fits = position.ok() ? column.position == *position
-                                      : std::ranges::count(WordsOf(column.name), Lowered(item)) > 0;
-      if (fits) listed[column.position] = true;
-      found = found || fits;
-    }
-    if (!found) return position.status();
+    const std::vector<size_t> named =
+        position.ok() ? std::vector{*position} : ColumnsSharing(columns, Trimmed(item));
+    for (const size_t j : named) found.listed[j] = true;
+    found.by_word = found.by_word || (!position.ok() && named.size() > 1);
+    if (named.empty()) found.unknown.emplace_back(Trimmed(item), position.status());
   }
-  return listed;
+  return found;
 }
 
 }  // namespace oxo

@@ -12,8 +12,21 @@ namespace oxo {
 StatusOr<size_t> FindColumn(std::span<const Column> columns, std::string_view option,
                             std::string_view wanted);
 
-// Whether each column is in a list such as "price+3+5-9".
-StatusOr<std::vector<bool>> FindColumns(std::span<const Column> columns, std::string_view option,
-                                        std::string_view list);
+struct ColumnList {
+  // For each column, whether the list names it.
+  std::vector<bool> listed;
+  // Whether an item was a word that several headings share, as AAPL is of AAPL.Open and AAPL.Close.
+  bool by_word = false;
+  // The items that name no column, each with the error that says so.
+  std::vector<std::pair<std::string, Status>> unknown;
+
+  bool any() const;
+  // For each of `words`, whether it is an unknown item. Fails if one of those is no word either.
+  StatusOr<std::vector<bool>> FindRestAmong(const std::vector<std::string>& words) const;
+};
+
+// Reads a list such as "price+3+5-9".
+ColumnList FindColumns(std::span<const Column> columns, std::string_view option,
+                       std::string_view list);
 
 }  // namespace oxo

@@ -3,6 +3,7 @@
 #include <absl/strings/ascii.h>
 #include <absl/time/civil_time.h>
 
+#include <algorithm>
 #include <array>
 #include <string>
 #include <vector>
@@ -186,10 +187,53 @@ std::optional<double> DayOf(const Parts& parts, DateOrder order) {
 
 std::optional<double> ReadDate(std::string_view text, DateOrder order) {
   if (text.size() > kLongestDate) return std::nullopt;
+  // The commonest spelling is worth a short cut.
+  if (text.size() == 10 && text[4] == '-' && text[7] == '-' &&
+      std::ranges::count_if(text, IsDigit) == 8) {
+    const auto field = [&](size_t at) {
+      std::string_view rest = text.substr(at);
+      return TakeField(rest);
+    };
+    return Midnight(field(0), field(5).value, field(8).value);
+  }
   const std::optional<Parts> parts = TakeApart(absl::AsciiStrToLower(std::string(text)));
   if (!parts) return std::nullopt;
   const std::optional<double> day = DayOf(*parts, order);
   return day ? std::optional(*day + parts->seconds.value_or(0)) : std::nullopt;
+}
+
+std::optional<double> ReadDay(std::string_view text, DateOrder order) {
+  if (text.find(':') == text.npos) return ReadDate(text, order);
+  const std::optional<Parts> parts = TakeApart(Lowered(text.substr(0, kLongestDate)));
+  return parts ? DayOf(*parts, order) : std::nullopt;
+}
+
+bool IsTimeOfDay(std::string_view text) {
+  const size_t colon = text.substr(0, 3).find(':');
+  return colon != text.npos && IsWholeNumber(text.substr(0, colon)) &&
+         ReadDay(text, DateOrder::kDayFirst).value_or(0) == 0 && text.find('/') == text.npos;
+}
+
+bool IsPeriodNumber(std::string_view text) {
+  if (!IsWholeNumber(text) || text.size() > 8 || text.size() % 2 != 0 || text < "18" || text > "22")
+    return false;
+  return IsDate(std::string(text) + std::string(text.size() == 4   ? "0101"
+                                                : text.size() == 6 ? "01"
+                                                                   : ""));
+}
+
+std::optional<double> UnitsPerSecond(double time) {
+  for (const double units : {1.0, 1e3, 1e6, 1e9}) {
+    if (time >= 3e8 * units && time < 4.1e9 * units) return units;
+  }
+  return std::nullopt;
+}
+
+bool IsDateHeading(std::string_view heading) {
+  return IsAmong(
+      Folded(heading),
+      "|date|dates|datetime|timestamp|datum|fecha|tradedate|caldt|unix|unixtime|opentime|"
+      "yyyymm|yyyymmdd|日期|日付|дата|");
 }
 
 bool IsDate(std::string_view text) {

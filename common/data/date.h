@@ -1,4 +1,4 @@
-// Dates and times in their usual spellings. They only put rows in order; labels keep their text.
+// Dates and times in their usual spellings. They order and join rows; labels keep their text.
 #pragma once
 
 #include <optional>
@@ -13,7 +13,22 @@ enum class DateOrder { kDayFirst, kMonthFirst, kYearFirst };
 // with or without a weekday and a time such as T09:30:00+01:00 or 4:00 PM, and a time alone.
 std::optional<double> ReadDate(std::string_view text, DateOrder order);
 
+// The same without the time of day and its zone.
+std::optional<double> ReadDay(std::string_view text, DateOrder order);
+
 // Whether some order reads it.
 bool IsDate(std::string_view text);
+
+// A time with no date, such as 16:00.
+bool IsTimeOfDay(std::string_view text);
+
+// Digits that may be a year, a month or a day: 2024, 202401 or 20240131.
+bool IsPeriodNumber(std::string_view text);
+
+// If the number may be a Unix time from 1980 to 2100: 1, or 1e3, 1e6 or 1e9 for a smaller unit.
+std::optional<double> UnitsPerSecond(double time);
+
+// "Date", "Timestamp" and the like, in several languages.
+bool IsDateHeading(std::string_view heading);
 
 }  // namespace oxo

@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "common/base/spec.h"
 #include "common/data/cell.h"
-#include "common/data/layout.h"
-#include "common/data/row_order.h"
+#include "common/data/header.h"
+#include "common/data/table_end.h"
 
 namespace oxo {
 namespace {
@@ -28,59 +29,54 @@ std::string_view NameOfSeparator(char separator) {
   }
 }
 
-bool HoldsValues(Role role) {
-  return role == Role::kNumbers || role == Role::kWords || role == Role::kBlank;
+// Among words, these are a category, two states of the USA and a ticker.
+bool IsMissingWord(std::string_view cell) {
+  return IsMissing(cell) && !IsAmong(cell, "|none|ND|NV|NAT|");
 }
 
-// One pass over the rows with one decimal mark.
+// One pass over a table's rows with one decimal mark.
 class RowReader {
  public:
-  RowReader(const Layout& layout, const SheetOptions& options, char separator, char mark)
-      : layout_(layout),
+  RowReader(const Header& header, const SheetOptions& options, char mark)
+      : header_(header),
         options_(options),
-        separator_(separator),
         mark_(mark),
         settled_(!options.decimal.empty()),
-        least_width_(layout.roles.size()) {
-    while (least_width_ > 0 && layout.roles[least_width_ - 1] == Role::kBlank) --least_width_;
-    for (const Column& column : layout.columns) {
-      if (HoldsValues(layout.roles[column.position])) sheet_.columns.push_back(column);
-    }
-  }
+        end_finder_(header),
+        words_(header.columns.size(), options.limits),
+        sheet_{.columns = header.columns, .has_header = header.line != 0} {}
 
-  StatusOr<Sheet> Read(std::string_view text) {
-    OXO_RETURN_IF_ERROR(
-        sheet_.Reserve(CountLines(text), layout_.label.has_value(), options_.limits));
-    RecordReader reader(text, separator_, options_.limits);
+  StatusOr<Sheet> Read(RecordReader reader) {
+    separator_ = reader.separator();
+    OXO_RETURN_IF_ERROR(sheet_.Reserve(CountLines(reader.rest()), options_.limits));
+    const bool only_numbers = std::ranges::none_of(sheet_.columns, &Column::as_words);
     size_t comments = 0;
-    const bool only_numbers =
-        std::ranges::count(layout_.roles, Role::kNumbers) == std::ssize(layout_.roles);
-    for (Record record;;) {
+    for (Record record; !wants_other_mark_;) {
       if (only_numbers && settled_ && sheet_.rows() > 0) AddPlainRows(reader);
+      const RecordReader before = reader;
       OXO_ASSIGN_OR_RETURN(const bool found, reader.Next(record));
       if (!found) break;
-      if (record.line < layout_.first_line) continue;
+      if (record.line < header_.first_line) continue;
       if (record.IsComment()) {
         ++comments;
-      } else {
-        OXO_RETURN_IF_ERROR(AddRow(record));
+        continue;
       }
+      if (sheet_.rows() > 0) end_ = end_finder_.EndAt(record, sheet_.lines.back(), before);
+      if (end_) break;
+      OXO_RETURN_IF_ERROR(AddRow(record));
     }
-    if (!settled_ && !doubt_.ok()) return doubt_;
-    sheet_.findings = {std::string(NameOfSeparator(separator_))};
-    if (mark_ == ',') sheet_.findings.emplace_back("decimal commas");
-    sheet_.findings.insert(sheet_.findings.end(), layout_.findings.begin(), layout_.findings.end());
-    if (comments > 0) sheet_.findings.push_back(Counted(comments, "comment") + " skipped");
-    const size_t span = sheet_.rows() == 0 ? 0 : sheet_.lines.back() - sheet_.lines.front() + 1;
-    if (span > sheet_.rows() + comments) {
-      sheet_.findings.push_back(Counted(span - sheet_.rows() - comments, "line") +
-                                " without values between the rows skipped");
+    if (sheet_.rows() == 0) return Invalid("no row of numbers follows line {}", header_.line);
+    for (const auto& [position, doubt] : doubts_) {
+      if (!settled_ && !sheet_.columns[position].flaw) sheet_.columns[position].flaw = doubt;
     }
+    Describe(comments);
     return std::move(sheet_);
   }
 
-  // Whether the pass failed on a cell that the other mark reads, before any had ruled that out.
+  // Whether the pass stopped at a cell that the other mark reads, before any had ruled that out.
   bool wants_other_mark() const { return wants_other_mark_; }
+  // Absent if the table runs to the end of the text.
+  const std::optional<TableEnd>& end() const { return end_; }
 
  private:
   char other_mark() const { return mark_ == '.' ? ',' : '.'; }
@@ -92,164 +88,134 @@ class RowReader {
   }
 
   Status AddRow(const Record& record) {
-    const size_t width = layout_.columns.size();
-    if (record.cells.size() < least_width_ || record.FilledWidth() > width) return Ragged(record);
+    if (record.cells.size() < header_.least_width || record.FilledWidth() > sheet_.width()) {
+      return Ragged(record);
+    }
     for (Column& column : sheet_.columns) {
       const std::string_view cell = record[column.position];
-      const std::optional<double> number = ReadNumber(cell, mark_);
-      if (number && settled_ && IsDigit(cell.back()) && column.words.empty()) {
-        sheet_.values.push_back(*number);
-      } else {
-        OXO_RETURN_IF_ERROR(AddCell(cell, number, column, record.line));
+      double& value = sheet_.values.emplace_back(NAN);
+      if (!column.as_words) {
+        value = ReadCell(cell, column, record.line);
+      } else if (!IsMissingWord(cell)) {
+        OXO_ASSIGN_OR_RETURN(value, words_.Add(cell, column));
       }
     }
     sheet_.lines.push_back(static_cast<int32_t>(record.line));
-    if (!layout_.label) return OkStatus();
-    std::string& label = sheet_.labels.emplace_back(Printable(record[*layout_.label]));
-    for (size_t i = 1; i <= layout_.date_parts; ++i) {
-      label += fmt::format("-{:0>2}", Printable(record[*layout_.label + i]));
-    }
-    if (layout_.clock) label += " " + Printable(record[*layout_.clock]);
-    if (!IsDigit(label[0]) && IsAmong(Folded(label), "|total|totals|sum|mean|average|")) {
-      return Invalid("{}: '{}' sums up other rows; remove the row",
-                     layout_.columns[*layout_.label].At(record.line), label);
-    }
     return OkStatus();
   }
 
   Status Ragged(const Record& record) const {
-    const bool is_short = record.cells.size() < least_width_;
+    const bool is_short = record.cells.size() < header_.least_width;
     const size_t has = is_short ? record.cells.size() : record.FilledWidth();
-    const size_t needs = is_short ? least_width_ : layout_.columns.size();
+    const size_t needs = is_short ? header_.least_width : sheet_.width();
     return Invalid("line {}, column {}: the row has {}, but {} {}", record.line,
                    std::min(has, needs) + 1, Counted(has, "column"),
-                   layout_.header_line == 0
-                       ? "the others have"
-                       : fmt::format("the header on line {} has", layout_.header_line),
+                   header_.line == 0 ? "the others have"
+                                     : fmt::format("the header on line {} has", header_.line),
                    needs);
   }
 
-  Status AddCell(std::string_view cell, std::optional<double> number, Column& column,
-                 int64_t line) {
-    if (!number && IsMissing(cell)) {
-      sheet_.values.push_back(NAN);
-      return OkStatus();
+  double ReadCell(std::string_view cell, Column& column, int64_t line) {
+    const std::optional<double> number = ReadNumber(cell, mark_);
+    if (!number) {
+      if (!IsMissing(cell)) AddFlaw(cell, column, line);
+      return NAN;
     }
-    if (layout_.roles[column.position] == Role::kWords) return AddWord(cell, column, line);
-    if (!number) return NotANumber(cell, column, line);
-    sheet_.values.push_back(*number);
-    if (*number != 0 && cell.find('%') != cell.npos && sheet_.percent_values++ == 0) {
-      sheet_.first_percent = column.At(line);
+    if (*number != 0 && !IsDigit(cell.back()) && cell.find('%') != cell.npos &&
+        column.percent_values++ == 0) {
+      column.percent_line = line;
     }
-    if (settled_) return OkStatus();
+    if (settled_) return *number;
     const std::optional<double> other = ReadNumber(cell, other_mark());
     // Where commas or spaces part the cells, or nothing does, 1.234 is what it seems.
     const bool usual = mark_ == '.' && separator_ != ';' && separator_ != '\t';
     settled_ = !other;
-    if (other && *other != *number && doubt_.ok() && !(usual && cell.find(',') == cell.npos)) {
-      doubt_ = Invalid(
-          "{}: '{}' may be {} or {}, and no other cell tells; say decimal=point or "
-          "decimal=comma",
-          column.At(line), Printable(cell, 40), *number, *other);
+    if (other && *other != *number && !(usual && cell.find(',') == cell.npos) &&
+        !doubts_.contains(column.position)) {
+      doubts_[column.position] = {line, Printable(cell),
+                                  fmt::format("may be {} or {}, and no other cell tells; say "
+                                              "decimal=point or decimal=comma",
+                                              *number, *other),
+                                  0};
     }
-    return OkStatus();
+    return *number;
   }
 
-  Status AddWord(std::string_view cell, Column& column, int64_t line) {
-    std::vector<std::string>& words = column.words;
-    const size_t code = std::ranges::find(words, Lowered(cell), Lowered) - words.begin();
-    if (code == 2) {
-      return Invalid(
-          "{}: '{}' is a third word beside '{}' and '{}'; a column holds numbers or two "
-          "words, and skip={} leaves this one out",
-          column.At(line), Printable(cell, 40), Printable(words[0], 40), Printable(words[1], 40),
-          column.position + 1);
+  void AddFlaw(std::string_view cell, Column& column, int64_t line) {
+    const bool other_reads = ReadNumber(cell, other_mark()).has_value();
+    wants_other_mark_ = wants_other_mark_ || (other_reads && !settled_ && mark_ == '.');
+    if (column.flaw) {
+      column.flaw->count += other_reads ? 0 : 1;
+    } else if (other_reads) {
+      column.flaw = {
+          line, Printable(cell),
+          fmt::format("is not a finite number; the file's decimal mark is '{}' (see decimal=)",
+                      mark_),
+          0};
+    } else {
+      column.flaw = {line, Printable(cell), "is not a finite number"};
     }
-    if (code == words.size()) words.emplace_back(cell);
-    sheet_.values.push_back(static_cast<double>(code));
-    return OkStatus();
   }
 
-  Status NotANumber(std::string_view cell, const Column& column, int64_t line) {
-    std::string advice = "correct it";
-    if (ReadNumber(cell, other_mark())) {
-      wants_other_mark_ = !settled_;
-      advice = fmt::format("the file's decimal mark is '{}' (see decimal=)", mark_);
-    } else if (line == layout_.first_line) {
-      advice += fmt::format(", or leave the column out with skip={}", column.position + 1);
+  void Describe(size_t comments) {
+    std::vector<std::string>& findings = sheet_.findings;
+    if (mark_ == ',') findings.emplace_back("decimal commas");
+    findings.insert(findings.end(), header_.findings.begin(), header_.findings.end());
+    if (comments > 0) findings.push_back(Counted(comments, "comment") + " skipped");
+    const size_t span = sheet_.lines.back() - sheet_.lines.front() + 1;
+    if (span > sheet_.rows() + comments) {
+      findings.push_back(Counted(span - sheet_.rows() - comments, "line") +
+                         " without values between the rows skipped");
     }
-    return Invalid("{}: '{}' is not a finite number; {}", column.At(line), Printable(cell, 40),
-                   advice);
+    if (!end_) return;
+    findings.push_back(
+        end_->next_table
+            ? fmt::format(
+                  "only table {} of several is read (table={} reads the next, from line {})",
+                  options_.table, options_.table + 1, end_->line)
+            : fmt::format("the text under the data, from line {}, skipped", end_->line));
   }
 
-  const Layout& layout_;
+  const Header& header_;
   const SheetOptions& options_;
-  const char separator_;
   const char mark_;
+  char separator_ = ',';
   // Whether the user, or a cell that reads in one way only, has confirmed the mark.
   bool settled_;
   bool wants_other_mark_ = false;
-  // The error for the first cell that either decimal mark reads, in case no later cell settles it.
-  Status doubt_;
-  size_t least_width_;
+  // By column, the first cell that either mark reads, in case no later cell settles the matter.
+  std::map<size_t, Flaw> doubts_;
+  TableEndFinder end_finder_;
+  std::optional<TableEnd> end_;
+  WordIndex words_;
   Sheet sheet_;
 };
 
-// Drops the columns that stayed blank, and finds the target among the rest.
-void TidyColumns(Sheet& sheet, const Layout& layout) {
-  std::vector<bool> keep(sheet.width());
-  for (size_t j = 0; j < sheet.width(); ++j) {
-    keep[j] = layout.roles[sheet.columns[j].position] != Role::kBlank;
-    for (size_t i = 0; i < sheet.rows() && !keep[j]; ++i) keep[j] = !std::isnan(sheet.row(i)[j]);
-  }
-  if (std::ranges::count(keep, false) > 0) {
-    sheet.findings.push_back(Counted(std::ranges::count(keep, false), "empty column") +
-                             " left out");
-    sheet.KeepColumns(keep);
-  }
-  for (size_t j = 0; j < sheet.width(); ++j) {
-    if (sheet.columns[j].position == layout.target) sheet.target = j;
-  }
-}
-
-void DescribeColumns(Sheet& sheet, const Layout& layout) {
-  std::vector<std::string> left_out;
-  for (const Column& column : layout.columns) {
-    const Role role = layout.roles[column.position];
-    const bool completes_date = layout.label && column.position > *layout.label &&
-                                column.position <= *layout.label + layout.date_parts;
-    if (column.position == layout.label) {
-      sheet.label_heading = layout.date_parts > 0 ? "Date" : column.name;
-      sheet.findings.push_back(
-          fmt::format("{} in {}", role == Role::kTime ? "dates" : "row labels", column.Title()));
-    } else if (!HoldsValues(role) && column.position != layout.clock && !completes_date) {
-      left_out.push_back(column.Title());
-    }
-  }
-  if (left_out.size() > 5) left_out = {Counted(left_out.size(), "column")};
-  for (const std::string& title : left_out) sheet.findings.push_back(title + " left out");
-}
-
 }  // namespace
 
-StatusOr<Sheet> ReadDelimited(std::string_view text, const SheetOptions& options) {
-  const char given = options.decimal.empty() ? '\0' : options.decimal == "comma" ? ',' : '.';
-  OXO_ASSIGN_OR_RETURN(const char separator, FindSeparator(text, given, options.limits));
-  OXO_ASSIGN_OR_RETURN(const auto sample, SampleRecords(text, separator, options.limits));
-  OXO_ASSIGN_OR_RETURN(const Layout layout, FindLayout(sample, options));
-  std::optional<RowReader> reader(std::in_place, layout, options, separator,
-                                  given == ',' ? ',' : '.');
-  StatusOr<Sheet> sheet = reader->Read(text);
-  if (reader->wants_other_mark())
-    sheet = reader.emplace(layout, options, separator, ',').Read(text);
-  OXO_RETURN_IF_ERROR(sheet.status());
-  TidyColumns(*sheet, layout);
-  if (sheet->values.empty()) return Invalid("no column of numbers is left to read");
-  DescribeColumns(*sheet, layout);
-  const Column label = layout.label ? layout.columns[*layout.label] : Column();
-  const bool timed = layout.label && layout.roles[*layout.label] == Role::kTime;
-  OXO_RETURN_IF_ERROR(PutInOrder(*sheet, label, timed, options));
-  return sheet;
+StatusOr<Sheet> ReadDelimited(std::string_view text, const SheetOptions& options,
+                              char known_separator) {
+  const char mark = options.decimal.empty() ? '\0' : options.decimal == "comma" ? ',' : '.';
+  OXO_ASSIGN_OR_RETURN(const char separator, known_separator != '\0'
+                                                 ? known_separator
+                                                 : FindSeparator(text, mark, options.limits));
+  RecordReader reader(text, separator, options.limits);
+  for (int64_t table = 1;; ++table) {
+    OXO_ASSIGN_OR_RETURN(const auto sample, SampleRecords(reader));
+    OXO_ASSIGN_OR_RETURN(const Header header, FindHeader(sample, separator, options));
+    std::optional<RowReader> rows(std::in_place, header, options, mark == ',' ? ',' : '.');
+    StatusOr<Sheet> sheet = rows->Read(reader);
+    if (rows->wants_other_mark()) sheet = rows.emplace(header, options, ',').Read(reader);
+    OXO_RETURN_IF_ERROR(sheet.status());
+    if (known_separator == '\0')
+      sheet->findings.emplace(sheet->findings.begin(), NameOfSeparator(separator));
+    if (table >= options.table) return sheet;
+    const std::optional<TableEnd>& end = rows->end();
+    if (!end || !end->next_table) {
+      return Invalid("table={}, but the file has {}", options.table, Counted(table, "table"));
+    }
+    reader = *end->next_table;
+  }
 }
 
 }  // namespace oxo

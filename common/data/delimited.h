@@ -7,7 +7,9 @@
 
 namespace oxo {
 
-// Lines end with '\n' alone. The sheet has at least one row and one column.
-StatusOr<Sheet> ReadDelimited(std::string_view text, const SheetOptions& options);
+// Lines end with '\n' alone. Without a `known_separator` it is detected. The sheet has at least one
+// row and one column.
+StatusOr<Sheet> ReadDelimited(std::string_view text, const SheetOptions& options,
+                              char known_separator = '\0');
 
 }  // namespace oxo

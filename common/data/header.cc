@@ -7,15 +7,43 @@
 #include <tuple>
 
 #include "common/data/cell.h"
+#include "common/data/column_list.h"
+#include "common/data/column_names.h"
 #include "common/data/date.h"
 
 namespace oxo {
 namespace {
 
-CellKind KindOf(std::string_view cell) {
-  if (ReadAnyNumber(cell)) return CellKind::kNumber;
-  if (IsMissing(cell)) return CellKind::kMissing;
-  return IsDate(cell) ? CellKind::kDate : CellKind::kText;
+using Records = std::span<const Record>;
+
+// Indices into the sample.
+struct TableStart {
+  std::optional<size_t> header;
+  size_t first_row = 0;
+};
+
+// The number of cells that most of the rows have; of equally common ones, the earliest.
+size_t UsualWidth(Records rows) {
+  const auto width = [](const Record& row) { return row.cells.size(); };
+  const auto rarer = [&](const Record& a, const Record& b) {
+    return std::ranges::count(rows, width(a), width) < std::ranges::count(rows, width(b), width);
+  };
+  return width(*std::ranges::max_element(rows, rarer));
+}
+
+// The sample up to a footer or a second table: text that a gap parts from two rows of values.
+Records FirstTableOf(Records sample) {
+  const auto is_row = [](const Record& record) {
+    return KindOf(record[0]) != CellKind::kText && HasMostlyValues(record);
+  };
+  for (size_t i = 2; i < sample.size(); ++i) {
+    if (sample[i].line > sample[i - 1].line + 1 && !sample[i].IsComment() &&
+        KindOf(sample[i][sample[i].FilledWidth() - 1]) == CellKind::kText &&
+        !HasMostlyValues(sample[i]) && is_row(sample[i - 1]) && is_row(sample[i - 2])) {
+      return sample.first(i);
+    }
+  }
+  return sample;
 }
 
 // How a record compares with the columns of the data below it.
@@ -59,8 +87,8 @@ Fit FitOf(const Record& record, std::span<const CellKind> columns) {
 }
 
 // The later half of the sample is data, whatever stands above it.
-std::vector<CellKind> KindsOfColumns(std::span<const Record> sample) {
-  const std::span<const Record> rows = sample.subspan(sample.size() / 2);
+std::vector<CellKind> KindsOfColumns(Records sample) {
+  const Records rows = sample.subspan(sample.size() / 2);
   std::vector<CellKind> kinds(UsualWidth(rows));
   for (size_t i = 0; i < kinds.size(); ++i) kinds[i] = KindOfColumn(rows, i);
   if (std::ranges::count(kinds, CellKind::kNumber) == 0) {
@@ -71,7 +99,7 @@ std::vector<CellKind> KindsOfColumns(std::span<const Record> sample) {
 
 // Of the records above the data, the one most like a header: words rather than numbers, as wide as
 // the data, with the most distinct names, and then the lowest.
-std::optional<size_t> BestHeader(std::span<const Record> above, std::span<const CellKind> columns) {
+std::optional<size_t> BestHeader(Records above, std::span<const CellKind> columns) {
   const bool one_column = std::ranges::count(columns, CellKind::kNumber) <= 1;
   std::optional<size_t> best;
   std::tuple<bool, bool, size_t> best_rank;
@@ -96,7 +124,7 @@ std::optional<size_t> BestHeader(std::span<const Record> above, std::span<const 
 }
 
 // pandas heads columns 0, 1, 2, ..., and some exchanges' tickers are numbers.
-StatusOr<bool> IsHeaderOfNumbers(std::span<const Record> rows) {
+StatusOr<bool> IsHeaderOfNumbers(Records rows) {
   if (rows.size() < 2) return false;
   const Record& top = rows[0];
   const size_t start = top[0].empty() && !rows[1][0].empty() ? 1 : 0;
@@ -124,33 +152,33 @@ StatusOr<bool> IsHeaderOfNumbers(std::span<const Record> rows) {
                  top.line);
 }
 
-}  // namespace
-
-CellKind KindOfColumn(std::span<const Record> rows, size_t position) {
-  std::array<size_t, 4> counts = {};
-  const auto count = [&](CellKind kind) -> size_t& { return counts[static_cast<size_t>(kind)]; };
-  for (const Record& row : rows) {
-    ++count(KindOf(row[position]));
-    if (2 * count(CellKind::kNumber) > rows.size()) break;
-  }
-  if (count(CellKind::kDate) > count(CellKind::kNumber)) {
-    return count(CellKind::kDate) >= count(CellKind::kText) ? CellKind::kDate : CellKind::kText;
-  }
-  if (count(CellKind::kNumber) > 0) return CellKind::kNumber;
-  return count(CellKind::kText) > 0 ? CellKind::kText : CellKind::kMissing;
+// Years or packed dates along the top, over assets that are named down the side.
+bool IsHeaderOfPeriods(Records rows) {
+  if (rows.size() < 2 || rows[0].FilledWidth() < 4 || KindOf(rows[1][0]) != CellKind::kText)
+    return false;
+  return std::ranges::all_of(std::span(rows[0].cells).subspan(1, rows[0].FilledWidth() - 1),
+                             IsPeriodNumber);
 }
 
-size_t UsualWidth(std::span<const Record> rows) {
-  const auto width = [](const Record& row) { return row.cells.size(); };
-  const auto rarer = [&](const Record& a, const Record& b) {
-    return std::ranges::count(rows, width(a), width) < std::ranges::count(rows, width(b), width);
-  };
-  return width(*std::ranges::max_element(rows, rarer));
+// Where every cell is a word, a header is the row whose words do not come back below it.
+TableStart StartOfWords(Records sample, std::string_view header_option) {
+  size_t recurring = 0;
+  for (size_t i = 0; i < sample[0].cells.size(); ++i) {
+    const auto same = [&](const Record& row) { return row[i] == sample[0][i]; };
+    recurring += std::ranges::any_of(sample.subspan(1), same) ? 1 : 0;
+  }
+  const bool headed =
+      header_option.empty() ? 2 * recurring < sample[0].cells.size() : header_option == "yes";
+  return headed ? TableStart{0, 1} : TableStart();
 }
 
-StatusOr<TableStart> FindTableStart(std::span<const Record> sample,
-                                    std::string_view header_option) {
+StatusOr<TableStart> FindTableStart(Records sample, const SheetOptions& options) {
+  const std::string& header_option = options.header;
   if (sample.empty()) return Invalid("the file is empty");
+  if (!options.market && sample.size() > 2 && sample.back().FilledWidth() > 1 &&
+      std::ranges::none_of(sample, &Record::HasNumber)) {
+    return StartOfWords(sample, header_option);
+  }
   const std::vector<CellKind> columns = KindsOfColumns(sample);
   const auto first_from = [&](size_t i, bool (Fit::*test)() const) {
     while (i < sample.size() && !(FitOf(sample[i], columns).*test)()) ++i;
@@ -164,7 +192,9 @@ StatusOr<TableStart> FindTableStart(std::span<const Record> sample,
   if (start.header) start.first_row = std::min(start.first_row, sample.size() - 1);
   if (!start.header && header_option != "no") {
     StatusOr<bool> headed = true;
-    if (header_option.empty()) headed = IsHeaderOfNumbers(sample.subspan(start.first_row));
+    const Records rows = sample.subspan(start.first_row);
+    if (header_option.empty() && !(options.market && IsHeaderOfPeriods(rows)))
+      headed = IsHeaderOfNumbers(rows);
     OXO_RETURN_IF_ERROR(headed.status());
     if (*headed) start.header = start.first_row++;
   }
@@ -173,6 +203,79 @@ StatusOr<TableStart> FindTableStart(std::span<const Record> sample,
                    sample.back().line);
   }
   return start;
+}
+
+// Numbers are kept as they are written where they may be dates, such as 2024.10, or may be some of
+// a column's categories, as in 2, 3, 4, 5more.
+void ChooseStorage(Column& column, Records rows, bool labels_rows, bool market) {
+  column.kind = KindOfColumn(rows, column.position);
+  size_t words = 0;
+  bool padded = false;
+  for (const Record& row : rows) {
+    const std::string_view cell = row[column.position];
+    words += !cell.empty() && !IsDigit(cell.back()) && KindOf(cell) == CellKind::kText ? 1 : 0;
+    padded = padded || (cell.size() > 1 && cell[0] == '0' && IsWholeNumber(cell));
+  }
+  if (padded) column.digits = rows[0][column.position].size();
+  column.as_words = column.kind == CellKind::kDate || column.kind == CellKind::kText ||
+                    labels_rows || IsDateHeading(column.name) ||
+                    (market && IsAmong(Folded(column.name), "|month|period|")) ||
+                    (!market && words >= 3 && 8 * words >= rows.size());
+}
+
+}  // namespace
+
+CellKind KindOf(std::string_view cell) {
+  if (ReadAnyNumber(cell)) return CellKind::kNumber;
+  if (IsMissing(cell)) return CellKind::kMissing;
+  return IsDate(cell) ? CellKind::kDate : CellKind::kText;
+}
+
+CellKind KindOfColumn(Records rows, size_t position) {
+  std::array<size_t, 4> counts = {};
+  const auto count = [&](CellKind kind) -> size_t& { return counts[static_cast<size_t>(kind)]; };
+  for (const Record& row : rows) {
+    ++count(KindOf(row[position]));
+    if (2 * count(CellKind::kNumber) > rows.size()) break;
+  }
+  if (count(CellKind::kDate) > count(CellKind::kNumber)) {
+    return count(CellKind::kDate) >= count(CellKind::kText) ? CellKind::kDate : CellKind::kText;
+  }
+  if (count(CellKind::kNumber) > 0) return CellKind::kNumber;
+  return count(CellKind::kText) > 0 ? CellKind::kText : CellKind::kMissing;
+}
+
+bool HasMostlyValues(const Record& record) {
+  int balance = 0;
+  for (const std::string_view cell : record.cells) {
+    const CellKind kind = KindOf(cell);
+    if (kind != CellKind::kMissing) balance += kind == CellKind::kText ? -1 : 1;
+  }
+  return balance > 0;
+}
+
+StatusOr<Header> FindHeader(Records sample, char separator, const SheetOptions& options) {
+  std::vector<Record> records(sample.begin(), sample.end());
+  if (separator == ' ') RegroupAlignedHeader(records);
+  sample = FirstTableOf(records);
+  OXO_ASSIGN_OR_RETURN(const TableStart start, FindTableStart(sample, options));
+  const Record* names = start.header ? &sample[*start.header] : nullptr;
+  const Records rows = sample.subspan(start.first_row);
+  Header header = {
+      .line = names != nullptr ? names->line : 0,
+      .first_line = rows[0].line,
+      .columns = NameColumns(sample.first(start.first_row), names, rows, UsualWidth(rows)),
+      .findings = {names != nullptr ? fmt::format("header on line {}", names->line) : "no header"}};
+  const size_t index = FindColumn(header.columns, "index", options.index).value_or(SIZE_MAX);
+  for (Column& column : header.columns) {
+    ChooseStorage(column, rows, !options.index.empty() && column.position == index, options.market);
+    if (!column.name.empty() || column.kind != CellKind::kMissing)
+      header.least_width = column.position + 1;
+  }
+  if (const size_t titles = start.first_row - (start.header ? 1 : 0); titles > 0) {
+    header.findings.push_back(Counted(titles, "line") + " of text above the data skipped");
+  }
+  return header;
 }
 
 }  // namespace oxo

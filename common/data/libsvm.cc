@@ -107,12 +107,12 @@ StatusOr<Sheet> ReadLibsvm(std::string_view text, const SheetOptions& options) {
     first = std::min(first, example.features.front().index);
     last = std::max(last, example.features.back().index);
   }));
-  Sheet sheet;
+  Sheet sheet = {.only_values = true};
   for (size_t i = first; i <= last; ++i) {
     sheet.columns.push_back({i - first + 1, fmt::format("feature {}", i)});
   }
   sheet.columns.push_back({0, "target"});
-  OXO_RETURN_IF_ERROR(sheet.Reserve(CountLines(text), false, options.limits));
+  OXO_RETURN_IF_ERROR(sheet.Reserve(CountLines(text), options.limits));
   OXO_RETURN_IF_ERROR(ForEachExample(text, options.limits, [&](const Example& example) {
     sheet.lines.push_back(static_cast<int32_t>(example.line));
     sheet.values.resize(sheet.rows() * sheet.width());
@@ -121,7 +121,6 @@ StatusOr<Sheet> ReadLibsvm(std::string_view text, const SheetOptions& options) {
     row.back() = example.target;
   }));
   sheet.findings = {fmt::format("LIBSVM with indices from {}", first)};
-  if (options.order == "newest-first") sheet.Reverse();
   return sheet;
 }
 

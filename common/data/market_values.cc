@@ -136,8 +136,8 @@ std::optional<std::string_view> DoubtAboutReturns(const Sheet& sheet) {
     if (name.find("logret") != name.npos || std::ranges::count(WordsOf(column.name), "log") > 0) {
       return "the header speaks of logarithms; say market:values=log-returns, or values=returns";
     }
-    if (sheet.percent_values == 0 &&
-        (column.name.find('%') != name.npos || name.find("percent") != name.npos)) {
+    if ((column.name.find('%') != name.npos || name.find("percent") != name.npos) &&
+        !HasPercentSigns(sheet)) {
       return "the header speaks of percent; say market:values=percent if 1.5 means 1.5%, or "
              "values=returns if 0.015 does";
     }
@@ -150,7 +150,7 @@ std::optional<std::string_view> DoubtAboutReturns(const Sheet& sheet) {
 
 std::optional<DetectedValues> DetectValues(const Sheet& sheet) {
   if (DoubtAboutReturns(sheet)) return std::nullopt;
-  if (sheet.percent_values > 0 && TypicalSize(sheet) < 0.5) {
+  if (HasPercentSigns(sheet) && TypicalSize(sheet) < 0.5) {
     return DetectedValues{"returns", "they have percent signs"};
   }
   if (std::ranges::none_of(sheet.values, [](double value) { return value <= 0; })) {
@@ -163,6 +163,15 @@ std::optional<DetectedValues> DetectValues(const Sheet& sheet) {
     return std::nullopt;
   }
   return DetectedValues{"returns", "they are small and of both signs"};
+}
+
+bool MayBeSmallPercent(const Sheet& sheet, double rounds_per_year) {
+  const auto in_hundredths = [](double value) {
+    return !(std::abs(100 * value - std::round(100 * value)) > 1e-9);
+  };
+  const bool coarse = sheet.values.size() >= 20 && std::ranges::all_of(sheet.values, in_hundredths);
+  return coarse ||
+         TypicalSize(sheet) * std::sqrt(rounds_per_year > 0 ? rounds_per_year : 252) > 0.45;
 }
 
 double TypicalSize(const Sheet& sheet) {

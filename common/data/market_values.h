@@ -18,6 +18,10 @@ struct DetectedValues {
 // Absent unless the numbers make it clear.
 std::optional<DetectedValues> DetectValues(const Sheet& sheet);
 
+// Whether small returns are too wild, or too coarsely rounded, to be sure that they are fractions.
+// `rounds_per_year` may be 0.
+bool MayBeSmallPercent(const Sheet& sheet, double rounds_per_year);
+
 // The median size of the values that are neither 0 nor missing, or 0 if there are none.
 double TypicalSize(const Sheet& sheet);
 

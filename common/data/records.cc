@@ -5,19 +5,13 @@
 
 #include "common/base/spec.h"
 #include "common/data/cell.h"
+#include "common/data/sheet.h"
 
 namespace oxo {
 namespace {
 
 constexpr size_t kSampleRecords = 100;
-// Room beside the coordinates for dates, labels and empty columns.
-constexpr int64_t kSpareColumns = 64;
 constexpr int64_t kBytesPerColumn = 256;
-
-bool HasNumber(const Record& record) {
-  return std::ranges::any_of(record.cells,
-                             [](std::string_view cell) { return ReadAnyNumber(cell).has_value(); });
-}
 
 // How many of the records the separator turns into rows of data.
 int64_t CountRows(const std::vector<Record>& sample, char separator) {
@@ -25,13 +19,13 @@ int64_t CountRows(const std::vector<Record>& sample, char separator) {
     // In "1,<tab>2" the tab is only padding.
     const bool padding = record[0].ends_with(',') || record[0].ends_with(';');
     return (separator == kNoSeparator || (record.FilledWidth() > 1 && !padding)) &&
-           HasNumber(record);
+           record.HasNumber();
   });
 }
 
 // Lines such as 1,05 are one number or two. The heading above them tells which.
 StatusOr<char> SplitOrNot(const std::vector<Record>& sample, char separator, char decimal_mark) {
-  const auto first_row = std::ranges::find_if(sample, HasNumber);
+  const auto first_row = std::ranges::find_if(sample, &Record::HasNumber);
   if (first_row != sample.begin()) {
     return std::prev(first_row)->cells.size() > 1 ? separator : kNoSeparator;
   }
@@ -48,6 +42,11 @@ size_t Record::FilledWidth() const {
   size_t width = cells.size();
   while (width > 0 && cells[width - 1].empty()) --width;
   return width;
+}
+
+bool Record::HasNumber() const {
+  return std::ranges::any_of(cells,
+                             [](std::string_view cell) { return ReadAnyNumber(cell).has_value(); });
 }
 
 StatusOr<bool> RecordReader::Next(Record& record) {
@@ -156,9 +155,7 @@ std::string_view RecordReader::TakeBare() {
   return tidy ? cell : Trimmed(cell);
 }
 
-StatusOr<std::vector<Record>> SampleRecords(std::string_view text, char separator,
-                                            const Limits& limits) {
-  RecordReader reader(text, separator, limits);
+StatusOr<std::vector<Record>> SampleRecords(RecordReader reader) {
   std::vector<Record> sample;
   for (Record record; sample.size() < kSampleRecords; sample.push_back(record)) {
     OXO_ASSIGN_OR_RETURN(const bool found, reader.Next(record));
@@ -168,7 +165,8 @@ StatusOr<std::vector<Record>> SampleRecords(std::string_view text, char separato
 }
 
 StatusOr<char> FindSeparator(std::string_view text, char decimal_mark, const Limits& limits) {
-  OXO_ASSIGN_OR_RETURN(const std::vector<Record> lines, SampleRecords(text, kNoSeparator, limits));
+  OXO_ASSIGN_OR_RETURN(const std::vector<Record> lines,
+                       SampleRecords({text, kNoSeparator, limits}));
   const int64_t whole_lines = CountRows(lines, kNoSeparator);
   char best = whole_lines > 0 ? kNoSeparator : ',';
   int64_t best_rows = 0;
@@ -176,7 +174,7 @@ StatusOr<char> FindSeparator(std::string_view text, char decimal_mark, const Lim
   for (const char separator : {'\t', ';', '|', ',', ' '}) {
     if (2 * best_rows > std::ssize(lines)) break;
     if (text.substr(0, kMebibyte / 4).find(separator) == text.npos) continue;
-    const StatusOr<std::vector<Record>> sample = SampleRecords(text, separator, limits);
+    const StatusOr<std::vector<Record>> sample = SampleRecords({text, separator, limits});
     if (!sample.ok() && best_rows == 0) return sample.status();
     const int64_t rows = sample.ok() ? CountRows(*sample, separator) : 0;
     if (rows <= 2 * best_rows || 2 * rows < whole_lines) continue;

@@ -24,6 +24,7 @@ struct Record {
   }
   // The number of cells up to the last that is not empty.
   size_t FilledWidth() const;
+  bool HasNumber() const;
   // "# a remark", or the fence around text that was pasted from Markdown.
   bool IsComment() const { return cells[0].starts_with("# ") || cells[0].starts_with("```"); }
 };
@@ -33,6 +34,9 @@ class RecordReader {
  public:
   RecordReader(std::string_view text, char separator, const Limits& limits)
       : rest_(text), separator_(separator), max_dim_(limits.dim) {}
+
+  char separator() const { return separator_; }
+  std::string_view rest() const { return rest_; }
 
   // Reads the next record that has a cell that is not empty. False at the end of the text.
   StatusOr<bool> Next(Record& record);
@@ -54,8 +58,7 @@ class RecordReader {
 };
 
 // The first records, from which a file's separator and layout are worked out.
-StatusOr<std::vector<Record>> SampleRecords(std::string_view text, char separator,
-                                            const Limits& limits);
+StatusOr<std::vector<Record>> SampleRecords(RecordReader reader);
 
 // A tab, semicolon, bar, comma or space, or kNoSeparator. `decimal_mark` is 0 where it is unknown.
 StatusOr<char> FindSeparator(std::string_view text, char decimal_mark, const Limits& limits);

@@ -4,9 +4,10 @@
 #include <cmath>
 
 #include "common/base/spec.h"
+#include "common/data/categories.h"
 #include "common/data/cell.h"
-#include "common/data/delimited.h"
-#include "common/data/libsvm.h"
+#include "common/data/roles.h"
+#include "common/data/timeline.h"
 
 namespace oxo {
 namespace {
@@ -59,12 +60,21 @@ Status HandleMissing(Sheet& sheet, std::string_view policy, Notes& notes) {
   return OkStatus();
 }
 
-// The word that comes first in the alphabet is 0, whichever the file shows first.
-void SortWords(Sheet& sheet, size_t j) {
-  std::vector<std::string>& words = sheet.columns[j].words;
-  if (words.size() < 2 || Lowered(words[0]) < Lowered(words[1])) return;
-  std::swap(words[0], words[1]);
-  for (size_t i = 0; i < sheet.rows(); ++i) sheet.row(i)[j] = 1 - sheet.row(i)[j];
+// Only the user can say that a feature's -999 is no measurement.
+Status ClearCodes(Sheet& sheet, const SheetOptions& options, Notes& notes) {
+  OXO_ASSIGN_OR_RETURN(const std::optional<double> code, MissingCodeOf(options));
+  bool warned = !options.missing_code.empty();
+  for (size_t i = 0; i < sheet.values.size(); ++i) {
+    double& value = sheet.values[i];
+    if (value == code && !sheet.columns[i % sheet.width()].as_words) value = NAN;
+    if ((value != -999 && value != -9999 && value != -99.99) || std::exchange(warned, true))
+      continue;
+    notes.push_back(
+        fmt::format("warning: {0} at {1} is taken as a number; if it stands for no value, "
+                    "say missing_code={0},missing=drop",
+                    value, sheet.Where(i)));
+  }
+  return OkStatus();
 }
 
 std::string Shown(const Column& column, double value) {
@@ -85,27 +95,53 @@ Vector ColumnOf(const Sheet& sheet, size_t j) {
   return column;
 }
 
-// Replaces the two classes in `targets` by -1 and 1. Returns a phrase for the notes.
-StatusOr<std::string> MakeClasses(const Sheet& sheet, size_t j, Vector& targets) {
+// The advice keeps the target, since a third class is no reason to predict something else.
+Status TooManyClasses(const Sheet& sheet, size_t j, size_t row, double low, double high) {
+  const Column& column = sheet.columns[j];
+  if (column.words.size() == sheet.rows() && sheet.rows() > 3) {
+    return Invalid(
+        "the target, {}, has another word on every row; name the column to predict with "
+        "target=",
+        column.Title());
+  }
+  return Invalid(
+      "{}: {} is a third class beside {} and {}; to tell one class from the rest, name it, "
+      "as in positive={}{}",
+      column.At(sheet.lines[row]), Shown(column, sheet.row(row)[j]), Shown(column, low),
+      Shown(column, high), Printable(sheet.Text(0, j), 40),
+      column.words.empty() ? ", or say loss=squared if these are amounts" : "");
+}
+
+// Replaces the classes in `targets` by `no` and 1. Returns a phrase for the notes.
+StatusOr<std::string> MakeClasses(const Sheet& sheet, size_t j, double no, Vector& targets) {
   const Column& column = sheet.columns[j];
   const double first = targets[0];
   const auto other = std::ranges::find_if(targets, [&](double y) { return y != first; });
   if (other == targets.end()) {
-    return Invalid("the target, {}, is {} on every row; loss=logistic needs two classes",
+    return Invalid("the target, {}, is {} on every row; a classifier needs two classes",
                    column.Title(), Shown(column, first));
   }
   const double low = std::min(first, *other);
   const double high = std::max(first, *other);
   for (size_t i = 0; i < targets.size(); ++i) {
-    if (targets[i] != low && targets[i] != high) {
-      return Invalid(
-          "{}: {} is a third class beside {} and {}; loss=logistic needs two, so choose "
-          "another target= or loss=squared",
-          column.At(sheet.lines[i]), targets[i], low, high);
-    }
-    targets[i] = targets[i] == high ? 1 : -1;
+    if (targets[i] != low && targets[i] != high) return TooManyClasses(sheet, j, i, low, high);
+    targets[i] = targets[i] == high ? 1 : no;
   }
-  return fmt::format("{} as -1 and {} as +1", Shown(column, low), Shown(column, high));
+  return fmt::format("{} as {} and {} as +1", Shown(column, low), no, Shown(column, high));
+}
+
+// The same for the class `positive` and all the others.
+StatusOr<std::string> MarkClass(const Column& column, const std::string& positive, double no,
+                                Vector& targets) {
+  const auto word = std::ranges::find(column.words, Lowered(positive), Lowered);
+  const double yes = column.words.empty() ? ParseNumber(positive).value_or(NAN)
+                                          : static_cast<double>(word - column.words.begin());
+  if (std::ranges::count(targets, yes) == 0) {
+    return Invalid("positive={} is no class of the target, {}{}", positive, column.Title(),
+                   column.words.empty() ? "" : ", which has " + Listed(column.words));
+  }
+  for (double& target : targets) target = target == yes ? 1 : no;
+  return fmt::format("{} as +1 and the rest as {}", Shown(column, yes), no);
 }
 
 // Centres `targets` and scales them into [-1, 1]. Returns a phrase for the notes.
@@ -132,7 +168,6 @@ void Standardise(Sheet& sheet, Notes& notes) {
   if (constant > 0) notes.push_back(Counted(constant, "constant feature") + " became 0");
 }
 
-// In place: the target's column has just been removed, so the room is there.
 void AddIntercept(Sheet& sheet) {
   const size_t width = sheet.width();
   sheet.columns.push_back({width, "intercept"});
@@ -161,40 +196,93 @@ StatusOr<std::string> PrepareFeatures(Sheet& sheet, const RegressionOptions& opt
       intercept, longest);
 }
 
-}  // namespace
-
-StatusOr<DataSet> ReadRegression(std::string_view text, const RegressionOptions& options) {
-  OXO_ASSIGN_OR_RETURN(Sheet sheet, IsLibsvm(text) ? ReadLibsvm(text, options.sheet)
-                                                   : ReadDelimited(text, options.sheet));
-  if (sheet.width() < 2) {
-    return Invalid("only {} holds values; a regression needs a target and at least one feature",
-                   sheet.columns[0].Title());
+// Returns a phrase for the notes.
+StatusOr<std::string> PrepareTargets(const Sheet& sheet, size_t j, const RegressionOptions& options,
+                                     Vector& targets) {
+  const Column& column = sheet.columns[j];
+  const double no = options.classes ? -1 : 0;
+  StatusOr<std::string> classes = std::string();
+  if (!options.positive.empty()) {
+    classes = MarkClass(column, options.positive, no, targets);
+  } else if (options.classes || column.words.size() > 1) {
+    classes = MakeClasses(sheet, j, no, targets);
   }
+  if (options.classes || !classes.ok()) return classes;
+  const std::string scaling = options.scale ? ScaleTargets(targets) : "left as it is";
+  return classes->empty() ? scaling : fmt::format("{}, then {}", *classes, scaling);
+}
+
+// Narrows the sheet down to its features and its target, oldest row first. Returns the target.
+StatusOr<size_t> KeepValues(Sheet& sheet, const SheetOptions& options, Notes& notes) {
+  OXO_ASSIGN_OR_RETURN(const Roles roles, AssignRoles(sheet, options));
+  std::vector<size_t> played;
+  std::vector<bool> keep;
+  for (const Role role : roles.of) {
+    if (IsPlayed(role)) played.push_back(keep.size());
+    keep.push_back(IsPlayed(role));
+  }
+  const size_t target = roles.target.value_or(played.back());
+  const auto is_number = [](const std::string& word) { return ReadAnyNumber(word).has_value(); };
+  if (std::ranges::all_of(sheet.columns[target].words, is_number)) sheet.ReadWordsAsNumbers(target);
+  OXO_RETURN_IF_ERROR(sheet.CheckCells(played, target));
+  if (played.size() < 2) {
+    return Invalid("only {} holds values; a regression needs a target and at least one feature",
+                   sheet.columns[target].Title());
+  }
+  const auto named_target = [&](size_t j) {
+    return IsAmong(Folded(sheet.columns[j].name), "|target|label|class|y|");
+  };
+  const auto likelier = std::ranges::find_if(played, named_target);
+  if (!roles.target && likelier != played.end() && !named_target(target)) {
+    notes.push_back(fmt::format("warning: {} is taken as a feature; to predict it, say target={}",
+                                sheet.columns[*likelier].Title(), *likelier + 1));
+  }
+  const Column label = roles.label ? sheet.columns[*roles.label] : Column();
+  sheet.KeepColumns(keep);
+  OXO_RETURN_IF_ERROR(
+      PutInOrder(sheet, label, roles.label && roles.of[*roles.label] == Role::kDate, options));
+  return std::ranges::find(played, target) - played.begin();
+}
+
+StatusOr<DataSet> Shape(Sheet sheet, const RegressionOptions& options) {
   Notes notes;
+  OXO_ASSIGN_OR_RETURN(const size_t target, KeepValues(sheet, options.sheet, notes));
+  OXO_RETURN_IF_ERROR(ClearCodes(sheet, options.sheet, notes));
   OXO_RETURN_IF_ERROR(CheckSizes(sheet));
   OXO_RETURN_IF_ERROR(HandleMissing(sheet, options.missing, notes));
-  const size_t target = sheet.target.value_or(sheet.width() - 1);
   for (size_t j = 0; j < sheet.width(); ++j) {
     SortWords(sheet, j);
     const Column& column = sheet.columns[j];
-    if (column.words.size() < 2 || (j == target && options.classes)) continue;
+    if (column.words.size() != 2 || j == target) continue;
     sheet.findings.push_back(fmt::format("{} as 0 and {} as 1 in {}", Shown(column, 0),
                                          Shown(column, 1), column.Title()));
   }
   Vector targets = ColumnOf(sheet, target);
-  StatusOr<std::string> treatment = std::string("left as it is");
-  if (options.classes) treatment = MakeClasses(sheet, target, targets);
-  if (!options.classes && options.scale) treatment = ScaleTargets(targets);
-  OXO_RETURN_IF_ERROR(treatment.status());
-  notes.push_back(fmt::format("the target is {}, {}", sheet.columns[target].Title(), *treatment));
+  OXO_ASSIGN_OR_RETURN(const std::string treatment,
+                       PrepareTargets(sheet, target, options, targets));
+  notes.push_back(fmt::format("the target is {}, {}", sheet.columns[target].Title(), treatment));
   std::vector<bool> features(sheet.width(), true);
   features[target] = false;
   sheet.KeepColumns(features);
+  OXO_RETURN_IF_ERROR(
+      SpreadCategories(sheet, !options.sheet.columns.empty(), options.sheet.limits));
+  const std::string size =
+      fmt::format("{} of {}", Counted(sheet.rows(), "row"), Counted(sheet.width(), "feature"));
   OXO_ASSIGN_OR_RETURN(const std::string scaling, PrepareFeatures(sheet, options, notes));
-  notes.push_back(fmt::format("{} of {}, {}", Counted(sheet.rows(), "row"),
-                              Counted(features.size() - 1, "feature"), scaling));
+  notes.push_back(fmt::format("{}, {}", size, scaling));
   DataSet data = DataSetOf(std::move(sheet), notes);
   data.targets = std::move(targets);
+  return data;
+}
+
+}  // namespace
+
+StatusOr<DataSet> ShapeRegression(std::vector<Sheet> sheets, const RegressionOptions& options) {
+  if (sheets.size() > 1)
+    return Invalid("a regression reads one file; only a market's files are joined");
+  const std::string file = sheets[0].file;
+  StatusOr<DataSet> data = Shape(std::move(sheets[0]), options);
+  if (!data.ok()) return InFile(file, data.status());
   return data;
 }
 

@@ -1,7 +1,8 @@
-// Turns a CSV or LIBSVM file into scaled features and targets.
+// Stage 4 for a regression: turns a sheet into scaled features and targets.
 #pragma once
 
-#include <string_view>
+#include <string>
+#include <vector>
 
 #include "common/data/data_set.h"
 #include "common/data/sheet.h"
@@ -11,6 +12,8 @@ namespace oxo {
 struct RegressionOptions {
   // Whether the target is one of two classes, which become -1 and 1.
   bool classes = false;
+  // The class that is told from all the others, or empty.
+  std::string positive;
   bool scale = true;
   // Whether to add a feature that is the same on every row.
   bool intercept = false;
@@ -19,8 +22,8 @@ struct RegressionOptions {
   SheetOptions sheet;
 };
 
-// Lines end with '\n' alone. The first note says how the text was split, and the others how its
-// numbers were scaled.
-StatusOr<DataSet> ReadRegression(std::string_view text, const RegressionOptions& options);
+// There must be one sheet. The first note says how it was read, and the others how its numbers were
+// scaled. Errors start with the file.
+StatusOr<DataSet> ShapeRegression(std::vector<Sheet> sheets, const RegressionOptions& options);
 
 }  // namespace oxo

@@ -3,22 +3,26 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "common/base/spec.h"
+#include "common/data/cell.h"
 
 namespace oxo {
 namespace {
 
 // Lines that are no rounds: titles, the header and the first prices.
 constexpr int64_t kSpareLines = 100;
-constexpr int64_t kBytesPerLabel = 80;
+constexpr int64_t kBytesPerWord = 96;
 
-// Keeps, in order, the items whose index passes.
-template <typename Item, typename Test>
-void KeepWhere(std::vector<Item>& items, const Test& passes) {
+// Keeps, in order, the runs of `run` items whose entry in `keep` is set. `keep` repeats.
+template <typename Item>
+void KeepWhere(std::vector<Item>& items, const std::vector<bool>& keep, size_t run = 1) {
   size_t kept = 0;
-  for (size_t i = 0; i < items.size(); ++i) {
-    if (passes(i)) std::swap(items[kept++], items[i]);
+  for (size_t i = 0, k = 0; i < items.size(); i += run, k = k + 1 < keep.size() ? k + 1 : 0) {
+    if (!keep[k]) continue;
+    if (kept < i) std::move(items.begin() + i, items.begin() + i + run, items.begin() + kept);
+    kept += run;
   }
   items.resize(kept);
 }
@@ -30,38 +34,48 @@ std::string Column::Title() const {
   return fmt::format("column {} ({})", position + 1, Printable(name, 40));
 }
 
-std::string Column::At(int64_t line) const { return fmt::format("line {}, {}", line, Title()); }
+std::string Column::At(int64_t line) const {
+  return fmt::format("{} {}, {}", line_noun, line, Title());
+}
 
-Status Sheet::Reserve(int64_t row_count, bool with_labels, const Limits& limits) {
-  // Under a lowered limit a match may still play the first rows of a longer file.
-  const int64_t most_rows = std::max(limits.rounds, Limits().rounds);
-  if (row_count - kSpareLines > most_rows) {
-    return OverLimit("{} lines are past the limit of {} rounds (--max-rounds)", row_count,
-                     limits.rounds);
-  }
-  const int64_t row_bytes = 8 * (std::ssize(columns) + 1) + (with_labels ? kBytesPerLabel : 0);
-  const int64_t mebibytes = row_count * row_bytes / kMebibyte;
-  if (2 * mebibytes > limits.match_mib) {
-    return OverLimit(
-        "{} rows of {} columns take {} MiB, past half of the limit of {} "
-        "(--max-match-mib)",
-        row_count, width(), mebibytes, limits.match_mib);
-  }
+double Sheet::Number(size_t i, size_t j) const {
+  const double value = row(i)[j];
+  if (!columns[j].as_words || std::isnan(value)) return value;
+  return ReadAnyNumber(columns[j].words[static_cast<size_t>(value)]).value_or(NAN);
+}
+
+std::string Sheet::Text(size_t i, size_t j) const {
+  const double value = row(i)[j];
+  if (std::isnan(value)) return "";
+  if (columns[j].as_words) return columns[j].words[static_cast<size_t>(value)];
+  const bool whole = value == std::floor(value) && std::abs(value) < 1e20;
+  return whole ? fmt::format("{:0>{}.0f}", value, columns[j].digits) : fmt::format("{}", value);
+}
+
+std::string Sheet::Where(size_t index) const {
+  const Column& column = columns[index % width()];
+  if (!rearranged || labels.empty()) return column.At(lines[index / width()]);
+  return fmt::format("{} on {}", Printable(column.name, 40),
+                     Printable(labels[index / width()], 40));
+}
+
+Status Sheet::Reserve(int64_t row_count, const Limits& limits) {
+  OXO_RETURN_IF_ERROR(CheckTableSize(row_count, std::ssize(columns), limits));
   values.reserve(row_count * width());
   lines.reserve(row_count);
-  if (with_labels) labels.reserve(row_count);
   return OkStatus();
 }
 
 void Sheet::KeepRows(const std::vector<bool>& keep) {
-  KeepWhere(values, [&](size_t i) { return keep[i / width()]; });
-  KeepWhere(lines, [&](size_t i) { return keep[i]; });
-  KeepWhere(labels, [&](size_t i) { return keep[i]; });
+  KeepWhere(values, keep, width());
+  KeepWhere(lines, keep);
+  KeepWhere(labels, keep);
 }
 
 void Sheet::KeepColumns(const std::vector<bool>& keep) {
-  KeepWhere(values, [&](size_t i) { return keep[i % width()]; });
-  KeepWhere(columns, [&](size_t i) { return keep[i]; });
+  if (std::ranges::count(keep, false) == 0) return;
+  KeepWhere(values, keep);
+  KeepWhere(columns, keep);
 }
 
 void Sheet::Reverse() {
@@ -70,11 +84,106 @@ void Sheet::Reverse() {
   std::ranges::reverse(labels);
 }
 
+void Sheet::ReadWordsAsNumbers(size_t j) {
+  Column& column = columns[j];
+  if (!column.as_words) return;
+  for (size_t i = 0; i < rows(); ++i) {
+    const double number = Number(i, j);
+    if (std::isnan(number) && !IsMissing(Text(i, j))) {
+      if (!column.flaw) column.flaw = {lines[i], Text(i, j), "is not a finite number", 0};
+      ++column.flaw->count;
+    }
+    row(i)[j] = number;
+  }
+  column.as_words = false;
+  column.words = {};
+}
+
+Status Sheet::CheckCells(std::span<const size_t> played, std::optional<size_t> needed) const {
+  const auto line = [&](size_t j) { return columns[j].flaw ? columns[j].flaw->line : INT64_MAX; };
+  const size_t j = std::ranges::min(played, {}, line);
+  const Column& column = columns[j];
+  if (!column.flaw) return OkStatus();
+  const Flaw& flaw = *column.flaw;
+  std::string advice = flaw.count > 0 ? "; correct it" : "";
+  if (2 * flaw.count > rows() && j != needed) {
+    advice += fmt::format(", or leave the column out with skip={}", column.position + 1);
+  }
+  return Invalid("{}: '{}' {}{}", column.At(flaw.line), Printable(flaw.cell, 40), flaw.complaint,
+                 advice);
+}
+
+StatusOr<double> WordIndex::Add(std::string_view word, Column& column) {
+  const auto [entry, added] = indices_[column.position].try_emplace(word, column.words.size());
+  if (added) {
+    bytes_ += kBytesPerWord + std::ssize(column.words.emplace_back(Printable(word)));
+    if (2 * bytes_ > limits_.match_mib * kMebibyte) {
+      return OverLimit(
+          "the dates and words take more than half of the limit of {} MiB "
+          "(--max-match-mib)",
+          limits_.match_mib);
+    }
+  }
+  return static_cast<double>(entry->second);
+}
+
+Status CheckTableSize(int64_t rows, int64_t width, const Limits& limits) {
+  // Under a lowered limit a match may still play the first rows of a longer file.
+  if (rows - kSpareLines > std::max(limits.rounds, Limits().rounds)) {
+    return OverLimit("{} lines are past the limit of {} rounds (--max-rounds)", rows,
+                     limits.rounds);
+  }
+  const double mebibytes =
+      std::floor(8 * static_cast<double>(rows) * static_cast<double>(width + 1) / kMebibyte);
+  if (2 * mebibytes <= static_cast<double>(limits.match_mib)) return OkStatus();
+  return OverLimit(
+      "{} rows of {} columns take {} MiB, past half of the limit of {} (--max-match-mib)", rows,
+      width, mebibytes, limits.match_mib);
+}
+
+Status CheckWidth(size_t width, const Limits& limits) {
+  if (static_cast<int64_t>(width) - kSpareColumns <= limits.dim) return OkStatus();
+  return OverLimit("there are more columns than the limit of {} (--max-dim)", limits.dim);
+}
+
+Status CheckPercentSigns(const Sheet& sheet, std::span<const size_t> played) {
+  const auto signs = [&](size_t j) { return sheet.columns[j].percent_values; };
+  const auto first = std::ranges::find_if(played, signs);
+  if (first == played.end()) return OkStatus();
+  for (const size_t j : played) {
+    int64_t values = 0;
+    for (size_t i = 0; i < sheet.rows(); ++i) values += std::abs(sheet.row(i)[j]) > 0 ? 1 : 0;
+    if (values == signs(j)) continue;
+    const Column& column = sheet.columns[*first];
+    return Invalid("{} has a percent sign, but other values have none; write them all in one way",
+                   column.At(column.percent_line));
+  }
+  return OkStatus();
+}
+
+bool HasPercentSigns(const Sheet& sheet) {
+  return std::ranges::any_of(sheet.columns, &Column::percent_values);
+}
+
+StatusOr<std::optional<double>> MissingCodeOf(const SheetOptions& options) {
+  const std::optional<double> code = ParseNumber(options.missing_code);
+  if (code || options.missing_code.empty() || options.missing_code == "none") return code;
+  return Invalid("missing_code={} must be a number, or none", options.missing_code);
+}
+
+std::string InFile(std::string_view file, std::string_view text) {
+  return fmt::format("{}{}{}", file, file.empty() ? "" : ": ", text);
+}
+
+Status InFile(std::string_view file, const Status& status) {
+  return status.ok() ? status : Status(status.code(), InFile(file, Message(status)));
+}
+
 DataSet DataSetOf(Sheet sheet, const std::vector<std::string>& notes) {
   DataSet data = {.dim = sheet.width(), .values = std::move(sheet.values)};
   DataLabels& labels = data.labels;
-  labels.notes = {fmt::format("{}", fmt::join(sheet.findings, ", "))};
-  labels.notes.insert(labels.notes.end(), notes.begin(), notes.end());
+  labels.notes = {InFile(sheet.file, fmt::format("{}", fmt::join(sheet.findings, ", ")))};
+  for (const std::string& note : notes) labels.notes.push_back(InFile(sheet.file, note));
   for (Column& column : sheet.columns) labels.coordinates.push_back(std::move(column.name));
   labels.round_heading = std::move(sheet.label_heading);
   labels.rounds = std::move(sheet.labels);
@@ -91,6 +200,15 @@ int64_t CountLines(std::string_view text) {
 
 std::string Counted(size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string Listed(const std::vector<std::string>& items) {
+  constexpr size_t kShown = 8;
+  std::string text;
+  for (size_t i = 0; i < std::min(items.size(), kShown); ++i) {
+    text += (i > 0 ? ", " : "") + Printable(items[i], 60);
+  }
+  return items.size() > kShown ? fmt::format("{} and {} more", text, items.size() - kShown) : text;
 }
 
 }  // namespace oxo

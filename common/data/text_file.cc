@@ -146,13 +146,13 @@ StatusOr<DecodedText> DecodeText(std::string bytes, std::string_view name) {
   // Editors put UTF-8's mark on text that is not UTF-8, so that mark settles nothing.
   const bool marked = mark != kMarks.end() && mark != kMarks.begin();
   const std::string_view encoding = marked ? mark->meaning : GuessEncoding(bytes);
-  std::optional<std::string> text =
-      encoding == "UTF-8" ? std::move(bytes) : Convert(bytes, encoding, "UTF-8");
-  if (!text) return Invalid("{}: cannot be decoded as {}; save it as UTF-8", name, encoding);
-  if (text->find('\0') != std::string::npos) {
-    return Invalid("{}: this is a binary file, not text", name);
+  if (encoding != "UTF-8") {
+    std::optional<std::string> text = Convert(bytes, encoding, "UTF-8");
+    if (!text) return Invalid("{}: cannot be decoded as {}; save it as UTF-8", name, encoding);
+    bytes = *std::move(text);
   }
-  return DecodedText{*std::move(text), encoding};
+  if (bytes.find('\0') != bytes.npos) return Invalid("{}: this is a binary file, not text", name);
+  return DecodedText{std::move(bytes), encoding};
 }
 
 StatusOr<std::string> ReadTextFile(const std::string& path, SizeCap cap) {

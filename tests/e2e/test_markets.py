@@ -1,13 +1,17 @@
 """Portfolios on real and wild markets, against published figures and independent methods."""
 
+import json
 import math
 
 import numpy as np
 import pandas
 import pytest
 
-from support.programs import OXO, play, public_data, refusal, run
+from support import hosting
+from support.programs import OXO, OXO_ADVERSARY, play, public_data, refusal, run
 
+# Real monthly prices, from the Debian package python3-vega-datasets.
+STOCKS = "/usr/lib/python3/dist-packages/vega_datasets/_data/stocks.csv"
 MARKETS = ("nyse-o.csv", "djia.csv", "msci.csv")
 # From an independent NumPy calculation with exact projections. The comparator's and uniform's for
 # NYSE(O) and DJIA agree with Table 1 of Borodin, El-Yaniv and Gogan (NIPS 2003).
@@ -107,3 +111,84 @@ def test_a_file_past_a_limit_is_refused_under_a_cap_on_memory(tmp_path):
         done = run("/usr/bin/time", "-f", "%M", OXO, "play", "--data", path, "--max-match-mib", 64,
                    status=2)
         assert limit in done.stderr and int(done.stderr.split()[-1]) < 300 * 1024
+
+
+@pytest.mark.parametrize("learner, gross, net", [
+    ("uniform", 27.0752, 22.9857), ("hold", 14.4973, 14.4973), ("pamr", 5.13843e15, 207114),
+    ("olmar", 8.34831e16, 4.27621e8)])
+def test_fees_on_nyse(learner, gross, net):
+    result = play("--learner", learner, "--adversary", "market:fee=0.0025", "--data",
+                  public_data("nyse-o.csv"))
+    last = result["wealth_curve"][-1]
+    assert [result["wealth"], result["net_wealth"], result["best_asset_wealth"], last["uniform"],
+            last["hold"]] == pytest.approx([gross, net, 54.1404, 22.9857, 14.4973], rel=5e-6)
+
+
+def after_fees(weights, relatives, fee):
+    """Each round's return, and the share of the wealth that was traded before it."""
+    gross = (weights * relatives).sum(axis=1)
+    drifted = weights * relatives / gross[:, None]
+    traded = np.append(0, np.abs(weights[1:] - drifted[:-1]).sum(axis=1))
+    return gross * (1 - fee * traded), traded
+
+
+@pytest.mark.parametrize("learner", ["ons-portfolio", "olmar"])
+def test_an_investors_figures_on_real_prices_are_numpys(tmp_path, learner):
+    def match(*flags):
+        return play("--learner", learner, "--adversary", "market:missing=hold,fee=0.004,lipschitz=9",
+                    "--data", STOCKS, "--decisions", tmp_path / "w.csv", *flags)
+
+    shorter = match("--rounds", 121)
+    result = match()
+    weights = pandas.read_csv(tmp_path / "w.csv", index_col=0)
+    prices = pandas.read_csv(STOCKS, parse_dates=["date"]).pivot(
+        index="date", columns="symbol", values="price")[weights.columns].bfill()
+    relatives = (prices / prices.shift())[1:].to_numpy()
+    returns, traded = after_fees(weights.to_numpy(), relatives, 0.004)
+    wealth, assets = returns.cumprod(), relatives.cumprod(axis=0)
+    best = assets[-1].argmax()
+    expected = {
+        "net_wealth": wealth[-1], "turnover": traded.mean(),
+        "annual_return": wealth[-1] ** (12 / 122) - 1,
+        "sharpe_ratio": (returns.mean() - 1) / returns.std(ddof=1) * 12 ** 0.5,
+        "max_drawdown": 1 - (wealth / np.maximum.accumulate(np.maximum(wealth, 1))).min(),
+        "best_asset": best, "best_asset_wealth": assets[-1, best]}
+    assert {key: result[key] for key in expected} == pytest.approx(expected, rel=1e-10)
+    assert result["assets"][best] == "AAPL"
+    assert shorter["next_weights"] == pytest.approx(list(weights.iloc[-1]), abs=1e-12)
+    uniform = after_fees(np.full_like(relatives, 0.2), relatives, 0.004)[0].cumprod()
+    assert pandas.DataFrame(result["wealth_curve"]).to_numpy() == pytest.approx(np.column_stack(
+        [np.arange(1, 123), wealth, uniform, assets.mean(axis=1), assets[:, best]]), rel=1e-10)
+
+
+def test_the_figures_hold_for_a_remote_market_and_are_absent_where_unknown(serve):
+    market = ["--learner", "eg", "--adversary", "market:missing=drop,fee=0.01", "--data", STOCKS]
+    keys = ["net_wealth", "turnover", "sharpe_ratio", "best_asset", "next_weights", "wealth_curve"]
+    connect = [OXO_ADVERSARY, "connect", "--server", serve().address, "--json", *market]
+    local, remote = play(*market), json.loads(run(*connect).stdout)
+    assert [remote[key] for key in keys] == [local[key] for key in keys] and local["turnover"] > 0
+    opaque = run(*connect, "--opaque")
+    assert json.loads(opaque.stdout)["net_wealth"] is None and "fees are unknown" in opaque.stderr
+
+
+@pytest.mark.parametrize("loss", ["hinge", "logistic"])
+def test_a_classifiers_accuracy_counts_labels_given_before_the_class_is_seen(tmp_path, loss):
+    random = np.random.default_rng(2)
+    features = random.normal(0, 1, (200, 3))
+    classes = np.sign(features @ [1, -2, 0] + random.normal(0, 1, 200))
+    np.savetxt(tmp_path / "rows.csv", np.column_stack([features, classes]), delimiter=",")
+    result = play("--learner", "ogd", "--adversary", f"regression:loss={loss},scale=none", "--data",
+                  tmp_path / "rows.csv", "--decisions", tmp_path / "w.csv")
+    margins = classes * (pandas.read_csv(tmp_path / "w.csv", index_col=0) * features).sum(axis=1)
+    losses = np.maximum(0, 1 - margins) if loss == "hinge" else np.logaddexp(0, -margins)
+    assert result["learner_loss"] == pytest.approx(losses.sum())
+    assert result["accuracy"] == (margins > 0).mean() > 0.7
+
+
+def test_the_matchs_page_plots_wealth_against_the_baselines(tmp_path, serve, browser):
+    result = play("--learner", "olmar", "--adversary", "market:missing=hold,fee=0.0025", "--data",
+                  STOCKS, "--ledger", tmp_path / "l.db")
+    server = serve("--ledger", tmp_path / "l.db", "--http", "127.0.0.1:0")
+    browser.open(f"{hosting.page_of(server)}#/match?id={result['match_id']}", "canvas")
+    assert browser.texts(".legend button")[3] == "best asset (AAPL)"
+    assert browser.line_pixels()[0] > 500 and "after fees of 0.25%" in browser.texts("body")[0]

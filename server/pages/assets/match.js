@@ -30,6 +30,79 @@ function curveCard({ curve }) {
 }
 
 /**
+ * @param {number | null} share
+ * @returns {string | false}
+ */
+function percentText(share) {
+  return share !== null && `${figureText(100 * share, 3)}%`;
+}
+
+/**
+ * @param {MatchResult} result
+ * @param {number} asset
+ * @returns {string}
+ */
+function assetName({ assets }, asset) {
+  return assets[asset] || `x${asset + 1}`;
+}
+
+/**
+ * @param {MatchResult} result
+ * @returns {HTMLElement}
+ */
+function wealthPlot(result) {
+  /** @type {['learner' | 'uniform' | 'hold' | 'best_asset', string][]} */
+  const lines = [['learner', 'learner'], ['uniform', 'equal weights, restored every round'],
+    ['hold', 'equal weights, bought and held'],
+    ['best_asset', `best asset (${assetName(result, result.best_asset ?? 0)})`]];
+  const start = { round: 0, learner: 1, uniform: 1, hold: 1, best_asset: 1 };
+  const series = lines.map(([key, label], colour) => ({
+    label,
+    colour,
+    dashed: false,
+    points: [start, ...result.wealth_curve]
+      .map(({ round: x, [key]: y }) => ({ x, y, low: null, high: null })),
+  }));
+  return plotView({ title: 'Wealth against the baselines', note: '', x_label: 'round',
+    y_label: 'wealth', log_x: false, log_y: true, series });
+}
+
+/**
+ * @param {MatchResult} result
+ * @returns {string} The largest weights first.
+ */
+function holdingsText(result) {
+  const held = [...result.next_weights.entries()].filter(([, weight]) => Math.abs(weight) >= 5e-4)
+    .sort(([, a], [, b]) => Math.abs(b) - Math.abs(a))
+    .map(([asset, weight]) => `${assetName(result, asset)} ${percentText(weight)}`);
+  return held.slice(0, 8).join(', ') + (held.length > 8 ? `, and ${held.length - 8} more` : '');
+}
+
+/**
+ * @param {MatchResult} result
+ * @param {Game} game
+ * @returns {HTMLElement}
+ */
+function portfolioCard(result, { fee, rounds_per_year: rate }) {
+  const { annual_return: annual, sharpe_ratio: sharpe, best_asset: best, turnover } = result;
+  const holdings = holdingsText(result);
+  const fees = fee ? `after fees of ${percentText(fee)} a trade` : 'without fees';
+  return card('Portfolio', `From a wealth of 1, ${fees}.`, el('div.plots',
+    result.wealth_curve.length > 0 && wealthPlot(result),
+    facts([
+      ['Net wealth', figureText(result.net_wealth, 6)],
+      ['Annual return', annual !== null
+        && `${percentText(annual)}, at ${figureText(rate)} rounds a year`],
+      ['Sharpe ratio', sharpe !== null && figureText(sharpe, 3)],
+      ['Largest drawdown', percentText(result.max_drawdown)],
+      ['Turnover', turnover !== null && `${percentText(turnover)} of the wealth a round`],
+      ['Best asset', best !== null
+        && userText(`${figureText(result.best_asset_wealth, 6)} (${assetName(result, best)})`)],
+      ['Next weights', holdings && userText(holdings)],
+    ])));
+}
+
+/**
  * @param {MatchDocument} match
  * @param {MatchResult} result
  * @returns {HTMLElement}
@@ -82,6 +155,8 @@ function certificatesCard(result) {
     ['Comparator’s gap', gap !== null && `${figureText(gap)}, ${target}`],
     ['Comparator', result.comparator_point.length > 0
       && el('code', pointText(result.comparator_point))],
+    ['Game’s value', known(result.game_value)],
+    ['Online accuracy', percentText(result.accuracy)],
     ['Wealth', known(result.wealth)],
     ['Comparator’s wealth', known(result.comparator_wealth)],
     ['Simulation error', qubits !== null
@@ -145,6 +220,9 @@ export async function matchView(source, { id = '' }) {
         badge(match.status)),
       result ? resultTiles(match, result) : tiles([['Rounds', roundsText(match)]]),
       !!result?.verdict && verdictCard(result.verdict, match.withheld),
+      !!result?.warnings.length
+        && card('Warnings', null, ...result.warnings.map((warning) => el('p', userText(warning)))),
+      !!result && result.max_drawdown !== null && portfolioCard(result, match.game),
       !!result?.curve.length && curveCard(result),
       el('div.columns', result && certificatesCard(result), match.dim > 0 && gameCard(match.game)),
       recordCard(match),

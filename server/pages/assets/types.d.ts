@@ -65,6 +65,8 @@ interface Game {
   exp_concavity: number;
   smoothness: number | null;
   strong_convexity: number;
+  fee?: number;
+  rounds_per_year?: number;
 }
 
 interface Verdict {
@@ -98,6 +100,27 @@ interface MatchResult {
   certified: boolean;
   verdict: Verdict | null;
   curve: { round: number; regret: number; regret_bound: number | null }[];
+  game_value: number | null;
+  warnings: string[];
+  accuracy: number | null;
+  net_wealth: number | null;
+  turnover: number | null;
+  annual_return: number | null;
+  sharpe_ratio: number | null;
+  max_drawdown: number | null;
+  best_asset: number | null;
+  best_asset_wealth: number | null;
+  next_weights: number[];
+  assets: string[];
+  wealth_curve: WealthPoint[];
+}
+
+interface WealthPoint {
+  round: number;
+  learner: number;
+  uniform: number;
+  hold: number;
+  best_asset: number;
 }
 
 interface MatchDocument extends MatchRow {

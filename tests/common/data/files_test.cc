@@ -3,6 +3,7 @@
 
 #include <array>
 #include <atomic>
+#include <cmath>
 #include <thread>
 
 #include "common/base/hash.h"
@@ -10,6 +11,7 @@
 #include "common/data/decisions_file.h"
 #include "common/data/market_file.h"
 #include "common/data/text_file.h"
+#include "tests/common/data/reading.h"
 #include "tests/support/testing.h"
 
 namespace oxo {
@@ -50,10 +52,11 @@ class Cache : public testing::Test {
  protected:
   StatusOr<std::shared_ptr<const DataSet>> Load(const std::string& path,
                                                 const std::string& values = "relatives") {
-    return LoadDataSet(path, values, {}, [&](std::string_view text) {
+    const auto shape = [&](std::vector<Sheet> sheets) {
       ++readings_;
-      return ReadMarket(text, {.values = values});
-    });
+      return ShapeMarket(std::move(sheets), {.values = values, .sheet = {.market = true}});
+    };
+    return LoadDataSet(std::vector{path}, {{.market = true}, shape, values});
   }
 
   TempFolder folder_;
@@ -106,6 +109,38 @@ TEST_F(Cache, APipeServesEveryUse) {
   EXPECT_EQ(Must(Load(path))->values, (Vector{1.5, 3}));
   EXPECT_EQ(Must(Load(path, "prices"))->values, Vector{2});
   close(ends[0]);
+}
+
+StatusOr<std::shared_ptr<const DataSet>> LoadTable(const NumberTable& table) {
+  const MarketOptions options = {
+      .values = "prices", .hold_missing = true, .sheet = {.market = true}};
+  return LoadDataSet(table,
+                     {options.sheet, [&](auto sheets) { return ShapeMarket(sheets, options); }});
+}
+
+TEST(NumberTable, PlaysAsAFileWithTheSameCells) {
+  NumberTable table = {Matrix(Vector{4.5, 7, 9.5, 3, 8, NAN, 1.5, 9, 2.5}, 3),
+                       {"A Close", "A Volume", "B Close"},
+                       "Date",
+                       {"2024-03-01", "2024-02-01", "2024-01-01"}};
+  const DataSet file =
+      Must(ReadMarket("Date,A Close,A Volume,B "
+                      "Close\n2024-03-01,4.5,7,9.5\n2024-02-01,3,8,\n2024-01-01,1.5,9,2.5\n",
+                      {.values = "prices", .hold_missing = true}));
+  const auto data = Must(LoadTable(table));
+  EXPECT_EQ(data->values, (Vector{2, 1, 1.5, 3.8}));
+  EXPECT_EQ(data->values, file.values);
+  EXPECT_EQ(data->labels.coordinates, file.labels.coordinates);
+  EXPECT_EQ(data->labels.rounds, file.labels.rounds);
+  EXPECT_EQ(data->labels.rounds_per_year, 12);
+  EXPECT_EQ(Must(LoadTable(NumberTable(table))), data);
+  table.cells(0, 0) = 6;
+  EXPECT_NE(Must(LoadTable(table))->labels.hash, data->labels.hash);
+  table.cells(1, 0) = INFINITY;
+  EXPECT_TRUE(FailsWith(LoadTable(table), "row 2, column 2 (A Close): 'inf'"));
+  table.index.pop_back();
+  EXPECT_TRUE(FailsWith(LoadTable(table), "one label a row"));
+  EXPECT_TRUE(FailsWith(LoadTable({}), "no cells"));
 }
 
 std::string Written(const DataLabels& labels, const Vector& decision) {

@@ -1,22 +1,14 @@
-#include "common/data/market_file.h"
-
 #include <cmath>
 
 #include "common/base/random.h"
+#include "tests/common/data/reading.h"
 #include "tests/support/testing.h"
 
 namespace oxo {
 namespace {
 
-using Names = std::vector<std::string>;
-
 StatusOr<DataSet> Prices(std::string_view text, SheetOptions sheet = {}) {
   return ReadMarket(text, {.values = "prices", .sheet = std::move(sheet)});
-}
-
-bool Notes(const DataSet& data, std::string_view text) {
-  return std::ranges::any_of(data.labels.notes,
-                             [&](const std::string& note) { return note.find(text) != note.npos; });
 }
 
 // Of the prices (1000.5, 20), (2001, 10) and (1000.5, 12.5).
@@ -148,7 +140,7 @@ TEST(MarketFile, ErrorsNameTheirPlaceAndWhatWouldHelp) {
   fails(",A\n2,1.1\n1,0.9\n0,1.2\n", "counts down", "order=");
   fails("n,A\n1,1.1\n2,0.9\n3,1.2\n", "may be an index", "index=1");
   fails("7203,6758\n1.01,0.99\n0.98,1.02\n", "header=yes");
-  fails("Open,High,Low,Close\n1.5,2,1,2\n2,3,1.5,2\n", "the columns are quotes", "columns=");
+  fails("Open,High,Low,End\n1.5,2,1,2\n2,3,1.5,2\n", "the columns are quotes", "columns=");
   fails("A,B\n1.5%,0.02\n-1%,0.01\n", "line 2, column 1", "percent sign");
   EXPECT_TRUE(FailsWith(Prices("A,B\n1.5,2\n"), "at least two"));
   EXPECT_TRUE(FailsWith(Prices("A,B\n1e-300,2\n1e300,2\n"), "line 3, column 1"));
@@ -291,12 +283,48 @@ TEST(MarketFile, QuotesAreNoAssetsAndAWordChoosesTheirColumns) {
         "Price,Close,Close,Volume\nTicker,A,B,A\nDate,,,\n"}) {
     const std::string text = fmt::format(
         "{}2024-01-02,1000.5,20,7\n2024-01-03,2001,10,8\n2024-01-04,1000.5,12.5,9\n", header);
-    EXPECT_TRUE(FailsWith(Prices(text), "columns=close")) << header;
+    EXPECT_EQ(Must(Prices(text)).values, kRelatives) << header;
     const DataSet closes = Must(Prices(text, {.columns = "close"}));
     EXPECT_EQ(closes.values, kRelatives);
     EXPECT_TRUE(closes.labels.coordinates[1].starts_with("B"));
   }
   EXPECT_EQ(Must(Prices("OPEN,LOW\n1000.5,20\n2001,10\n1000.5,12.5\n")).values, kRelatives);
+}
+
+// Four prices often keep their order for a while, as a high and a low do around an open and a
+// close.
+TEST(MarketFile, AssetsAreNotTakenForQuotes) {
+  Random random(2, "test");
+  for (const auto* kind : {"relatives", "prices from 1"}) {
+    int asked = 0;
+    for (int trial = 0; trial < 200; ++trial) {
+      const std::string text = Simulated(kind, 8 + trial % 30, 4, 0.02, random);
+      const StatusOr<DataSet> data = ReadMarket(text, {.values = kind[0] == 'r' ? kind : "prices"});
+      asked += data.ok() ? 0 : 1;
+      EXPECT_TRUE(!data.ok() || data->dim == 4) << text;
+    }
+    EXPECT_LE(asked, 4) << kind;
+  }
+}
+
+TEST(MarketFile, TheDatesGiveTheRoundsInAYear) {
+  const auto rate = [](const Names& dates) {
+    std::string text = "Date,A\n";
+    for (const std::string& date : dates) text += date + ",1.5\n";
+    return Must(Prices(text)).labels.rounds_per_year;
+  };
+  EXPECT_EQ(
+      rate({"2024-01-04", "2024-01-05", "2024-01-08", "2024-01-09", "2024-01-10", "2024-01-11"}),
+      252);
+  EXPECT_EQ(rate({"1704153600", "1704240000", "1704326400"}), 365);
+  EXPECT_EQ(rate({"45289", "45296", "45303"}), 52);
+  EXPECT_EQ(rate({"202311", "202312", "202401"}), 12);
+  EXPECT_EQ(rate({"10/01/2023", "11/01/2023", "12/01/2023", "01/01/2024"}), 12);
+  EXPECT_EQ(rate({"2023Q3", "2023Q4", "2024Q1"}), 4);
+  EXPECT_EQ(rate({"2022", "2023", "2024"}), 1);
+  EXPECT_EQ(rate({"2024-01-02 09:00", "2024-01-02 10:00"}), 24 * 365.25);
+  EXPECT_EQ(rate({"01/02/2024", "01/03/2024", "01/04/2024"}), 0);
+  EXPECT_EQ(rate({"1", "2", "3"}), 0);
 }
 
 TEST(MarketFile, ColumnsOfTimeAreNoAssets) {

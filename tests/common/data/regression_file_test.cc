@@ -1,7 +1,6 @@
-#include "common/data/regression_file.h"
-
 #include <cmath>
 
+#include "tests/common/data/reading.h"
 #include "tests/support/testing.h"
 
 namespace oxo {

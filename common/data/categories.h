@@ -1,0 +1,19 @@
+// A regression's columns of words.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "common/data/sheet.h"
+
+namespace oxo {
+
+// Makes one word of those that differ only in case, and numbers the column's words alphabetically.
+// Of three or more, it keeps only those that a row still has.
+void SortWords(Sheet& sheet, size_t column);
+
+// Turns each column of three or more words into a column of 0 and 1 for each word. A column whose
+// words seldom repeat is refused, unless `force`.
+Status SpreadCategories(Sheet& sheet, bool force, const Limits& limits);
+
+}  // namespace oxo

@@ -1,0 +1,16 @@
+// The role that a column seems to have, taken by itself.
+#pragma once
+
+#include "common/data/roles.h"
+
+namespace oxo {
+
+// `first` is whether the column may label the rows just by standing first. In a market, kCategory
+// means words that may yet turn out to be tickers. Where two roles are plausible, the error asks.
+StatusOr<Role> GuessRole(const Sheet& sheet, size_t column, bool first,
+                         const SheetOptions& options);
+
+// kCategory or kSeries, for a column that is known to hold values.
+Role RoleOfValues(const Sheet& sheet, size_t column);
+
+}  // namespace oxo

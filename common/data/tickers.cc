@@ -1,0 +1,99 @@
+#include "common/data/tickers.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "common/data/cell.h"
+
+namespace oxo {
+namespace {
+
+// 2 for a heading such as "Ticker", 1 for one such as "Name", and otherwise 0.
+int NamesAssets(const Column& column) {
+  const std::string name = Folded(column.name);
+  for (const std::string_view word : {"ticker", "symbol", "permno", "gvkey", "isin", "cusip"}) {
+    if (name.find(word) != name.npos) return 2;
+  }
+  if (name == "tic" || name.ends_with("code")) return 2;
+  return name.ends_with("name") ||
+                 IsAmong(name, "|id|secid|assetid|stockid|asset|stock|company|security|coin|")
+             ? 1
+             : 0;
+}
+
+bool IsWhole(const Sheet& sheet, size_t j) {
+  for (size_t i = 0; i < sheet.rows(); ++i) {
+    if (sheet.row(i)[j] != std::floor(sheet.row(i)[j])) return false;
+  }
+  return true;
+}
+
+// Whether two rows have the same date and, if there is a `column`, the same value in it.
+bool RowsRepeat(const Sheet& sheet, std::optional<size_t> column) {
+  std::vector<std::pair<double, std::string_view>> keys;
+  for (size_t i = 0; i < sheet.rows(); ++i) {
+    const double value = column ? sheet.row(i)[*column] : 0;
+    keys.emplace_back(std::isnan(value) ? -1 : value, sheet.labels[i]);
+  }
+  std::ranges::sort(keys);
+  return std::ranges::adjacent_find(keys) != keys.end();
+}
+
+// Tickers such as 7203 were read as numbers.
+void StoreAsWords(Sheet& sheet, size_t j) {
+  Column& column = sheet.columns[j];
+  if (column.as_words) return;
+  std::map<double, size_t> indices;
+  for (size_t i = 0; i < sheet.rows(); ++i) {
+    const auto [entry, added] = indices.try_emplace(sheet.row(i)[j], indices.size());
+    if (added) column.words.push_back(sheet.Text(i, j));
+    sheet.row(i)[j] = static_cast<double>(entry->second);
+  }
+  column.as_words = true;
+}
+
+// The columns that may be tickers, the likeliest first.
+std::vector<size_t> Candidates(const Sheet& sheet, const Roles& roles) {
+  constexpr size_t kMostTried = 8;
+  std::vector<size_t> found;
+  for (size_t j = 0; j < sheet.width(); ++j) {
+    const Column& column = sheet.columns[j];
+    if (!IsPlayed(roles.of[j]) && roles.of[j] != Role::kCounter) continue;
+    const bool words = column.kind == CellKind::kText && roles.of[j] != Role::kSeries;
+    if (words || (NamesAssets(column) > 0 && IsWhole(sheet, j))) found.push_back(j);
+  }
+  std::ranges::stable_sort(found, std::greater(),
+                           [&](size_t j) { return NamesAssets(sheet.columns[j]); });
+  found.resize(std::min(found.size(), kMostTried));
+  return found;
+}
+
+}  // namespace
+
+Status FindTickers(Sheet& sheet, const SheetOptions& options, Roles& roles) {
+  if (!roles.label || roles.of[*roles.label] != Role::kDate || sheet.rows() < 2) return OkStatus();
+  const std::vector<size_t> candidates = Candidates(sheet, roles);
+  const bool long_table = !candidates.empty() && RowsRepeat(sheet, std::nullopt);
+  for (const size_t j : candidates) {
+    const Column& column = sheet.columns[j];
+    const bool named = NamesAssets(column) == 2;
+    if (!long_table && named && column.words.size() > 1 && column.kind == CellKind::kText &&
+        options.columns.empty()) {
+      return Invalid(
+          "{} names several assets, but no two rows have the same date; say skip={} if "
+          "they are one asset",
+          column.Title(), j + 1);
+    }
+    const bool fits = long_table ? named || !RowsRepeat(sheet, j)
+                                 : column.words.size() == 1 && NamesAssets(column) > 0;
+    if (!fits) continue;
+    StoreAsWords(sheet, j);
+    roles.ticker = j;
+    roles.of[j] = Role::kTicker;
+    break;
+  }
+  return OkStatus();
+}
+
+}  // namespace oxo
