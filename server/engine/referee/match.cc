@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "common/base/hash.h"
+#include "common/game/solved_game.h"
 #include "server/engine/referee/loss_checks.h"
 #include "server/engine/referee/metered_oracle.h"
 #include "server/engine/referee/portfolio.h"
@@ -61,6 +62,7 @@ class Match {
     result_.learner = settings_.learner;
     result_.adversary = settings_.adversary;
     result_.game = game_;
+    result_.game_value = GameValue(game_);
     result_.seed = settings_.seed;
     result_.seed_salt = settings_.seed_salt;
     if (!settings_.seed_salt.empty()) {
