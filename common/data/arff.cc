@@ -108,7 +108,10 @@ class ArffReader {
 
   StatusOr<Cells> DenseRow(std::string_view line) const {
     Cells cells;
-    while (!AtEnd(line) && cells.size() <= sheet_.width()) cells.push_back(TakeItem(line));
+    const bool commas = line.find(',') != line.npos;
+    while (!AtEnd(line) && cells.size() <= sheet_.width()) {
+      cells.push_back(commas ? TakeItem(line) : TakeValue(line, " \t"));
+    }
     if (cells.size() == sheet_.width()) return cells;
     return Invalid("line {}: the row has {} than the {}", line_,
                    cells.size() < sheet_.width() ? "fewer values" : "more values",

@@ -54,12 +54,15 @@ void StoreAsWords(Sheet& sheet, size_t j) {
 }
 
 // The columns that may be tickers, the likeliest first.
-std::vector<size_t> Candidates(const Sheet& sheet, const Roles& roles) {
+std::vector<size_t> Candidates(const Sheet& sheet, const Roles& roles,
+                               const SheetOptions& options) {
   constexpr size_t kMostTried = 8;
   std::vector<size_t> found;
   for (size_t j = 0; j < sheet.width(); ++j) {
     const Column& column = sheet.columns[j];
-    if (!IsPlayed(roles.of[j]) && roles.of[j] != Role::kCounter) continue;
+    // A column that was left out as remarks, such as Currency, may name the assets after all.
+    const bool remarks = roles.of[j] == Role::kLeftOut && options.skip.empty();
+    if (!IsPlayed(roles.of[j]) && roles.of[j] != Role::kCounter && !remarks) continue;
     const bool words = column.kind == CellKind::kText && roles.of[j] != Role::kSeries;
     if (words || (NamesAssets(column) > 0 && IsWhole(sheet, j))) found.push_back(j);
   }
@@ -73,7 +76,7 @@ std::vector<size_t> Candidates(const Sheet& sheet, const Roles& roles) {
 
 Status FindTickers(Sheet& sheet, const SheetOptions& options, Roles& roles) {
   if (!roles.label || roles.of[*roles.label] != Role::kDate || sheet.rows() < 2) return OkStatus();
-  const std::vector<size_t> candidates = Candidates(sheet, roles);
+  const std::vector<size_t> candidates = Candidates(sheet, roles, options);
   const bool long_table = !candidates.empty() && RowsRepeat(sheet, std::nullopt);
   for (const size_t j : candidates) {
     const Column& column = sheet.columns[j];

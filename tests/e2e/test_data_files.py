@@ -181,6 +181,7 @@ MARKETS = {
                            .to_csv(header=False), ONE),
     "long quotes": (long_table().assign(Sector="Any"), PRICES),
     "long by date": (long_table().sort_values("Date", kind="stable").to_csv(index=False), PRICES),
+    "long by currency": (PRICES.rename_axis(columns="Currency").stack().to_frame("Rate"), PRICES),
     "long, numbered": (PRICES.set_axis([10107, 14593, 7203], axis=1).rename_axis(columns="permno")
                        .pipe(dated, "%Y%m%d").stack().to_frame("prc"), PRICES),
     "one file a ticker": ({"AAA.csv": quotes("AAA"),
