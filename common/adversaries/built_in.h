@@ -14,8 +14,11 @@ extern const AdversaryInfo kCover;
 extern const AdversaryInfo kKinked;
 extern const AdversaryInfo kLinearAdversary;
 extern const AdversaryInfo kMarket;
+extern const AdversaryInfo kMinimaxAdversary;
 extern const AdversaryInfo kNoisyLabels;
 extern const AdversaryInfo kRegression;
+extern const AdversaryInfo kSteepest;
+extern const AdversaryInfo kStrategy;
 extern const AdversaryInfo kStronglyConvex;
 
 // The size that `request` asks for, or the default of a game that has no data file.

@@ -8,8 +8,8 @@ namespace oxo {
 
 std::span<const AdversaryInfo> Adversaries() {
   static const std::array table = {
-      kMarket, kRegression,      kNoisyLabels,    kChaser, kBlindfold,
-      kKinked, kLinearAdversary, kStronglyConvex, kCover,
+      kMarket,          kRegression,     kNoisyLabels, kChaser,   kBlindfold,        kKinked,
+      kLinearAdversary, kStronglyConvex, kCover,       kSteepest, kMinimaxAdversary, kStrategy,
   };
   return table;
 }

@@ -1,6 +1,7 @@
 #include <cmath>
+#include <set>
 
-#include "common/adversaries/table.h"
+#include "common/adversaries/strategy.h"
 #include "tests/support/testing.h"
 
 namespace oxo {
@@ -59,11 +60,17 @@ class EveryAdversary : public testing::TestWithParam<size_t> {
     return {.spec = std::string(info().name),
             .rounds = rounds,
             .seed = seed,
-            .data = info().data == AdversaryInfo::kNeedsData ? data_ : ""};
+            .data = info().data != AdversaryInfo::kNeedsData ? ""
+                    : info().name == "strategy"              ? strategy_
+                                                             : data_};
   }
 
   TempFolder folder_;
   std::string data_ = folder_.Write("data.csv", WildFile(200, 4));
+  std::string strategy_ = folder_.Write(
+      "strategy.json",
+      StrategyText(Must(SteepestStrategy(
+          Must(GameLike({.spec = "chaser", .rounds = 200}, AdversaryClass::kFullyAdaptive)), 0))));
 };
 
 TEST_P(EveryAdversary, MatchesItsRow) {
@@ -97,8 +104,9 @@ TEST_P(EveryAdversary, ItsFirstLossesDoNotDependOnTheHorizon) {
   longer.resize(30);
   EXPECT_TRUE(LossesOf(Must(MakeAdversary(Request(30)))) == longer);
   const bool seeded = LossesOf(Must(MakeAdversary(Request(30, 2)))) != longer;
-  EXPECT_EQ(seeded,
-            info().name != "chaser" && info().name != "cover" && info().name != "regression");
+  const std::set<std::string_view> unseeded = {"chaser",   "cover",   "regression",
+                                               "steepest", "minimax", "strategy"};
+  EXPECT_EQ(seeded, !unseeded.contains(info().name));
 }
 
 TEST_P(EveryAdversary, RefusesWhatIsPastTheLimitsOrUnknown) {
