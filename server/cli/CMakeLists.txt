@@ -1,4 +1,4 @@
-oxo_program(oxo oxo_audit oxo_catalogue oxo_conformance oxo_experiments oxo_pages oxo_service
+oxo_program(oxo oxo_attack oxo_audit oxo_catalogue oxo_conformance oxo_experiments oxo_pages oxo_service
             oxo_slurm spdlog::spdlog)
 
 # Scripts written for release 0.1 may call the program by this name.

@@ -1,0 +1,1 @@
+oxo_test(attack_test oxo_attack)
