@@ -29,6 +29,7 @@ class ReproduceCommand : public Command {
       settings_.rounds = 10'000;
       settings_.seeds = 4;
       settings_.tuning_seeds = 1;
+      settings_.attack_matches = 200;
     }
     OXO_RETURN_IF_ERROR(MakeFolder());
     OXO_ASSIGN_OR_RETURN(Study study, RunExperiments(settings_, [](std::string_view title) {

@@ -18,7 +18,8 @@ constexpr double kNegligibleShare = 0.01;
 void AddGrowth(const Comparison& comparison, ComparedLearner learner, bool sublinear,
                Findings& findings) {
   for (const Setup setup : kSetups) {
-    const std::vector<Measurement>& cells = comparison.Of(learner, setup);
+    if (setup == Setup::kTuned && !IsTunable(learner)) continue;
+    const std::vector<Cell>& cells = comparison.Of(learner, setup);
     const Evidence exponent = GrowthExponent(cells.rbegin()[1], cells.back(), 10);
     const Evidence share =
         RegretRatio(cells.back(), comparison.Of(kUniform, Setup::kDefaults).back());
@@ -62,7 +63,8 @@ Claim OnePointFailsOnBlindfold(const Comparison& blindfold) {
 StatusOr<Section> AdaptiveExperiment(const ExperimentSettings& settings) {
   const auto play = [&](const std::string& adversary) {
     return Comparison::Play(
-        settings, {kQons, kTwoPointOgd, kTwoPointOns, kOnePointOgd, kOnePointOns, kUniform},
+        settings,
+        {kQons, kQonsAuto, kTwoPointOgd, kTwoPointOns, kOnePointOgd, kOnePointOns, kUniform},
         GamesByDecade(adversary, settings.rounds), &GameSpec::rounds);
   };
   OXO_ASSIGN_OR_RETURN(const Comparison blindfold, play("blindfold"));
@@ -75,6 +77,7 @@ StatusOr<Section> AdaptiveExperiment(const ExperimentSettings& settings) {
   chaser.AddTo(section);
   section.claims = {
       SublinearRegret({&blindfold, &chaser}, {kQons}, "qons survives both adversaries."),
+      SublinearRegret({&blindfold, &chaser}, {kQonsAuto}, "qons-auto survives both adversaries."),
       SublinearRegret({&blindfold, &chaser}, {kTwoPointOgd},
                       "So does classical two-point descent: surviving takes no quantum oracle."),
       OnePointFailsOnBlindfold(blindfold),

@@ -10,7 +10,7 @@ namespace {
 struct RegretByBits {
   std::string learner;
   std::vector<int> bits;
-  std::vector<Measurement> measured;
+  std::vector<Cell> measured;
 };
 
 // The schedule's b in the last round, at the default delta. The game's constants do not affect it.

@@ -15,20 +15,19 @@ const ComparedLearnerInfo& InfoOf(ComparedLearner learner) {
   static const OptionGrid kEta = {"eta", 1e-4, 3, kCoarseSettings};
   // One-point estimates are long and noisy, so the grids of their steps start far lower.
   static const OptionGrid kExplore = {"explore", 0.05, 3, 3};
-  static const std::array<ComparedLearnerInfo, 8> kTable = {{
+  static const std::array<ComparedLearnerInfo, 9> kTable = {{
       {"qons", "qons", {kEta}},
       {"two-point ogd", "ogd:gradient=two-point", {{"scale", 1e-4, 3, kCoarseSettings}}},
       {"two-point ons", "ons:gradient=two-point", {kEta}},
       {"one-point ogd", "ogd:gradient=one-point", {{"scale", 0.01, 8, 4}, kExplore}},
       {"one-point ons", "ons:gradient=one-point", {{"eta", 5e-6, 10, 4}, kExplore}},
-      {"finite-difference ons", "ons:gradient=finite-difference", {kEta}},
+      {"qons-auto", "qons-auto", {}},
       {"exact ons", "ons", {kEta}},
       {"never moves", "uniform", {}},
+      {"finite-difference ons", "ons:gradient=finite-difference", {kEta}},
   }};
   return kTable.at(static_cast<size_t>(learner));
 }
-
-bool IsTunable(ComparedLearner learner) { return !InfoOf(learner).grids.empty(); }
 
 // The options that tuning added to the learner's spec.
 std::string OptionsOf(ComparedLearner learner, const Tuned& tuned) {
@@ -39,6 +38,8 @@ std::string OptionsOf(ComparedLearner learner, const Tuned& tuned) {
 
 }  // namespace
 
+bool IsTunable(ComparedLearner learner) { return !InfoOf(learner).grids.empty(); }
+
 std::string NameOf(ComparedLearner learner) { return InfoOf(learner).name; }
 
 std::string NameOf(Setup setup) { return setup == Setup::kTuned ? "tuned" : "defaults"; }
@@ -47,11 +48,10 @@ StatusOr<Tuned> TuneFor(const ExperimentSettings& settings, const GameSpec& game
                         ComparedLearner learner) {
   const ComparedLearnerInfo& info = InfoOf(learner);
   if (!IsTunable(learner)) return Tuned{info.spec};
-  return Tune(info.spec, info.grids, [&](const auto& specs) -> StatusOr<Vector> {
-    OXO_ASSIGN_OR_RETURN(const auto measured, Measure(settings, game, specs, Purpose::kTuning));
-    Vector regrets;
-    for (const Measurement& each : measured) regrets.push_back(each.regret.value());
-    return regrets;
+  return Tune(info.spec, info.grids, [&](const std::vector<std::string>& specs) {
+    SweepSpec sweep = SweepOf(settings, game, specs);
+    sweep.tuning_seeds = settings.tuning_seeds;
+    return TuneAfresh(sweep, settings.jobs);
   });
 }
 
@@ -90,7 +90,7 @@ std::string Comparison::Title() const {
 }
 
 std::string Comparison::QueriesOf(ComparedLearner learner) const {
-  const std::vector<Measurement>& all = Of(learner, Setup::kDefaults);
+  const std::vector<Cell>& all = Of(learner, Setup::kDefaults);
   const std::string first = FigureText(all.front().queries_per_round.value());
   const std::string last = FigureText(all.back().queries_per_round.value());
   return (first == last ? first : first + " to " + last) +
@@ -104,7 +104,7 @@ Plot Comparison::PlotOf(Setup setup) const {
   if (by_dim()) plot.x_label = "dimension n";
   for (const ComparedLearner learner : learners_) {
     // Finite differences and exact ons would hide the line of qons, and uniform does not learn.
-    const bool dashed = learner >= ComparedLearner::kFiniteDifferences;
+    const bool dashed = learner >= ComparedLearner::kOns;
     Series series = {fmt::format("{} ({})", NameOf(learner), QueriesOf(learner)),
                      static_cast<int>(learner), dashed};
     for (size_t i = 0; i < games_.size(); ++i) {

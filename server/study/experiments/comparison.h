@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "server/study/experiments/evidence.h"
+#include "server/study/experiments/measurement.h"
 #include "server/study/experiments/tuning.h"
 
 namespace oxo {
@@ -17,9 +18,10 @@ enum class ComparedLearner {
   kTwoPointOns,
   kOnePointOgd,
   kOnePointOns,
-  kFiniteDifferences,
+  kQonsAuto,
   kOns,
   kUniform,
+  kFiniteDifferences,
 };
 
 enum class Setup { kDefaults, kTuned };
@@ -29,6 +31,9 @@ inline constexpr std::initializer_list<Setup> kSetups = {Setup::kDefaults, Setup
 // As tables show them: "two-point ogd" for a learner, and "defaults" or "tuned" for a setup.
 std::string NameOf(ComparedLearner learner);
 std::string NameOf(Setup setup);
+
+// Whether the learner has any option to tune.
+bool IsTunable(ComparedLearner learner);
 
 // The best setting of `learner` in `game`, chosen on seeds that no reported run uses.
 StatusOr<Tuned> TuneFor(const ExperimentSettings& settings, const GameSpec& game,
@@ -41,8 +46,8 @@ class Comparison {
                                    std::vector<ComparedLearner> learners,
                                    std::vector<GameSpec> games, int64_t GameSpec::*axis);
 
-  // One measurement for each game, in order.
-  const std::vector<Measurement>& Of(ComparedLearner learner, Setup setup) const {
+  // One cell for each game, in order.
+  const std::vector<Cell>& Of(ComparedLearner learner, Setup setup) const {
     return measurements_.at({learner, setup});
   }
   // "T = 1000", or "n = 5": the size of `cell` along the axis that varies.
@@ -62,7 +67,7 @@ class Comparison {
   std::vector<ComparedLearner> learners_;
   std::vector<GameSpec> games_;
   int64_t GameSpec::*axis_ = nullptr;
-  std::map<std::pair<ComparedLearner, Setup>, std::vector<Measurement>> measurements_;
+  std::map<std::pair<ComparedLearner, Setup>, std::vector<Cell>> measurements_;
   std::map<ComparedLearner, std::vector<Tuned>> tuned_;
 };
 

@@ -32,18 +32,18 @@ Claim AtMostLinear(const Comparison& comparison) {
                       "from the least n to the greatest, it grows like n to a power of at most 1.");
 }
 
-Claim BeatsEverywhere(const Comparison& comparison, ComparedLearner rival, Setup setup,
-                      std::string statement) {
+Claim BeatsEverywhere(const Comparison& comparison, ComparedLearner learner, ComparedLearner rival,
+                      Setup setup, std::string statement) {
   Findings findings;
-  const std::vector<Measurement>& ours = comparison.Of(kQons, setup);
+  const std::vector<Cell>& ours = comparison.Of(learner, setup);
   for (size_t i = 0; i < ours.size(); ++i) {
     const Evidence excess = PercentAbove(comparison.Of(rival, setup)[i], ours[i]);
     findings.Add(fmt::format("{}% more at {}", excess.Text(), comparison.SizeOf(ours[i])),
                  AtLeast(excess, 0));
   }
   return findings.For(std::move(statement),
-                      fmt::format("seed by seed, '{}' has more regret than qons ({}) at every n.",
-                                  NameOf(rival), NameOf(setup)));
+                      fmt::format("seed by seed, '{}' has more regret than {} ({}) at every n.",
+                                  NameOf(rival), NameOf(learner), NameOf(setup)));
 }
 
 }  // namespace
@@ -53,9 +53,10 @@ StatusOr<Section> DimensionExperiment(const ExperimentSettings& settings) {
   for (int64_t dim = 2; dim <= 64; dim *= 2) {
     games.push_back({"noisy-labels", dim, settings.rounds / 10});
   }
-  OXO_ASSIGN_OR_RETURN(const Comparison comparison,
-                       Comparison::Play(settings, {kQons, kTwoPointOgd, kTwoPointOns, kUniform},
-                                        games, &GameSpec::dim));
+  OXO_ASSIGN_OR_RETURN(
+      const Comparison comparison,
+      Comparison::Play(settings, {kQons, kQonsAuto, kTwoPointOgd, kTwoPointOns, kUniform}, games,
+                       &GameSpec::dim));
   Section section = {
       .note =
           "The same game. Its signal weakens as n grows: a learner that never moves has a regret "
@@ -64,10 +65,12 @@ StatusOr<Section> DimensionExperiment(const ExperimentSettings& settings) {
   section.claims = {
       ConstantQueries(comparison),
       AtMostLinear(comparison),
-      BeatsEverywhere(comparison, kTwoPointOgd, Setup::kTuned,
+      BeatsEverywhere(comparison, kQons, kTwoPointOgd, Setup::kTuned,
                       "Tuned, qons beats two-point descent at every n."),
-      BeatsEverywhere(comparison, kUniform, Setup::kDefaults,
+      BeatsEverywhere(comparison, kQons, kUniform, Setup::kDefaults,
                       "At the theory's defaults, qons beats never moving at every n."),
+      BeatsEverywhere(comparison, kQonsAuto, kUniform, Setup::kDefaults,
+                      "qons-auto beats never moving at every n."),
   };
   return section;
 }

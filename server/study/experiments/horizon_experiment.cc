@@ -12,7 +12,7 @@ using enum ComparedLearner;
 // Halfway, in ratio, between the DecadeRatio of log T and that of sqrt(T).
 const double kLogarithmic = std::pow(10, 0.25);
 
-Evidence LastDecades(const std::vector<Measurement>& cells) {
+Evidence LastDecades(const std::vector<Cell>& cells) {
   const auto last = cells.rbegin();
   return DecadeRatio(last[2], last[1], last[0]);
 }
@@ -20,7 +20,7 @@ Evidence LastDecades(const std::vector<Measurement>& cells) {
 Claim MatchesExactOns(const Comparison& comparison, ComparedLearner learner,
                       std::string statement) {
   Findings findings;
-  const std::vector<Measurement>& exact = comparison.Of(kOns, Setup::kDefaults);
+  const std::vector<Cell>& exact = comparison.Of(kOns, Setup::kDefaults);
   for (size_t i = 0; i < exact.size(); ++i) {
     const Evidence excess = PercentAbove(comparison.Of(learner, Setup::kDefaults)[i], exact[i]);
     findings.Add(fmt::format("{}% at {}", excess.Text(), comparison.SizeOf(exact[i])),
@@ -42,7 +42,7 @@ Claim Logarithmic(const Comparison& comparison) {
 Claim OnlyQuantumIsLogarithmic(const Comparison& comparison) {
   Findings findings;
   for (const ComparedLearner rival : {kTwoPointOgd, kTwoPointOns}) {
-    const std::vector<Measurement>& cells = comparison.Of(rival, Setup::kTuned);
+    const std::vector<Cell>& cells = comparison.Of(rival, Setup::kTuned);
     const Evidence exponent = GrowthExponent(cells.rbegin()[2], cells.back(), 100);
     findings.Add(fmt::format("{}: {}", NameOf(rival), exponent.Text()), AtLeast(exponent, 0.4));
   }
@@ -52,17 +52,18 @@ Claim OnlyQuantumIsLogarithmic(const Comparison& comparison) {
 }
 
 Claim Beats(const Comparison& comparison, ComparedLearner rival,
-            std::initializer_list<Setup> setups, double factor, std::string statement) {
+            std::initializer_list<Setup> setups, double factor, std::string statement,
+            ComparedLearner ours = kQons) {
   Findings findings;
   for (const Setup setup : setups) {
     const Evidence ratio =
-        RegretRatio(comparison.Of(rival, setup).back(), comparison.Of(kQons, setup).back());
+        RegretRatio(comparison.Of(rival, setup).back(), comparison.Of(ours, setup).back());
     findings.Add(fmt::format("{} times ({})", ratio.Text(), NameOf(setup)), AtLeast(ratio, factor));
   }
   return findings.For(std::move(statement),
-                      fmt::format("at {}, {} has at least {} times the regret of qons.",
+                      fmt::format("at {}, {} has at least {} times the regret of {}.",
                                   comparison.SizeOf(comparison.Of(kQons, Setup::kTuned).back()),
-                                  NameOf(rival), factor));
+                                  NameOf(rival), factor, NameOf(ours)));
 }
 
 }  // namespace
@@ -71,11 +72,11 @@ StatusOr<Section> HorizonExperiment(const ExperimentSettings& settings) {
   OXO_ASSIGN_OR_RETURN(
       const Comparison noisy,
       Comparison::Play(settings,
-                       {kOns, kFiniteDifferences, kQons, kTwoPointOgd, kTwoPointOns, kOnePointOgd,
-                        kOnePointOns, kUniform},
+                       {kOns, kFiniteDifferences, kQons, kQonsAuto, kTwoPointOgd, kTwoPointOns,
+                        kOnePointOgd, kOnePointOns, kUniform},
                        GamesByDecade("noisy-labels", settings.rounds), &GameSpec::rounds));
   OXO_ASSIGN_OR_RETURN(const Comparison weak,
-                       Comparison::Play(settings, {kQons, kTwoPointOgd},
+                       Comparison::Play(settings, {kQons, kQonsAuto, kTwoPointOgd},
                                         GamesByDecade("noisy-labels:noise=0.1", settings.rounds),
                                         &GameSpec::rounds));
   Section section = {
@@ -99,6 +100,13 @@ StatusOr<Section> HorizonExperiment(const ExperimentSettings& settings) {
             "With weak noise, qons beats two-point descent at the theory's defaults."),
       Beats(weak, kTwoPointOgd, {Setup::kTuned}, 1,
             "With weak noise, qons beats two-point descent when both are tuned."),
+      Beats(noisy, kQons, {Setup::kDefaults}, 1.5, "qons-auto beats qons at the theory's defaults.",
+            kQonsAuto),
+      Beats(noisy, kQons, {Setup::kTuned}, 1, "qons-auto beats a qons that is tuned for the game.",
+            kQonsAuto),
+      Beats(weak, kTwoPointOgd, {Setup::kDefaults}, 1,
+            "With weak noise, qons-auto beats two-point descent at the theory's defaults.",
+            kQonsAuto),
   };
   return section;
 }

@@ -19,6 +19,8 @@ struct ExperimentSettings {
   // Runs of each learner in each game: those that are reported, and those that tuning compares.
   int64_t seeds = 24;
   int64_t tuning_seeds = 3;
+  // The length of the search for each bound's worst case.
+  int64_t attack_matches = 1500;
 };
 
 // A game, named by the spec of its built-in adversary and its size.
@@ -28,18 +30,13 @@ struct GameSpec {
   int64_t rounds = 0;
 };
 
-struct Measurement : Cell {
-  // The largest regret over its bound, of any run at any point of its curve.
-  std::optional<double> worst_share_of_bound;
-};
+// The sweep of `learners` in `game`.
+SweepSpec SweepOf(const ExperimentSettings& settings, const GameSpec& game,
+                  const std::vector<std::string>& learners);
 
-// Each purpose has seeds of its own, so that no setting is chosen on the runs that report it.
-enum class Purpose { kReport, kTuning };
-
-// One measurement for each learner, in order, all on the same seeds and all played afresh. A match
-// that does not finish is an error.
-StatusOr<std::vector<Measurement>> Measure(const ExperimentSettings& settings, const GameSpec& game,
-                                           const std::vector<std::string>& learners,
-                                           Purpose purpose = Purpose::kReport);
+// One cell for each learner, in order, all on the same seeds and all played afresh. A match that
+// does not finish is an error.
+StatusOr<std::vector<Cell>> Measure(const ExperimentSettings& settings, const GameSpec& game,
+                                    const std::vector<std::string>& learners);
 
 }  // namespace oxo

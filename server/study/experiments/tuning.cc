@@ -1,88 +1,51 @@
 #include "server/study/experiments/tuning.h"
 
-#include <algorithm>
+#include <fmt/format.h>
+
 #include <cmath>
 
 namespace oxo {
 namespace {
 
-// A setting: for each option, how many of its ratios above its least value.
-using Position = Vector;
-
-std::vector<Position> Product(const std::vector<Vector>& axes) {
-  std::vector<Position> grid = {{}};
-  for (const Vector& axis : axes) {
-    std::vector<Position> wider;
-    for (const Position& position : grid) {
-      for (const double value : axis) wider.emplace_back(position).push_back(value);
-    }
-    grid = std::move(wider);
-  }
-  return grid;
+std::string WithText(const std::string& spec, std::string_view option, std::string_view text) {
+  return fmt::format("{}{}{}={}", spec, spec.find(':') == std::string::npos ? ':' : ',', option,
+                     text);
 }
 
-std::vector<Position> CoarseGrid(const std::vector<OptionGrid>& grids) {
-  std::vector<Vector> axes;
-  for (const OptionGrid& option : grids) {
-    Vector& axis = axes.emplace_back();
-    for (int i = 0; i < option.count; ++i) axis.push_back(i);
+// The spec with a list of values for each option.
+std::string GridText(std::string spec, const std::vector<OptionGrid>& grids) {
+  for (const OptionGrid& grid : grids) {
+    Vector values;
+    for (int i = 0; i < grid.count; ++i) values.push_back(grid.least * std::pow(grid.ratio, i));
+    spec = WithText(spec, grid.option, fmt::format("[{:.2g}]", fmt::join(values, ",")));
   }
-  return Product(axes);
+  return spec;
 }
 
-// Nine points, or three by three, that divide the centre's cell evenly; the centre is left out.
-std::vector<Position> FineGrid(const Position& centre) {
-  const int steps = centre.size() == 1 ? kFineSettings / 2 : 1;
-  std::vector<Vector> axes;
-  for (const double middle : centre) {
-    Vector& axis = axes.emplace_back();
-    for (int i = -steps; i <= steps; ++i) axis.push_back(middle + i / (2.0 * steps + 1));
+// Nine points, or three by three, that evenly divide the cell of the coarse grid's `setting`.
+std::vector<OptionGrid> FineGrids(std::vector<OptionGrid> grids, size_t setting) {
+  const int count = grids.size() == 1 ? kFineSettings + 1 : 3;
+  for (auto grid = grids.rbegin(); grid != grids.rend(); ++grid) {
+    const double centre = grid->least * std::pow(grid->ratio, setting % grid->count);
+    setting /= grid->count;
+    const double ratio = std::pow(grid->ratio, 1.0 / count);
+    *grid = {grid->option, centre / std::pow(ratio, count / 2), ratio, count};
   }
-  std::vector<Position> grid = Product(axes);
-  std::erase(grid, centre);
-  return grid;
+  return grids;
 }
-
-std::vector<std::string> SpecsAt(const std::string& spec, const std::vector<OptionGrid>& grids,
-                                 const std::vector<Position>& grid) {
-  std::vector<std::string> specs;
-  for (const Position& position : grid) {
-    std::string& text = specs.emplace_back(spec);
-    for (size_t i = 0; i < grids.size(); ++i) {
-      const OptionGrid& option = grids[i];
-      text = WithOption(text, option.option, option.least * std::pow(option.ratio, position[i]));
-    }
-  }
-  return specs;
-}
-
-size_t Least(const Vector& values) { return std::ranges::min_element(values) - values.begin(); }
 
 }  // namespace
 
 std::string WithOption(const std::string& spec, std::string_view option, double value) {
-  const char separator = spec.find(':') == std::string::npos ? ':' : ',';
-  return fmt::format("{}{}{}={:.2g}", spec, separator, option, value);
+  return WithText(spec, option, fmt::format("{:.2g}", value));
 }
 
 StatusOr<Tuned> Tune(const std::string& spec, const std::vector<OptionGrid>& grids,
-                     const MeanRegrets& regrets_of) {
-  const std::vector<Position> coarse = CoarseGrid(grids);
-  std::vector<std::string> specs = SpecsAt(spec, grids, coarse);
-  OXO_ASSIGN_OR_RETURN(Vector regrets, regrets_of(specs));
-  const Position& centre = coarse[Least(regrets)];
-
-  std::vector<std::string> more = SpecsAt(spec, grids, FineGrid(centre));
-  more.push_back(spec);
-  OXO_ASSIGN_OR_RETURN(const Vector more_regrets, regrets_of(more));
-  specs.insert(specs.end(), more.begin(), more.end());
-  regrets.insert(regrets.end(), more_regrets.begin(), more_regrets.end());
-
-  Tuned tuned = {specs[Least(regrets)]};
-  for (size_t i = 0; i < grids.size(); ++i) {
-    tuned.on_edge = tuned.on_edge || centre[i] == 0 || centre[i] == grids[i].count - 1;
-  }
-  return tuned;
+                     const ChooseSettingsOf& choose) {
+  OXO_ASSIGN_OR_RETURN(const auto coarse, choose({GridText(spec, grids)}));
+  OXO_ASSIGN_OR_RETURN(const auto fine,
+                       choose({GridText(spec, FineGrids(grids, coarse[0].setting)), spec}));
+  return Tuned{fine[1].mean_regret < fine[0].mean_regret ? spec : fine[0].spec, coarse[0].on_edge};
 }
 
 }  // namespace oxo

@@ -1,11 +1,12 @@
-// Tunes learners, each with the same effort.
+// The grids on which learners are tuned, each with the same effort. sweep/tuning.h does the
+// choosing.
 #pragma once
 
 #include <functional>
 #include <string>
 #include <vector>
 
-#include "server/study/experiments/measurement.h"
+#include "server/study/sweep/tuning.h"
 
 namespace oxo {
 
@@ -31,12 +32,13 @@ struct Tuned {
 // The spec with one more option, to two significant digits.
 std::string WithOption(const std::string& spec, std::string_view option, double value);
 
-// The mean regret of each spec.
-using MeanRegrets = std::function<StatusOr<Vector>(const std::vector<std::string>& specs)>;
+// The best setting of each spec, which may be a grid, as TuneAfresh gives it for one game.
+using ChooseSettingsOf =
+    std::function<StatusOr<std::vector<Choice>>(const std::vector<std::string>& specs)>;
 
 // The setting with the least regret. There are one or two `grids`, whose counts multiply to
 // kCoarseSettings.
 StatusOr<Tuned> Tune(const std::string& spec, const std::vector<OptionGrid>& grids,
-                     const MeanRegrets& regrets_of);
+                     const ChooseSettingsOf& choose);
 
 }  // namespace oxo

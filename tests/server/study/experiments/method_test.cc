@@ -5,6 +5,7 @@
 #include "common/base/random.h"
 #include "common/base/spec.h"
 #include "server/study/experiments/comparison.h"
+#include "server/study/sweep/grid.h"
 #include "tests/support/testing.h"
 
 namespace oxo {
@@ -74,17 +75,25 @@ TEST(EvidenceTest, IntervalsCoverTheTruthAboutNineteenTimesInTwenty) {
 // Tunes on a bowl in the logarithms of the options, and counts the settings tried.
 Tuned TuneBowl(const std::vector<OptionGrid>& grids, const std::map<std::string, double>& best,
                double default_regret, std::set<std::string>& tried) {
-  return Must(Tune("rule", grids, [&](const std::vector<std::string>& specs) -> StatusOr<Vector> {
-    Vector regrets;
-    for (const std::string& text : specs) {
-      tried.insert(text);
-      const Spec spec = Must(ParseSpec(text));
-      double& regret = regrets.emplace_back(spec.options.empty() ? default_regret : 0);
+  const auto best_of = [&](const std::string& grid) {
+    Choice choice = {.mean_regret = INFINITY};
+    const std::vector<GridSetting> settings = Must(ExpandGrid(grid));
+    for (size_t i = 0; i < settings.size(); ++i) {
+      tried.insert(settings[i].spec);
+      const Spec spec = Must(ParseSpec(settings[i].spec));
+      double regret = spec.options.empty() ? default_regret : 0;
       for (const auto& [name, value] : spec.options) {
         regret += std::abs(std::log(std::stod(value) / best.at(name)));
       }
+      if (regret >= choice.mean_regret) continue;
+      choice = {grid, 0, true, i, settings[i].spec, settings[i].on_edge, regret};
     }
-    return regrets;
+    return choice;
+  };
+  return Must(Tune("rule", grids, [&](const std::vector<std::string>& specs) {
+    std::vector<Choice> choices(specs.size());
+    std::ranges::transform(specs, choices.begin(), best_of);
+    return choices;
   }));
 }
 
@@ -110,7 +119,9 @@ TEST(MeasurementTest, LearnersShareSeedsButTuningDoesNot) {
   const ExperimentSettings settings = {.jobs = 1, .seeds = 3, .tuning_seeds = 3};
   const GameSpec game = {"noisy-labels", 3, 50};
   const auto reported = Must(Measure(settings, game, {"uniform", "qons", "uniform"}));
-  const auto tuning = Must(Measure(settings, game, {"qons"}, Purpose::kTuning));
+  SweepSpec sweep = SweepOf(settings, game, {"qons"});
+  sweep.tuning_seeds = settings.tuning_seeds;
+  const auto tuning = Must(PlayAfresh(TuningSpec(sweep), 1));
   ASSERT_EQ(reported.size(), 3);
   EXPECT_EQ(reported[1].queries_per_round.value(), 4);
   EXPECT_EQ(PairedDifference(reported[1], reported[2]).count(), 3);
