@@ -1,9 +1,10 @@
-// One connection to a ledger's file. Only database.cc includes SQLite.
+// One connection to a ledger's file. Only database.cc and database_file.cc include SQLite.
 #pragma once
 
 #include <cstdint>
 #include <functional>
 #include <initializer_list>
+#include <limits>
 #include <map>
 #include <memory>
 #include <optional>
@@ -53,6 +54,7 @@ class Database {
   // kWrite and kWriteAhead create the file, and choose its journal.
   enum Mode { kRead, kWrite, kWriteAhead };
 
+  // Fails with kDataLoss for a ledger that was in use when it was parted from its FILE-wal.
   static StatusOr<std::unique_ptr<Database>> Open(const std::string& path, Mode mode);
   ~Database();
   Database(const Database&) = delete;
@@ -80,22 +82,49 @@ class Database {
 
   // The path as it was given, for messages, and as an absolute path without links.
   const std::string& path() const { return path_; }
-  std::string RealPath() const;
+  const std::string& RealPath() const { return real_path_; }
+  // Whether the file was found in write-ahead mode without a log. Release 0.1.0 left every ledger
+  // so, but that is also what a copy of a ledger's main file alone looks like.
+  bool lacks_log() const { return lacks_log_; }
 
  private:
+  enum class Header { kEmpty, kRollback, kWriteAhead };
+  static constexpr int kBusyMillis = 30'000;
+
   explicit Database(std::string path) : path_(std::move(path)) {}
 
+  Status OpenToRead(const std::string& name);
+  Status OpenToWrite(const std::string& name, bool write_ahead);
   Status Connect(const std::string& name, int flags);
-  Status ConnectToRead(const std::string& name);
-  // Whether the file is still empty, or why it is not a ledger that this release can use.
-  StatusOr<bool> CheckHeader();
+  Status ConnectWithoutLocks(const std::string& real);
+  // Fails if the file is not a ledger that this release can use, or cannot be locked.
+  StatusOr<Header> ReadHeader();
   Status CheckVersion(int64_t application, int64_t version) const;
-  Status PrepareToWrite(bool write_ahead);
-  Status Execute(const char* script);
+  Status CheckContents(Header header);
+  Status CheckWritable() const;
+  // When the main file was last written, in nanoseconds since 1970.
+  int64_t LastChange() const;
+  Status CheckUnchanged() const;
+  Status SetJournal(std::string_view mode);
+  // Copies the write-ahead log into the main file.
+  Status Checkpoint();
+
+  Status Execute(const std::string& script);
   Status ToStatus(int code) const;
+  Status DiskFailure() const;
+  Status NoLocks() const;
 
   const std::string path_;
+  std::string real_path_;
   sqlite3* connection_ = nullptr;
+  bool opened_ = false;
+  bool read_only_ = false;
+  bool lacks_log_ = false;
+  // For a connection that holds no locks: LastChange when it was made.
+  std::optional<int64_t> unlocked_since_;
+  // The length of the write-ahead log, and the length at which it is next copied.
+  int log_pages_ = 0;
+  int checkpoint_at_pages_ = std::numeric_limits<int>::max();
   // Compiled statements that no query is running, by their SQL.
   std::multimap<std::string, sqlite3_stmt*, std::less<>> idle_statements_;
 };

@@ -1,1 +1,1 @@
-oxo_test(ledger_test oxo_ledger)
+oxo_test(ledger_test oxo_ledger SQLite::SQLite3)
