@@ -22,6 +22,10 @@ class MergeCommand final : public Command {
     OXO_RETURN_IF_ERROR(counts.status());
     fmt::print("{} added, {} replaced a failed run, {} already there", counts->added,
                counts->replaced, counts->already_there);
+    if (counts->other_build > 0) {
+      fmt::print(" ({} with other figures from another version or platform; the first are kept)",
+                 counts->other_build);
+    }
     if (counts->running > 0) fmt::print(", {} left out as still running", counts->running);
     fmt::print("\n");
     return 0;

@@ -12,10 +12,12 @@ std::string Matches(int64_t count) {
 class VerifyCommand final : public Command {
  public:
   Flags flags() override {
-    return {{"--ledger", &ledger_, "The ledger to check", true},
-            {"MATCH", &options_.match, "The id of the one match to replay (default: all)"},
-            {"--seal", &options_.seal, "A seal published earlier, which the ledger must hold"},
-            {"--data", &options_.data, "Where a match's data file is now, if it has moved"}};
+    return {
+        {"--ledger", &ledger_, "The ledger to check", true},
+        {"MATCH", &options_.match, "The id of the one match to replay (default: all)"},
+        {"--seal", &options_.seal, "A seal published earlier, which the ledger must hold"},
+        {"--data", &options_.data, "Where a data file is now, if it has moved; may be repeated"},
+        {"--strict", &strict_, "Also fail if anything is listed as not checked"}};
   }
 
   StatusOr<int> Run() override {
@@ -31,6 +33,10 @@ class VerifyCommand final : public Command {
       fmt::print("the ledger failed {} of its checks\n", outcome.problems);
       return 1;
     }
+    if (strict_ && (!outcome.unchecked.empty() || outcome.running > 0)) {
+      fmt::print("no check failed, but not everything could be checked (--strict)\n");
+      return 1;
+    }
     if (outcome.links_after_seal > 0) {
       fmt::print("the seal given does not cover the last {} links of the chain\n",
                  outcome.links_after_seal);
@@ -43,6 +49,7 @@ class VerifyCommand final : public Command {
  private:
   std::string ledger_;
   VerifyOptions options_;
+  bool strict_ = false;
 };
 
 const bool kRegistered = Register<VerifyCommand>(

@@ -6,6 +6,7 @@
 #include <set>
 #include <string>
 
+#include "server/record/ledger/build.h"
 #include "server/record/ledger/record.h"
 #include "server/record/ledger/transcript.h"
 
@@ -14,10 +15,21 @@ namespace oxo {
 // The match under audit.
 struct AuditedMatch {
   StoredMatch match;
+  // The build that played it, as far as the ledger can be believed.
+  Build build;
   // Empty without a transcript.
   TranscriptReader::Chunks chunks;
   // What could not be checked, as phrases that follow "not checked: ".
   std::set<std::string> unchecked = {};
+
+  bool SameBuild() const { return build == ThisBuild(); }
+  bool SameVersion() const { return build.version == ThisBuild().version; }
+  // Returns `difference` if this version played the match. Otherwise lists `what` as not checked.
+  Status UnlessOtherVersion(Status difference, std::string what) {
+    if (SameVersion()) return difference;
+    unchecked.insert(std::move(what));
+    return OkStatus();
+  }
 };
 
 // A check's failure.

@@ -11,7 +11,7 @@ class Recounter {
         game_(match.result.game),
         finished_(match.result.status == MatchStatus::kFinished) {}
 
-  Status Run(TranscriptReader& transcript) {
+  StatusOr<Recounted> Run(TranscriptReader& transcript) {
     if (finished_ && (result_.comparator_point.size() != game_.dim() ||
                       !game_.set.Contains(result_.comparator_point))) {
       return Differs("comparator_point is not in the decision set");
@@ -21,8 +21,9 @@ class Recounter {
       if (record.ok() && record->kind != TranscriptRecord::kRound) {
         OXO_ASSIGN_OR_RETURN(const TranscriptRecord next, transcript.Next());
         if (next.kind != TranscriptRecord::kEnd) return Differs("the transcript outlasts its end");
-        OXO_RETURN_IF_ERROR(CheckTotals());
-        return finished_ ? CheckComparator(record->comparator_values) : OkStatus();
+        Status totals = CheckTotals();
+        if (totals.ok() && finished_) totals = CheckComparator(record->comparator_values);
+        return Recounted{any_opaque(), totals};
       }
       ++rounds_;
       const Status status = record.ok() ? AddRound(*record) : record.status();
@@ -30,9 +31,9 @@ class Recounter {
     }
   }
 
+ private:
   bool any_opaque() const { return opaque_rounds_ > 0; }
 
- private:
   Status AddRound(TranscriptRecord& record) {
     if (record.decision.size() != game_.dim() || !game_.set.Contains(record.decision)) {
       return Differs("the decision is not in the decision set");
@@ -99,14 +100,7 @@ class Recounter {
     const double slack = Rounding() * (any_opaque() ? 1e4 : 1);
     OXO_RETURN_IF_ERROR(Compare("comparator_loss", result_.comparator_loss,
                                 comparator_.value() + constants_.value(), slack));
-    OXO_RETURN_IF_ERROR(
-        Compare("regret", result_.regret, paid_.value() - comparator_.value(), slack));
-    if (result_.wealth) {
-      OXO_RETURN_IF_ERROR(Compare("wealth", result_.wealth, std::exp(-result_.learner_loss)));
-    }
-    if (!result_.comparator_wealth) return OkStatus();
-    return Compare("comparator_wealth", result_.comparator_wealth,
-                   std::exp(-result_.comparator_loss.value_or(0)));
+    return Compare("regret", result_.regret, paid_.value() - comparator_.value(), slack);
   }
 
   const StoredMatch& match_;
@@ -124,11 +118,24 @@ class Recounter {
 
 }  // namespace
 
-StatusOr<bool> Recount(const AuditedMatch& audited) {
+StatusOr<Recounted> Recount(const AuditedMatch& audited) {
   TranscriptReader transcript(audited.chunks);
-  Recounter recounter(audited.match);
-  OXO_RETURN_IF_ERROR(recounter.Run(transcript));
-  return recounter.any_opaque();
+  return Recounter(audited.match).Run(transcript);
+}
+
+Status CheckDerivedFigures(const MatchResult& result) {
+  const double comparator = result.comparator_loss.value_or(0);
+  if (result.regret) {
+    // The regret leaves out the losses' constants, which may cancel within each total.
+    const double slack = 1e-9 * (std::abs(result.learner_loss) + std::abs(comparator)) +
+                         RoundingAllowance(result.game, result.rounds);
+    OXO_RETURN_IF_ERROR(Compare("regret", result.regret, result.learner_loss - comparator, slack));
+  }
+  if (result.wealth) {
+    OXO_RETURN_IF_ERROR(Compare("wealth", result.wealth, std::exp(-result.learner_loss)));
+  }
+  if (!result.comparator_wealth) return OkStatus();
+  return Compare("comparator_wealth", result.comparator_wealth, std::exp(-comparator));
 }
 
 }  // namespace oxo

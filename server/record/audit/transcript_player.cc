@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "server/record/audit/rebuild.h"
+
 namespace oxo {
 namespace {
 
@@ -11,17 +13,52 @@ bool HasMove(const TranscriptRecord& record) {
 
 }  // namespace
 
-TranscriptPlayer::TranscriptPlayer(const AuditedMatch& audited, Learner* learner,
+Status DecisionDiffers(const MatchResult& stored, int64_t round) {
+  if (round > stored.game.rounds) return Differs("the learner, replayed, has other next_weights");
+  return Differs("round {}: the learner, replayed, makes another decision", round);
+}
+
+TranscriptPlayer::TranscriptPlayer(AuditedMatch& audited, const Game& game, Learner* learner,
                                    Adversary* adversary)
-    : Adversary(audited.match.result.game),
+    : Adversary(game),
+      audited_(audited),
+      stored_(audited.match.result),
+      same_build_(audited.SameBuild()),
       learner_(learner),
       adversary_(adversary),
       rounds_(audited.chunks),
-      handles_(audited.chunks) {}
+      handles_(audited.chunks),
+      directions_(0, "deviations") {}
+
+MoveComparison TranscriptPlayer::Conclude() {
+  if (comparison_.difference.ok() && learner_ != nullptr && round_ == stored_.game.rounds &&
+      !stored_.next_weights.empty()) {
+    CompareDecision(round_ + 1, learner_->NextDecision(), stored_.next_weights).IgnoreError();
+  }
+  comparison_.reached_rejected_handle = current_.kind == TranscriptRecord::kRejected;
+  comparison_.learner_played = learner_ != nullptr;
+  return std::move(comparison_);
+}
 
 Status TranscriptPlayer::Stop(int64_t round, const Status& difference) {
-  difference_.Update(Differs("round {}: {}", round, Message(difference)));
-  return difference_;
+  comparison_.difference.Update(Differs("round {}: {}", round, Message(difference)));
+  return comparison_.difference;
+}
+
+Status TranscriptPlayer::CompareDecision(int64_t round, View replayed, View recorded) {
+  const bool same = SamePoints(replayed, recorded);
+  if (same_build_ || replayed.size() != recorded.size() || !AllFinite(replayed) ||
+      !AllFinite(recorded)) {
+    if (!same) comparison_.difference.Update(DecisionDiffers(stored_, round));
+    return comparison_.difference;
+  }
+  Deviation& deviation = comparison_.deviations.emplace_back();
+  for (size_t i = 0; i < replayed.size(); ++i) {
+    const double difference = replayed[i] - recorded[i];
+    if (!same) deviation.distance = std::max(deviation.distance, std::abs(difference));
+    deviation.projection += difference * directions_.Uniform(-1, 1);
+  }
+  return OkStatus();
 }
 
 bool TranscriptPlayer::SamePoints(View a, View b) const {
@@ -38,7 +75,7 @@ bool TranscriptPlayer::SameHandle(const Handle& stored, const Handle& built) con
   Random random(0, "audit");
   for (int i = 0; i < 4; ++i) {
     const Vector x = game().set.RandomPoint(random);
-    if (!Agree(a->Value(x), b->Value(x), RoundingAllowance(game(), 1))) return false;
+    if (!Agree(a->Value(x), b->Value(x), RoundingAllowance(stored_.game, 1))) return false;
   }
   return true;
 }
@@ -51,7 +88,10 @@ StatusOr<Handle> TranscriptPlayer::Choose(int64_t round, View decision) {
     const StatusOr<Handle> built = adversary_->Choose(round, decision);
     if (!built.ok()) return Stop(round, built.status());
     if (!SameHandle(record.handle, *built)) {
-      return Stop(round, Differs("the adversary, replayed, chooses another loss"));
+      const Status status =
+          UnlessReadDifferently(audited_, Differs("the adversary, replayed, chooses another loss"));
+      if (!status.ok()) return Stop(round, status);
+      adversary_ = nullptr;
     }
   }
   return std::move(record.handle);
@@ -61,7 +101,10 @@ StatusOr<Evaluation> TranscriptPlayer::Evaluate(std::span<const uint64_t> /*ids*
                                                 const Matrix& points, bool /*gradients*/) {
   if (next_call_ == current_.opaque_calls.size() ||
       !SamePoints(points.data(), current_.opaque_calls[next_call_].points.data())) {
-    return Stop(round_, Differs("the learner, replayed, asks about other points"));
+    const Status difference = Differs("the learner, replayed, asks about other points");
+    // The first call is the payment. Versions differ in how they difference a handle's values.
+    asked_other_points_ = next_call_ > 0 && !audited_.SameVersion();
+    return asked_other_points_ ? difference : Stop(round_, difference);
   }
   return current_.opaque_calls[next_call_++].answer;
 }
@@ -78,24 +121,41 @@ StatusOr<View> TranscriptPlayer::Decide(int64_t round) {
   if (learner_ != nullptr) {
     const StatusOr<View> decision = learner_->Decide(round);
     if (!decision.ok()) return Stop(round, decision.status());
-    if (!SamePoints(*decision, current_.decision)) {
-      return Stop(round, Differs("the learner, replayed, makes another decision"));
+    OXO_RETURN_IF_ERROR(CompareDecision(round, *decision, current_.decision));
+    if (!std::ranges::equal(*decision, current_.decision) &&
+        game().set.Contains(current_.decision)) {
+      learner_->ReplaceDecision(current_.decision);
     }
   }
   return View(current_.decision);
 }
 
 Status TranscriptPlayer::Update(int64_t round, Oracle& oracle) {
-  return learner_ != nullptr ? learner_->Update(round, oracle) : OkStatus();
+  Status status = learner_ != nullptr ? learner_->Update(round, oracle) : OkStatus();
+  if (!std::exchange(asked_other_points_, false)) return status;
+  audited_.unchecked.insert(fmt::format(
+      "the decisions of match {} after round {}, where this version asks an opaque handle about "
+      "other points",
+      Printable(stored_.match_id), round));
+  learner_ = nullptr;
+  return OkStatus();
 }
 
 std::optional<double> TranscriptPlayer::RegretBound() const {
   return learner_ != nullptr ? learner_->RegretBound() : std::nullopt;
 }
 
+std::vector<std::string> TranscriptPlayer::Warnings() const {
+  return learner_ != nullptr ? learner_->Warnings() : std::vector<std::string>();
+}
+
+Vector TranscriptPlayer::NextDecision() const {
+  return learner_ != nullptr ? learner_->NextDecision() : Vector();
+}
+
 Status TranscriptPlayer::OnRound(const RoundRecord& record) {
   if (current_.kind == TranscriptRecord::kRejected) return OkStatus();
-  if (!Agree(record.loss, current_.loss, RoundingAllowance(game(), 1000))) {
+  if (!Agree(record.loss, current_.loss, RoundingAllowance(stored_.game, 1000))) {
     return Stop(round_, Compare("the loss", current_.loss, record.loss));
   }
   if (learner_ != nullptr && record.queries != current_.queries) {

@@ -1,5 +1,6 @@
 #include "server/record/audit/verify.h"
 
+#include <limits>
 #include <tuple>
 
 #include "common/base/hash.h"
@@ -50,7 +51,7 @@ Status CheckTerms(const StoredMatch& match, const Competition& competition) {
                                        (budget == 0 || info.allowance.queries_per_round == budget)
                                  : result.learner == pairing->opponent;
   if (!same_opponent || info.remote != RemoteSides::Only(pairing->track) ||
-      info.data_hash != pairing->data_hash || result.game != pairing->game ||
+      info.data_hash != pairing->data_hash || !ScoredAlike(result.game, pairing->game) ||
       settings.allow_opaque != competition.allow_opaque) {
     return Differs("it was not played on its assignment's terms");
   }
@@ -73,21 +74,28 @@ class Verifier {
     if (record) {
       OXO_ASSIGN_OR_RETURN(competition_, DecodeCompetition(*record));
     }
-    const auto check = [this](Entry& entry) { return CheckEntry(entry); };
     if (!options_.match.empty()) {
-      OXO_RETURN_IF_ERROR(
-          SelectEntries(database_, Detail::kWhole, "WHERE id = ?", {options_.match}, check));
+      OXO_ASSIGN_OR_RETURN(const auto entry, FindEntry(database_, options_.match));
+      if (entry) OXO_RETURN_IF_ERROR(CheckEntry(*entry));
       if (outcome_.matches + outcome_.problems > 0) return OkStatus();
       return Invalid("match '{}' {}", Printable(options_.match),
                      outcome_.running > 0 ? "has not ended" : "is not in the ledger");
     }
-    // A query for each match, so that a long audit does not keep a server's journal growing.
-    for (std::optional<int64_t> done; done != last_number_;) {
-      done = last_number_;
-      OXO_RETURN_IF_ERROR(SelectEntries(
-          database_, Detail::kWhole, "WHERE number > ? ORDER BY number LIMIT 1", {*done}, check));
+    // Matches that begin later are left out, or the audit of a busy ledger might never end.
+    OXO_ASSIGN_OR_RETURN(const int64_t last, database_.Integer("SELECT max(number) FROM matches"));
+    // No query is open while a match is replayed, so that a long audit holds up no writer.
+    for (int64_t next = std::numeric_limits<int64_t>::min();;) {
+      std::optional<Entry> entry;
+      OXO_RETURN_IF_ERROR(SelectEntries(database_, Detail::kWhole,
+                                        "WHERE number >= ? ORDER BY number LIMIT 1", {next},
+                                        [&](Entry& found) {
+                                          entry = std::move(found);
+                                          return OkStatus();
+                                        }));
+      if (entry) OXO_RETURN_IF_ERROR(CheckEntry(*entry));
+      if (!entry || entry->summary.number >= last) return OkStatus();
+      next = entry->summary.number + 1;
     }
-    return OkStatus();
   }
 
   void Report(const std::string& problem) {
@@ -105,6 +113,13 @@ class Verifier {
     }));
     OXO_ASSIGN_OR_RETURN(outcome_.seal,
                          AuditChain(database_, [this](const std::string& text) { Report(text); }));
+    if (outcome_.seal.empty() && database_.lacks_log()) {
+      Report(
+          fmt::format("the ledger holds no ended match, and may have been copied without {}-wal "
+                      "while it was in "
+                      "use or after a crash; if so, put that file beside it",
+                      database_.path()));
+    }
     if (options_.seal.empty()) return OkStatus();
     OXO_ASSIGN_OR_RETURN(
         const int64_t position,
@@ -119,13 +134,32 @@ class Verifier {
   }
 
   Status CheckEntry(const Entry& entry) {
-    last_number_ = entry.summary.number;
     if (!entry.summary.status) {
       ++outcome_.running;
       return OkStatus();
     }
+    Status read_error;
+    const auto chunks = [&](int64_t part) {
+      auto chunk = FindChunk(database_, entry.summary.number, part);
+      read_error.Update(chunk.status());
+      return chunk;
+    };
+    const Status match = CheckMatch(entry, chunks);
+    const Status transcript = AuditTranscript(database_, entry);
+    // A ledger that cannot be read just now has not been shown to be wrong.
+    for (const Status& status : {read_error, transcript}) {
+      if (status.code() == StatusCode::kUnavailable) return status;
+    }
+    if (entry.summary.Replaceable() && !(match.ok() && transcript.ok())) {
+      // A retry may have taken its place, and removed its transcript, while it was checked.
+      OXO_ASSIGN_OR_RETURN(const auto now, FindEntry(database_, entry.summary.id));
+      if (now && now->summary.started_ms != entry.summary.started_ms) {
+        ++outcome_.running;
+        return OkStatus();
+      }
+    }
     ++outcome_.matches;
-    for (const Status& status : {CheckMatch(entry), AuditTranscript(database_, entry)}) {
+    for (const Status& status : {match, transcript}) {
       if (status.ok()) continue;
       Report(fmt::format("match {}: {}", Printable(entry.summary.id),
                          Printable(Message(status), 1000)));
@@ -133,23 +167,22 @@ class Verifier {
     return OkStatus();
   }
 
-  Status CheckMatch(const Entry& entry) {
-    AuditedMatch audited;
+  Status CheckMatch(const Entry& entry, const TranscriptReader::Chunks& chunks) {
+    AuditedMatch audited = {.build = BuildOf(entry)};
     OXO_ASSIGN_OR_RETURN(audited.match, DecodeEntry(entry));
     const StoredMatch& match = audited.match;
     OXO_RETURN_IF_ERROR(CheckColumns(match));
     OXO_RETURN_IF_ERROR(CheckCommitment(match.result));
     if (match.summary.transcript_bytes > 0) {
       OXO_RETURN_IF_ERROR(match.result.game.Validate(match.settings.limits));
-      audited.chunks = [&](int64_t part) {
-        return FindChunk(database_, entry.summary.number, part);
-      };
-      OXO_ASSIGN_OR_RETURN(const bool any_opaque, Recount(audited));
-      OXO_RETURN_IF_ERROR(ReplayTranscript(audited, any_opaque, options_.data));
+      audited.chunks = chunks;
+      OXO_ASSIGN_OR_RETURN(const Recounted recount, Recount(audited));
+      OXO_RETURN_IF_ERROR(ReplayTranscript(audited, recount, options_.data));
     } else if (match.result.status != MatchStatus::kAborted) {
       OXO_RETURN_IF_ERROR(match.result.game.Validate(match.settings.limits));
       OXO_RETURN_IF_ERROR(ReplaySettings(audited, options_.data));
     }
+    OXO_RETURN_IF_ERROR(CheckDerivedFigures(match.result));
     for (const std::string& what : audited.unchecked) ++outcome_.unchecked[what];
     return CheckTerms(match, competition_);
   }
@@ -158,7 +191,6 @@ class Verifier {
   const VerifyOptions& options_;
   const std::function<void(const std::string&)>& report_;
   Competition competition_;
-  int64_t last_number_ = 0;
   Verification outcome_;
 };
 

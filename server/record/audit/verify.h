@@ -8,6 +8,7 @@
 #include <functional>
 #include <map>
 #include <string>
+#include <vector>
 
 #include "common/base/status.h"
 
@@ -18,8 +19,8 @@ struct VerifyOptions {
   std::string match = {};
   // A seal that was published earlier, and so must be in the chain. May be empty.
   std::string seal = {};
-  // Where a data file is now, if it has moved. May be empty.
-  std::string data = {};
+  // Where data files are now, if they have moved.
+  std::vector<std::string> data = {};
 };
 
 struct Verification {

@@ -1,5 +1,7 @@
 #include "server/record/ledger/entry.h"
 
+#include <tuple>
+
 #include "common/base/spec.h"
 #include "server/record/ledger/chain.h"
 
@@ -65,14 +67,20 @@ Status CheckAssignmentIsFree(Database& database, const MatchSummary& match) {
 }
 
 // Whether `entry` may be dropped, given that `stored` has its id and is kept.
-Status CheckRepeat(const Entry& entry, const Entry& stored) {
+StatusOr<AddOutcome> CheckRepeat(const Entry& entry, const Entry& stored) {
   const MatchSummary& match = entry.summary;
-  if (match.Replaceable()) return OkStatus();
+  if (match.Replaceable()) return AddOutcome::kAlreadyThere;
   if (!match.status || !stored.summary.status) {
     return Error(StatusCode::kAlreadyExists, "match {} is already {}", Printable(match.id),
                  stored.summary.StatusName());
   }
-  if (entry.result == stored.result) return OkStatus();
+  if (entry.result == stored.result) return AddOutcome::kAlreadyThere;
+  const auto run = [](const MatchSummary& m) {
+    return std::tie(m.learner, m.adversary, m.dim, m.planned_rounds, m.cell);
+  };
+  if (run(match) == run(stored.summary) && BuildOf(entry) != BuildOf(stored)) {
+    return AddOutcome::kPlayedByOtherBuild;
+  }
   const auto outcome = [](const MatchSummary& summary) {
     return summary.regret ? fmt::format("regret {}", *summary.regret)
                           : std::string(summary.StatusName());
@@ -127,8 +135,7 @@ StatusOr<AddOutcome> AddEntry(Database& database, Entry& entry) {
   OXO_ASSIGN_OR_RETURN(const std::optional<Entry> stored, FindEntry(database, match.id));
   if (stored &&
       (!stored->summary.Replaceable() || (match.status && entry.result == stored->result))) {
-    OXO_RETURN_IF_ERROR(CheckRepeat(entry, *stored));
-    return AddOutcome::kAlreadyThere;
+    return CheckRepeat(entry, *stored);
   }
   OXO_RETURN_IF_ERROR(CheckAssignmentIsFree(database, match));
   if (stored) {

@@ -8,6 +8,7 @@
 #include <string>
 #include <string_view>
 
+#include "server/record/ledger/build.h"
 #include "server/record/ledger/database.h"
 #include "server/record/ledger/record.h"
 
@@ -29,6 +30,8 @@ Entry EncodeEntry(const MatchSettings& settings, const MatchInfo& info, const Ma
                   std::optional<double> score);
 // Fails with kDataLoss if the JSON is not valid.
 StatusOr<StoredMatch> DecodeEntry(const Entry& entry);
+// The build that played the match. Empty if the entry does not say.
+Build BuildOf(const Entry& entry);
 
 // Visits the entries that `clause` ("WHERE ... ORDER BY ...") selects.
 enum class Detail { kSummary, kWhole };
@@ -42,11 +45,17 @@ StatusOr<std::optional<std::string>> FindAssignmentStatus(Database& database,
                                                           std::string_view assignment);
 
 // What AddEntry did.
-enum class AddOutcome { kAdded, kReplaced, kAlreadyThere };
+enum class AddOutcome {
+  kAdded,
+  kReplaced,
+  kAlreadyThere,
+  // Dropped: another build had played the same run to a different result, which is kept.
+  kPlayedByOtherBuild,
+};
 
 // Stores `entry` and sets its number. It takes the place of a Replaceable entry of the same id.
-// An ended match is sealed; one that brings nothing new is dropped; one that contradicts a stored
-// result is kFailedPrecondition. Any other clash of ids or assignments is kAlreadyExists.
+// An ended match is sealed; one that brings nothing new is dropped; one that contradicts a result
+// of its own build is kFailedPrecondition. Any other clash of ids or assignments is kAlreadyExists.
 StatusOr<AddOutcome> AddEntry(Database& database, Entry& entry);
 // Ends and seals the running match of this number and id. kAborted if it no longer runs.
 Status EndEntry(Database& database, const Entry& entry);

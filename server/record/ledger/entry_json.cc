@@ -29,8 +29,12 @@ std::string SettingsToJson(const MatchSettings& settings, const MatchInfo& info)
                         NameOf(info.allowance.feedback), info.allowance.queries_per_round);
   }
   if (!info.data.empty()) json += R"(,"data":)" + Dump(info.data);
+  if (!info.joined_data.empty()) json += R"(,"joined_data":)" + Dump(info.joined_data);
   if (!info.data_hash.empty()) json += R"(,"data_sha256":)" + Dump(info.data_hash);
-  return json + "}";
+  static const std::string kBuild =
+      fmt::format(R"(,"oxo_version":{},"platform":{}}})", Dump(ThisBuild().version),
+                  Dump(ThisBuild().platform));
+  return json + kBuild;
 }
 
 Party PartyNamed(const std::string& name) {
@@ -59,6 +63,7 @@ Status ReadSettings(const std::string& text, MatchSettings& settings, MatchInfo&
     info.allowance.queries_per_round = json.at("queries_per_round");
   }
   info.data = json.value("data", "");
+  info.joined_data = json.value("joined_data", info.joined_data);
   info.data_hash = json.value("data_sha256", "");
   return OkStatus();
 } catch (const Json::exception& error) {
@@ -97,6 +102,13 @@ Entry EncodeEntry(const MatchSettings& settings, const MatchInfo& info, const Ma
                       .queries = result.queries},
           .settings = SettingsToJson(settings, info),
           .result = StorableJson(result)};
+}
+
+Build BuildOf(const Entry& entry) try {
+  const Json json = Json::parse(entry.settings);
+  return {json.value("oxo_version", ""), json.value("platform", "")};
+} catch (const Json::exception&) {
+  return {};
 }
 
 StatusOr<StoredMatch> DecodeEntry(const Entry& entry) {

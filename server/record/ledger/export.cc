@@ -22,9 +22,15 @@ constexpr char kCsvHeader[] =
     "game_rounds,game_adversary_class,game_lipschitz,game_diameter,game_exp_concavity,game_"
     "smoothness,game_strong_convexity,game_hessian_lipschitz,game_curvature_ratio,game_margin,game_"
     "portfolio,entrant,"
-    "assignment,score,cell,data_sha256,started,ended";
+    "assignment,score,cell,data_sha256,started,ended,oxo_version,platform,game_value,warnings,"
+    "accuracy,net_wealth,turnover,annual_return,sharpe_ratio,max_drawdown,best_asset,"
+    "best_asset_wealth,game_fee,game_rounds_per_year";
 
-Json ToLine(const StoredMatch& match) {
+constexpr char kCurvesHeader[] =
+    "match_id,cell,learner,adversary,data_sha256,dim,rounds,seed,round,regret,comparator_gap,"
+    "regret_bound";
+
+Json ToLine(const StoredMatch& match, const Build& build) {
   const MatchSummary& summary = match.summary;
   Json json = ToJson(match.result);
   json["status"] = summary.StatusName();
@@ -39,18 +45,24 @@ Json ToLine(const StoredMatch& match) {
   const bool timed = summary.cell.empty();
   json["started"] = timed ? Json(FormatMillis(summary.started_ms)) : Json();
   json["ended"] = timed && summary.ended_ms ? Json(FormatMillis(*summary.ended_ms)) : Json();
+  json["oxo_version"] = OrNull(build.version);
+  json["platform"] = OrNull(build.platform);
   return json;
 }
 
 std::string Cell(const Json& line, const std::string& column) {
   if (!line.contains(column)) {
     const size_t split = column.find('_');
-    const Json& parent = line.at(column.substr(0, split));
-    return parent.is_null() ? "" : Cell(parent, column.substr(split + 1));
+    const auto parent = line.find(column.substr(0, split));
+    if (parent == line.end() || !parent->is_object()) return "";
+    return Cell(*parent, column.substr(split + 1));
   }
   const Json& value = line[column];
   if (value.empty()) return "";
-  if (value.is_array()) return CsvCell(absl::StrJoin(value.get<std::vector<std::string>>(), " "));
+  if (value.is_array()) {
+    const char* separator = column == "warnings" ? "; " : " ";
+    return CsvCell(absl::StrJoin(value.get<std::vector<std::string>>(), separator));
+  }
   return value.is_string() ? CsvCell(value.get<std::string>()) : Dump(value);
 }
 
@@ -72,14 +84,33 @@ Status WriteLine(std::string line, std::FILE* out) {
   return CheckWritten(std::fwrite(line.data(), 1, line.size(), out) == line.size());
 }
 
+Status WriteCurve(const StoredMatch& match, std::FILE* out) {
+  const MatchResult& result = match.result;
+  if (match.summary.status != MatchStatus::kFinished) return OkStatus();
+  const auto number = [](const auto& value) { return value ? Dump(*value) : ""; };
+  const std::string start =
+      fmt::format("{},{},{},{},{},{},{},{}", CsvCell(match.summary.id), CsvCell(match.summary.cell),
+                  CsvCell(result.learner), CsvCell(result.adversary), CsvCell(match.info.data_hash),
+                  match.summary.dim, result.rounds, number(result.seed));
+  for (const CurvePoint& point : result.curve) {
+    OXO_RETURN_IF_ERROR(
+        WriteLine(fmt::format("{},{},{},{},{}", start, point.round, Dump(point.regret),
+                              Dump(point.comparator_gap), number(point.regret_bound)),
+                  out));
+  }
+  return OkStatus();
+}
+
 }  // namespace
 
 Status Export(LedgerReader& ledger, ExportFormat format, std::FILE* out) {
   const bool csv = format == ExportFormat::kCsv;
-  if (csv) OXO_RETURN_IF_ERROR(WriteLine(kCsvHeader, out));
-  OXO_RETURN_IF_ERROR(ledger.ForEach(
-      [&](const StoredMatch& match) {
-        const Json line = ToLine(match);
+  const bool curves = format == ExportFormat::kCurves;
+  if (csv || curves) OXO_RETURN_IF_ERROR(WriteLine(csv ? kCsvHeader : kCurvesHeader, out));
+  OXO_RETURN_IF_ERROR(ledger.ForEachWithBuild(
+      [&](const StoredMatch& match, const Build& build) {
+        if (curves) return WriteCurve(match, out);
+        const Json line = ToLine(match, build);
         return WriteLine(csv ? ToCsv(line) : Dump(line), out);
       },
       LedgerReader::kByCell));

@@ -7,9 +7,11 @@
 
 namespace oxo {
 
-enum class ExportFormat { kJsonLines, kCsv };
+// kCurves is CSV with a row for each point of each finished match's regret curve.
+enum class ExportFormat { kJsonLines, kCsv, kCurves };
 
-// Ledgers that hold the same runs of a sweep give the same bytes, however they were filled.
+// Ledgers that hold the same runs of a sweep, from one build, give the same bytes, however they
+// were filled.
 Status Export(LedgerReader& ledger, ExportFormat format, std::FILE* out);
 
 }  // namespace oxo

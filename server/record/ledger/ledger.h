@@ -54,8 +54,9 @@ class Ledger {
 
   // Queues a match that is over, without a transcript; it is committed within a second. For a run
   // that failed, pass an AbortedResult. It takes the place of a Replaceable match of the same id.
-  // If the id belongs to any other match, the new one is dropped when it has the same result or is
-  // Replaceable itself, and is otherwise an error. Fails if an earlier queued write has failed.
+  // If the id belongs to any other match, the new one is dropped when it has the same result, is
+  // Replaceable itself or comes from another build, and is otherwise an error. Fails if an earlier
+  // queued write has failed.
   Status Add(const MatchSettings& settings, const MatchInfo& info, const MatchResult& result,
              std::optional<double> score = std::nullopt);
   // Waits until all that was queued is on disk, or returns the first error.

@@ -50,7 +50,8 @@ Status MergeEntry(Database& input, const Entry& entry, Database& output, MergeCo
     OXO_RETURN_IF_ERROR(AbortRunningMatch(output, entry.summary.id));
   }
   OXO_ASSIGN_OR_RETURN(const AddOutcome outcome, AddEntry(output, copy));
-  if (outcome == AddOutcome::kAlreadyThere) {
+  if (outcome == AddOutcome::kPlayedByOtherBuild) ++counts.other_build;
+  if (outcome == AddOutcome::kAlreadyThere || outcome == AddOutcome::kPlayedByOtherBuild) {
     ++counts.already_there;
     return OkStatus();
   }

@@ -20,7 +20,10 @@ StatusOr<StoredMatch> DecodeForAudience(const Database& database, Entry& entry, 
   OXO_ASSIGN_OR_RETURN(StoredMatch match, DecodeEntry(entry));
   const bool running = !match.summary.status;
   if (running) match.result.verdict.reset();
-  if (audience == Audience::kPublic) match.info.data.clear();
+  if (audience == Audience::kPublic) {
+    match.info.data.clear();
+    match.info.joined_data.clear();
+  }
   if (running || (audience == Audience::kPublic && under_embargo)) {
     Withhold(match.result);
     match.settings.seed = 0;
@@ -132,13 +135,28 @@ StatusOr<StoredMatch> LedgerReader::Get(std::string_view id) {
 }
 
 Status LedgerReader::ForEach(const std::function<Status(const StoredMatch&)>& visit, Order order) {
+  return ForEachWithBuild(
+      [&](const StoredMatch& match, const Build& /*build*/) { return visit(match); }, order);
+}
+
+// A query for each match, so that a slow visitor holds no lock.
+Status LedgerReader::ForEachWithBuild(
+    const std::function<Status(const StoredMatch&, const Build&)>& visit, Order order) {
   OXO_ASSIGN_OR_RETURN(const bool under_embargo, UnderEmbargo());
-  return SelectEntries(
-      *database_, Detail::kWhole, ClauseOf(order), {}, [&](Entry& entry) -> Status {
-        OXO_ASSIGN_OR_RETURN(const StoredMatch match,
-                             DecodeForAudience(*database_, entry, audience_, under_embargo));
-        return visit(match);
-      });
+  std::vector<std::string> ids;
+  OXO_RETURN_IF_ERROR(database_->Query(fmt::format("SELECT id FROM matches {}", ClauseOf(order)),
+                                       {}, [&](const Row& row) {
+                                         ids.push_back(row.Text(0));
+                                         return OkStatus();
+                                       }));
+  for (const std::string& id : ids) {
+    OXO_ASSIGN_OR_RETURN(std::optional<Entry> entry, FindEntry(*database_, id));
+    if (!entry) continue;
+    OXO_ASSIGN_OR_RETURN(const StoredMatch match,
+                         DecodeForAudience(*database_, *entry, audience_, under_embargo));
+    OXO_RETURN_IF_ERROR(visit(match, BuildOf(*entry)));
+  }
+  return OkStatus();
 }
 
 Status LedgerReader::ForEachSummary(const std::function<Status(const MatchSummary&)>& visit,

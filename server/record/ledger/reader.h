@@ -9,14 +9,15 @@
 #include <string_view>
 #include <vector>
 
+#include "server/record/ledger/build.h"
 #include "server/record/ledger/record.h"
 
 namespace oxo {
 
 class Database;
 
-// Nobody is shown the seeds of a running match. The public is not shown a data file's path, nor,
-// until the ledger's competition closes, what Withhold clears.
+// Nobody is shown the seeds of a running match. The public is not shown the paths of data files,
+// nor, until the ledger's competition closes, what Withhold clears.
 enum class Audience { kOwner, kPublic };
 
 // Newest first. For the next page, set `before` to the last `number` of this one.
@@ -58,6 +59,8 @@ class LedgerReader {
   // These hold one match, or one chunk, in memory, and stop at the visitor's first error. A visitor
   // may call Get. Summaries are far quicker to read than whole matches.
   Status ForEach(const std::function<Status(const StoredMatch&)>& visit, Order order = kByNumber);
+  Status ForEachWithBuild(const std::function<Status(const StoredMatch&, const Build&)>& visit,
+                          Order order);
   Status ForEachSummary(const std::function<Status(const MatchSummary&)>& visit,
                         Order order = kByNumber);
   Status ForEachChunk(const MatchSummary& match,

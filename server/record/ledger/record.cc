@@ -32,6 +32,13 @@ void WithholdSeeds(MatchResult& result) {
 void Withhold(MatchResult& result) {
   WithholdSeeds(result);
   result.comparator_point.clear();
+  // These tell of a game's data, or of how a learner answered it.
+  result.warnings.clear();
+  result.next_weights.clear();
+  result.assets.clear();
+  result.best_asset.reset();
+  result.best_asset_wealth.reset();
+  result.wealth_curve.clear();
   if (result.verdict) {
     result.verdict->message = "the details are withheld until the competition closes";
     result.verdict->witness.clear();

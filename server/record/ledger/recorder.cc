@@ -80,7 +80,9 @@ Status Recorder::OnRound(const RoundRecord& record) {
   if (settings_.answers_for_limits != Party::kServer &&
       posted_bytes_ + std::ssize(buffer_) > transcript_mib_ * kMebibyte) {
     buffer_.resize(before);
-    return Forfeit(settings_.answers_for_limits, rule::kLimit,
+    // A transcript holds the moves of both sides, so of two remote sides neither is charged.
+    return Forfeit(settings_.two_remote_sides ? Party::kServer : settings_.answers_for_limits,
+                   rule::kLimit,
                    fmt::format("the transcript would pass the limit of {} MiB "
                                "(--max-transcript-mib)",
                                transcript_mib_));

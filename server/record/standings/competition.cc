@@ -41,6 +41,12 @@ Status Competition::CheckOpen(int64_t now_ms) const {
   return OkStatus();
 }
 
+bool ScoredAlike(Game a, const Game& b) {
+  a.rounds_per_year = b.rounds_per_year;
+  a.classification = b.classification;
+  return a == b;
+}
+
 std::optional<double> ScoreOf(const MatchResult& result, Party track) {
   if (result.status == MatchStatus::kForfeited) return track == Party::kAdversary ? -1 : 1;
   if (result.status == MatchStatus::kAborted || !result.regret) return std::nullopt;

@@ -62,6 +62,10 @@ struct Competition {
   Status CheckOpen(int64_t now_ms) const;
 };
 
+// Whether two games give the same scores. They may differ in what only adds figures to a result,
+// which release 0.1.0 did not store.
+bool ScoredAlike(Game a, const Game& b);
+
 // With r = regret / (G D sqrt(T)), the score is r / (1 + |r|). The organiser fixes G, D and T, so
 // an entrant cannot rescale it. A forfeit takes the end of [-1, 1] that is worse than any finished
 // match for the entrant's `track`. An aborted match has no score.

@@ -85,7 +85,9 @@ std::optional<std::string> ChangeOfRules(const Competition& before, const Compet
   for (const auto& [id, pairing] : before.pairings) {
     const auto found = after.pairings.find(id);
     if (found == after.pairings.end()) return id + " is gone";
-    if (PairingToJson(pairing) != PairingToJson(found->second)) {
+    Pairing now = found->second;
+    if (ScoredAlike(now.game, pairing.game)) now.game = pairing.game;
+    if (PairingToJson(pairing) != PairingToJson(now)) {
       return "the game " + pairing.game_name + " differs";
     }
   }

@@ -181,6 +181,10 @@ TEST_F(LedgerTest, ARemoteSideForfeitsPastTheTranscriptLimit) {
   const Status status = PlayRounds(*Must(ledger->Begin(remote, kGame)), 20'000);
   EXPECT_TRUE(FailsWith(status, "--max-transcript-mib"));
   EXPECT_EQ(VerdictOf(status).value_or(Verdict{}).party, Party::kAdversary);
+  remote.match_id = "both";
+  remote.two_remote_sides = true;
+  const Status shared = PlayRounds(*Must(ledger->Begin(remote, kGame)), 20'000);
+  EXPECT_EQ(VerdictOf(shared).value_or(Verdict{.party = Party::kLearner}).party, Party::kServer);
 }
 
 TEST_F(LedgerTest, OneOfManyRacersGetsAnAssignment) {
@@ -238,6 +242,32 @@ TEST_F(LedgerTest, ThePublicSeesNoSeedUntilTheCompetitionCloses) {
   EXPECT_EQ(Must(Reader()->Get("a")).result.seed, 7);
   ASSERT_TRUE(IsOk(close_at(NowMillis())));
   EXPECT_EQ(Must(Reader(Audience::kPublic)->Get("a")).result.seed, 7);
+}
+
+TEST_F(LedgerTest, ThePublicLearnsNothingOfAnOpenCompetitionsData) {
+  const auto ledger = Must(Ledger::Open(path_));
+  ASSERT_TRUE(IsOk(ledger->Change([](Database& database) {
+    return SealCompetitionRecord(database, {"{}", std::nullopt});
+  })));
+  MatchResult bare = Finished(Settings("a"));
+  MatchResult result = bare;
+  result.warnings = {"the gradients were tiny"};
+  result.next_weights = {1, 0};
+  result.assets = {"A", "B"};
+  result.best_asset = 0;
+  result.best_asset_wealth = 2;
+  result.wealth_curve = {{1, 1, 1, 1, 2}};
+  ASSERT_TRUE(IsOk(ledger->Add(Settings("a"), {.data = "/a", .joined_data = {"/b"}}, result)));
+  ASSERT_TRUE(IsOk(ledger->Flush()));
+
+  const StoredMatch owned = Must(Reader()->Get("a"));
+  EXPECT_EQ(owned.result, result);
+  EXPECT_EQ(owned.info.joined_data, std::vector<std::string>{"/b"});
+  const StoredMatch shown = Must(Reader(Audience::kPublic)->Get("a"));
+  WithholdSeeds(bare);
+  bare.comparator_point.clear();
+  EXPECT_EQ(shown.result, bare);
+  EXPECT_TRUE(shown.info.data.empty() && shown.info.joined_data.empty());
 }
 
 TEST_F(LedgerTest, AMergeCanBeRepeatedAndPrefersAResultToAFailure) {
