@@ -82,9 +82,11 @@ class Simulator::Engine {
   StatusOr<Certificate> Product(const EstimateTask& task, std::optional<double> error,
                                 Shots shots) {
     OXO_RETURN_IF_ERROR(TrueSlopes(task, shots[0]));
+    Certificate certificate = Certify(Backend::kProduct, task, error);
+    certificate.true_slope = Norm(shots[0]);
     for (size_t i = 1; i < shots.count; ++i) std::ranges::copy(shots[0], shots[i].begin());
     MeasureProduct(task.circuit, random_, {shots.first, shots.count * shots.dim});
-    return Certify(Backend::kProduct, task, error);
+    return certificate;
   }
 
   StatusOr<Certificate> Ridge(const EstimateTask& task, double tolerance, Shots shots) {

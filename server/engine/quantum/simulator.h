@@ -24,6 +24,8 @@ struct Certificate {
   int64_t qubits = 0;
   // Bounds the total variation distance from the real circuit. Absent: unknown.
   std::optional<double> error;
+  // With kProduct, the norm of the true gradient or Hessian that it measured.
+  double true_slope = 0;
 };
 
 // Refuses, with the reason and what would work, a query that no loss of this size could make

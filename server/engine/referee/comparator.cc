@@ -5,7 +5,7 @@
 #include <limits>
 
 #include "common/geometry/projection.h"
-#include "server/engine/referee/total_loss.h"
+#include "server/engine/referee/black_box.h"
 
 namespace oxo {
 namespace {
@@ -17,8 +17,10 @@ constexpr size_t kNewtonFirstDim = 128;
 // A Hessian is used again if its step shrank the gap to at most this share.
 constexpr double kQuickProgress = 0.02;
 constexpr double kTemperatureRatio = 0.1;
-// The most tangent planes of a black box that are kept.
-constexpr size_t kMaxCuts = 400;
+constexpr double kSmoothTolerance = 1e-9;
+constexpr double kKinkedTolerance = 1e-6;
+
+size_t MostBlackBoxSamples(size_t dim) { return 30 + 4 * dim; }
 
 struct Iterate {
   Vector point;
@@ -51,13 +53,12 @@ void UpdateSecant(Matrix& hessian, View step, View change) {
 // One minimisation. Every point that it tries tightens an upper and a lower bound on the minimum.
 class Comparator::Search {
  public:
-  Search(Comparator& owner, Objective& objective, double constant, double tolerance)
+  Search(Comparator& owner, Objective& objective, Target target)
       : owner_(owner),
         set_(owner.set_),
         objective_(objective),
         kind_(objective.kind()),
-        constant_(constant),
-        tolerance_(tolerance),
+        target_(target),
         gradient_steps_(set_.dim() > kNewtonFirstDim ? set_.dim() : 0) {}
 
   StatusOr<Optimum> Run(double spread) {
@@ -71,22 +72,15 @@ class Comparator::Search {
         OXO_RETURN_IF_ERROR(DescendAtFallingTemperatures(hot, spread, /*thorough=*/true));
     } else {
       OXO_ASSIGN_OR_RETURN(current_, Evaluate(owner_.start_));
-      OXO_RETURN_IF_ERROR(
-          Descend(kind_ == Objective::kSmooth ? 200 : 100 + 20 * cut_dim()).status());
-      if (kind_ == Objective::kBlackBox) OXO_RETURN_IF_ERROR(CutPlanes(spread));
+      OXO_RETURN_IF_ERROR(Descend(200).status());
     }
     owner_.start_ = best_;
     return Optimum{best_, upper_, Gap(), Converged()};
   }
 
  private:
-  size_t cut_dim() const { return std::min<size_t>(set_.dim(), 20); }
-  // A large constant must not loosen the target, or it would blur the regret.
-  double Target() const {
-    return tolerance_ * std::max(1.0, std::min(std::abs(upper_), std::abs(upper_ + constant_)));
-  }
   double Gap() const { return std::max(upper_ - lower_, 0.0) + rounding_; }
-  bool Converged() const { return !best_.empty() && Gap() <= Target(); }
+  bool Converged() const { return !best_.empty() && Gap() <= target_.At(upper_); }
 
   StatusOr<Iterate> Evaluate(Vector point) {
     OXO_RETURN_IF_ERROR(owner_.proceed_());
@@ -105,10 +99,7 @@ class Comparator::Search {
       if (smooth) lower_ = sample.value - gap;
     }
     if (!smooth) lower_ = std::max(lower_, sample.minorant - gap);
-    if (kind_ == Objective::kBlackBox) {
-      if (cuts_.size() == kMaxCuts) cuts_.erase(cuts_.begin());
-      cuts_.push_back({Link::kLinear, sample.gradient, sample.value - Dot(sample.gradient, point)});
-    }
+    ++samples_;
     return Iterate{std::move(point), std::move(sample), gap};
   }
 
@@ -199,6 +190,8 @@ class Comparator::Search {
     for (size_t i = 0; i < iterations;) {
       const double smoothing_error = current_.sample.value - current_.sample.minorant;
       if (Converged() || current_.gap <= 0.01 * smoothing_error) return true;
+      // At a kink a descent makes little headway, and cutting planes use the samples better.
+      if (kind_ == Objective::kBlackBox && samples_ > MostBlackBoxSamples(set_.dim())) return false;
       OXO_ASSIGN_OR_RETURN(const Vector goal, MinimiseModel());
       OXO_ASSIGN_OR_RETURN(const bool moved, LineSearch(goal));
       if (gradient_steps_ > 0) {
@@ -230,30 +223,11 @@ class Comparator::Search {
     return OkStatus();
   }
 
-  // Kelley's method. At a kink no one tangent plane is nearly flat, but the planes that the descent
-  // left around it bound the minimum together.
-  Status CutPlanes(double spread) {
-    for (size_t i = 0; i < 10 + 2 * cut_dim() && !Converged(); ++i) {
-      TotalLoss planes(set_.dim(), owner_.memory_);
-      OXO_RETURN_IF_ERROR(planes.Add({.maxima = {{cuts_}}}));
-      Comparator inner(set_, owner_.memory_, owner_.proceed_);
-      inner.start_ = best_;
-      OXO_ASSIGN_OR_RETURN(Optimum least,
-                           Search(inner, planes, constant_, tolerance_ / 4).Run(spread));
-      lower_ = std::max(lower_, least.value - least.gap);
-      if (!Converged()) OXO_RETURN_IF_ERROR(Evaluate(std::move(least.point)).status());
-      // A matrix fitted to a kink would mislead the next search.
-      owner_.secant_hessian_ = {};
-    }
-    return OkStatus();
-  }
-
   Comparator& owner_;
   const DecisionSet& set_;
   Objective& objective_;
   const Objective::Kind kind_;
-  const double constant_;
-  const double tolerance_;
+  const Target target_;
 
   // Barzilai-Borwein steps left to take before Newton's, and their estimate of the curvature.
   size_t gradient_steps_;
@@ -263,7 +237,7 @@ class Comparator::Search {
   double last_newton_gap_ = 0;
   double temperature_ = 0;
   Iterate current_;
-  std::vector<Ridge> cuts_;
+  size_t samples_ = 0;
 
   Vector best_;
   double upper_ = kInfinity;
@@ -276,9 +250,32 @@ Comparator::Comparator(const DecisionSet& set, MemoryAccount& memory,
                        std::function<Status()> proceed)
     : set_(set), memory_(memory), proceed_(std::move(proceed)), start_(set.centre()) {}
 
-StatusOr<Optimum> Comparator::Minimise(Objective& objective, double constant, double spread) {
-  const double tolerance = objective.kind() == Objective::kSmooth ? 1e-9 : 1e-6;
-  return Search(*this, objective, constant, tolerance).Run(spread);
+StatusOr<Optimum> Comparator::Minimise(Objective& objective, double constant, double spread,
+                                       int64_t rounds) {
+  const Target target = {
+      objective.kind() == Objective::kSmooth ? kSmoothTolerance : kKinkedTolerance, constant,
+      spread * static_cast<double>(rounds)};
+  return Search(*this, objective, target).Run(spread);
+}
+
+StatusOr<Optimum> Comparator::Minimise(OpaqueSum& sum, double constant, double spread,
+                                       int64_t rounds, bool thorough) {
+  if (charged_for_cuts_ == 0) {
+    OXO_RETURN_IF_ERROR(memory_.Charge(BlackBox::Bytes(set_.dim()), "the comparator's cuts"));
+    charged_for_cuts_ = BlackBox::Bytes(set_.dim());
+  }
+  BlackBox box(set_, sum, proceed_,
+               {kKinkedTolerance, constant, spread * static_cast<double>(rounds)});
+  OXO_RETURN_IF_ERROR(box.Survey(start_));
+  OXO_RETURN_IF_ERROR(Search(*this, box, box.target()).Run(spread).status());
+  if (!box.optimum().converged) {
+    // A matrix fitted to a kink would mislead the next search.
+    secant_hessian_ = {};
+    OXO_RETURN_IF_ERROR(box.CutPlanes(thorough));
+  }
+  Optimum optimum = box.optimum();
+  start_ = optimum.point;
+  return optimum;
 }
 
 }  // namespace oxo

@@ -4,6 +4,8 @@
 #include <cmath>
 
 #include "common/game/verdict.h"
+#include "common/geometry/interior.h"
+#include "common/loss/inside_piece.h"
 #include "server/engine/referee/witness_search.h"
 
 namespace oxo {
@@ -51,6 +53,19 @@ Status DomainForfeit(const Loss& loss, const Game& game) {
                  "a ridge touches the edge of its domain at the margin; declare a smaller margin");
 }
 
+// A huge weight could bring back a slope that underflows in the closed forms.
+double LargestWeight(const Loss& loss) {
+  double largest = 0;
+  for (const Ridge& ridge : loss.ridges) largest = std::max(largest, ridge.weight);
+  for (const Quadratic& quadratic : loss.quadratics) largest = std::max(largest, quadratic.weight);
+  for (const Maximum& maximum : loss.maxima) {
+    for (const Ridge& piece : maximum.pieces) {
+      largest = std::max(largest, maximum.weight * piece.weight);
+    }
+  }
+  return largest;
+}
+
 bool AtMost(std::optional<double> proved, std::optional<double> declared) {
   return !declared || (proved && *proved <= *declared * (1 + kRounding));
 }
@@ -70,12 +85,32 @@ Status CheckMagnitude(double magnitude, const Game& game) {
                              magnitude, most));
 }
 
+bool IsTooSteep(View gradient, const Game& game) {
+  return !(Norm(gradient) <= game.constants.lipschitz * (1 + 1e-7));
+}
+
+Status StepOffWall(const Loss& loss, const Game& game, Vector& decision) {
+  if (!MayHaveWall(loss)) return OkStatus();
+  Vector gradient(decision.size());
+  loss.Gradient(decision, gradient);
+  if (!IsTooSteep(gradient, game)) return OkStatus();
+  Vector inside = MoveInside(game.set, decision);
+  const double saving = loss.Value(decision) - loss.Value(inside);
+  if (saving > game.constants.lipschitz * Distance(decision, inside)) decision = inside;
+  // No move leaves a wall along the simplex's own plane, which rounding crosses everywhere.
+  loss.Gradient(inside, gradient);
+  return CheckMagnitude(Norm(gradient) * game.set.Diameter(), game);
+}
+
 StatusOr<bool> CheckLoss(const Loss& loss, const Game& game, const Limits& limits, View decision,
                          Random& random) {
   OXO_RETURN_IF_ERROR(CheckForm(loss, game, limits));
   if (!DefinedOn(loss, game.set, game.margin)) return DomainForfeit(loss, game);
-  if (std::abs(loss.constant) > 1e100) {
+  if (std::abs(loss.constant) > kLargestNumber) {
     return Forfeit(Party::kAdversary, rule::kLimit, "the loss's constant is past 1e100 in size");
+  }
+  if (LargestWeight(loss) > kLargestNumber) {
+    return Forfeit(Party::kAdversary, rule::kLimit, "a term's weight is past 1e100");
   }
 
   const Constants proved = ProveConstants(loss, game.set);

@@ -70,8 +70,8 @@ class Match {
     }
     result_.adversary_seed = settings_.adversary_seed;
     result_.learner_loss = scorer_.learner_loss();
-    oracle_.Report(result_);
     result_.warnings = learner_.Warnings();
+    oracle_.Report(result_);
     if (status.ok()) {
       result_.status = MatchStatus::kFinished;
       result_.certified = !any_opaque_;
@@ -214,7 +214,7 @@ class Match {
         waiting_.push_back(std::move(handle));
       }
     }
-    return settings_.probe_opaque ? audit_.Pin(ids) : OkStatus();
+    return settings_.probe_opaque ? audit_.AskAtAnchors(ids) : OkStatus();
   }
 
   Status Reject(const Handle& handle, Status status) const {
@@ -235,6 +235,9 @@ class Match {
     const StatusOr<bool> proved = CheckLoss(loss, game_, settings_.limits, decision_, random_);
     if (!proved.ok()) return Reject(handle, proved.status());
     all_proved_ &= *proved;
+    if (Status wall = StepOffWall(loss, game_, decision_); !wall.ok()) {
+      return Reject(handle, std::move(wall));
+    }
 
     const double constant = std::exchange(loss.constant, 0);
     const double variable = loss.Value(decision_);
@@ -261,17 +264,18 @@ class Match {
     OXO_RETURN_IF_ERROR(Commit(opaque.id));
     any_opaque_ = true;
     OpaqueFunction function(channel_, opaque, context_.memory, !context_.observers.empty());
-    OXO_ASSIGN_OR_RETURN(const Vector paid, function.Values(Matrix(decision_, game_.dim())));
+    OXO_ASSIGN_OR_RETURN(const Answer paid, function.Pay(decision_));
     if (settings_.probe_opaque) {
-      OXO_RETURN_IF_ERROR(audit_.Played(round_, opaque, decision_, paid[0]));
-      function.set_listener([this](const Answer& answer) { return audit_.Overheard(answer); });
+      OXO_RETURN_IF_ERROR(audit_.RecordPayment(round_, opaque, paid.point, paid.value));
+      function.set_listener(
+          [this](const Answer& answer) { return audit_.CheckLearnerAnswer(answer); });
     }
-    oracle_.Open(function, paid[0]);
+    oracle_.Open(function, paid.value);
     OXO_RETURN_IF_ERROR(UpdateLearner());
     result_.simulator_evaluations += function.evaluations() - 1 - oracle_.round_points();
-    OXO_RETURN_IF_ERROR(Record(handle, paid[0], function.calls()));
-    scorer_.Pay(paid[0], 0);
-    TrackFigures(nullptr, paid[0]);
+    OXO_RETURN_IF_ERROR(Record(handle, paid.value, function.calls()));
+    scorer_.Pay(paid.value, 0);
+    TrackFigures(nullptr, paid.value);
     return OkStatus();
   }
 

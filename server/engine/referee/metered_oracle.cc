@@ -1,8 +1,12 @@
 #include "server/engine/referee/metered_oracle.h"
 
 #include <algorithm>
+#include <utility>
 
+#include "common/geometry/interior.h"
+#include "common/loss/inside_piece.h"
 #include "server/engine/learners/semidefinite.h"
+#include "server/engine/referee/loss_checks.h"
 
 namespace oxo {
 
@@ -27,11 +31,15 @@ Status CheckLearnerPoint(std::string_view what, View x, const DecisionSet& set, 
 
 MeteredOracle::MeteredOracle(const Game& game, Allowance allowance, uint64_t seed,
                              const Limits& limits, MemoryAccount& memory)
-    : game_(game), allowance_(allowance), simulator_(seed, limits, memory) {}
+    : game_(game), allowance_(allowance), simulator_(seed, limits, memory) {
+  Random random(seed, "oracle");
+  interior_ = game.set.RandomPoint(random);
+}
 
 void MeteredOracle::Open(Function& loss, double paid) {
   loss_ = &loss;
   paid_ = paid;
+  ++round_;
   round_queries_ = 0;
   round_points_ = 0;
 }
@@ -41,6 +49,17 @@ void MeteredOracle::Report(MatchResult& result) const {
   result.qubits = qubits_;
   if (qubits_ && simulation_error_) result.simulation_error = std::min(*simulation_error_, 1.0);
   for (const Backend backend : backends_) result.backends.emplace_back(NameOf(backend));
+  if (!first_wall_round_) return;
+  bool withdrawn = std::exchange(result.regret_bound, std::nullopt).has_value();
+  for (CurvePoint& point : result.curve) {
+    if (point.round < *first_wall_round_) continue;
+    withdrawn |= std::exchange(point.regret_bound, std::nullopt).has_value();
+  }
+  if (!withdrawn) return;
+  result.warnings.push_back(fmt::format(
+      "no regret bound is given from round {} on: an estimate there read the loss just outside the "
+      "decision set, where it does not keep the declared constants",
+      *first_wall_round_));
 }
 
 Status MeteredOracle::Charge(std::string_view what, std::initializer_list<Feedback> allowed,
@@ -81,6 +100,63 @@ Status MeteredOracle::RecordCertificate(const StatusOr<Certificate>& certificate
   return OkStatus();
 }
 
+// Any subgradient of length at most G suits a learner, so the loss's own is replaced only if
+// longer.
+std::optional<MeteredOracle::StandIn> MeteredOracle::StandInAt(View x, bool hessian) const {
+  const Loss* loss = loss_->described();
+  const DecisionSet& set = game_.set;
+  if (loss == nullptr || !MayHaveWall(*loss) || !set.Contains(x)) return std::nullopt;
+  Vector gradient(x.size());
+  loss->Gradient(x, gradient);
+  const bool steep = IsTooSteep(gradient, game_);
+  if (!steep && !hessian) return std::nullopt;
+  Vector point = set.Project(x);
+  std::optional<Loss> piece = InsidePiece(*loss, set, point, interior_);
+  if (piece) piece->Gradient(point, gradient);
+  if (piece && !IsTooSteep(gradient, game_)) return StandIn{*std::move(piece), std::move(point)};
+  if (!steep) return std::nullopt;
+  // A smooth wall can be too thin for rounding to resolve.
+  point = MoveInside(set, x);
+  return StandIn{InsidePiece(*loss, set, point, interior_).value_or(*loss), std::move(point)};
+}
+
+bool MeteredOracle::MetWall(View x, const QuantumQuery& query, bool hessian,
+                            const Certificate& certificate) const {
+  const Loss* loss = loss_->described();
+  const Constants& declared = game_.constants;
+  if (certificate.backend == Backend::kProduct) {
+    // A slope past the circuit's range wraps round, so the learner cannot see that it was steep.
+    return !hessian && certificate.true_slope > declared.lipschitz * (1 + 1e-6) &&
+           !game_.set.Contains(x);
+  }
+  if (loss == nullptr) return false;
+  Vector gradient(x.size());
+  loss->Gradient(x, gradient);
+  if (Norm(gradient) > declared.lipschitz * (1 + 1e-6)) return true;
+  // The other backends read the whole grid, on which Lemma 1 needs the declared curvature.
+  const CubeBounds bounds = BoundsOnCube(*loss, x, query.circuit.radius / 2);
+  const auto promised = hessian ? declared.hessian_lipschitz : declared.smoothness;
+  const auto found = hessian ? bounds.hessian_lipschitz : bounds.smoothness;
+  return promised && !(found && *found <= 2 * *promised);
+}
+
+template <typename Estimate>
+Status MeteredOracle::Simulate(View x, const QuantumQuery& query, bool hessian,
+                               const Estimate& estimate) {
+  OXO_RETURN_IF_ERROR(CheckPoint(x));
+  if (const std::optional<StandIn> stand_in = StandInAt(x, hessian)) {
+    // A real circuit would see the wall on part of its grid.
+    simulation_error_.reset();
+    DescribedFunction function(stand_in->loss);
+    return RecordCertificate(estimate(function, stand_in->point));
+  }
+  const StatusOr<Certificate> certificate = estimate(*loss_, x);
+  if (certificate.ok() && !first_wall_round_ && MetWall(x, query, hessian, *certificate)) {
+    first_wall_round_ = round_;
+  }
+  return RecordCertificate(certificate);
+}
+
 double MeteredOracle::Paid() {
   if (allowance_.feedback == Feedback::kBandit && round_queries_ == 0) {
     ++round_queries_;
@@ -102,7 +178,8 @@ Status MeteredOracle::Gradient(View x, MutableView out) {
       "a gradient", {Feedback::kGradients, Feedback::kHessians, Feedback::kQuantumHessians}, 1));
   OXO_RETURN_IF_ERROR(CheckPoint(x));
   if (const Loss* described = loss_->described()) {
-    described->Gradient(x, out);
+    const std::optional<StandIn> stand_in = StandInAt(x, false);
+    stand_in ? stand_in->loss.Gradient(stand_in->point, out) : described->Gradient(x, out);
     return OkStatus();
   }
   ++round_points_;
@@ -114,26 +191,34 @@ Status MeteredOracle::Gradient(View x, MutableView out) {
 StatusOr<Matrix> MeteredOracle::Hessian(View x) {
   OXO_RETURN_IF_ERROR(Charge("a Hessian", {Feedback::kHessians}, 1));
   OXO_RETURN_IF_ERROR(CheckPoint(x));
+  if (const std::optional<StandIn> stand_in = StandInAt(x, true)) {
+    return stand_in->loss.Hessian(stand_in->point);
+  }
   OXO_ASSIGN_OR_RETURN(Matrix hessian, loss_->Hessian(x));
+  if (loss_->described() != nullptr) return hessian;
+  // An opaque loss's differences reach outside K.
+  for (size_t i = 0; i < x.size() && game_.constants.smoothness && !first_wall_round_; ++i) {
+    if (hessian(i, i) > 1.01 * *game_.constants.smoothness) first_wall_round_ = round_;
+  }
   // Differences of an opaque loss may curve downwards, through rounding or by design. That would
   // break the learner's matrix, and have the match aborted.
-  if (loss_->described() == nullptr) hessian = NearestSemidefinite(hessian);
-  return hessian;
+  return NearestSemidefinite(hessian);
 }
 
 Status MeteredOracle::QuantumGradient(View x, const QuantumQuery& query, MutableView out) {
   OXO_RETURN_IF_ERROR(Charge("a quantum gradient", {Feedback::kQuantum, Feedback::kQuantumHessians},
                              kQueriesPerEstimate));
-  OXO_RETURN_IF_ERROR(CheckPoint(x));
-  return RecordCertificate(simulator_.Gradient(*loss_, x, query, out));
+  return Simulate(x, query, false,
+                  [&](Function& f, View at) { return simulator_.Gradient(f, at, query, out); });
 }
 
 StatusOr<Matrix> MeteredOracle::QuantumHessian(View x, const QuantumQuery& query) {
   OXO_RETURN_IF_ERROR(Charge("a quantum Hessian", {Feedback::kQuantumHessians},
                              kQueriesPerEstimate * static_cast<int64_t>(game_.dim())));
-  OXO_RETURN_IF_ERROR(CheckPoint(x));
-  Matrix hessian(x.size(), x.size());
-  OXO_RETURN_IF_ERROR(RecordCertificate(simulator_.Hessian(*loss_, x, query, hessian)));
+  Matrix hessian;
+  OXO_RETURN_IF_ERROR(Simulate(x, query, true, [&](Function& f, View at) {
+    return simulator_.Hessian(f, at, query, hessian);
+  }));
   return hessian;
 }
 

@@ -21,7 +21,9 @@ class MeteredOracle final : public Oracle {
   int64_t round_queries() const { return round_queries_; }
   // The points of this round that the learner itself asked for.
   int64_t round_points() const { return round_points_; }
-  // Writes the match's queries, qubits, backends and simulation error.
+  // Writes the match's queries, qubits, backends and simulation error. If an answer broke a
+  // constant that the learner's theorem needs outside K too, it removes the regret bounds and adds
+  // a warning.
   void Report(MatchResult& result) const;
 
   double Paid() override;
@@ -32,6 +34,21 @@ class MeteredOracle final : public Oracle {
   StatusOr<Matrix> QuantumHessian(View x, const QuantumQuery& query) override;
 
  private:
+  // What stands in for a described loss at a point of K where its own derivatives are a wall's.
+  struct StandIn {
+    Loss loss;
+    Vector point;
+  };
+
+  // Absent if the loss's own gradient at x will do, and with `hessian` its Hessian too.
+  std::optional<StandIn> StandInAt(View x, bool hessian) const;
+  // Calls estimate(function, point) on the loss or its stand-in, and records the certificate.
+  template <typename Estimate>
+  Status Simulate(View x, const QuantumQuery& query, bool hessian, const Estimate& estimate);
+  // Whether an estimate rested on a part of the loss, outside K, that breaks the declared
+  // constants.
+  bool MetWall(View x, const QuantumQuery& query, bool hessian,
+               const Certificate& certificate) const;
   Status Charge(std::string_view what, std::initializer_list<Feedback> allowed, int64_t queries);
   Status CheckPoint(View x) const;
   // Adds a simulated estimate to the match's totals, or turns its error into the match's.
@@ -40,8 +57,12 @@ class MeteredOracle final : public Oracle {
   const Game& game_;
   const Allowance allowance_;
   Simulator simulator_;
+  // A point of K in general position.
+  Vector interior_;
   Function* loss_ = nullptr;
   double paid_ = 0;
+  int64_t round_ = 0;
+  std::optional<int64_t> first_wall_round_;
   int64_t round_queries_ = 0;
   int64_t round_points_ = 0;
   int64_t queries_ = 0;

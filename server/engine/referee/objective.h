@@ -1,5 +1,8 @@
-// What the comparator minimises.
+// What the comparator minimises, how closely, and what it finds.
 #pragma once
+
+#include <algorithm>
+#include <cmath>
 
 #include "common/base/linear.h"
 #include "common/base/status.h"
@@ -24,7 +27,7 @@ class Objective {
     kSmooth,
     // Has maxima, so the temperature matters.
     kKinked,
-    // Only values and subgradients are known.
+    // Has no Hessian. Its gradient may be inexact, and its minorant allows for that.
     kBlackBox,
   };
 
@@ -34,6 +37,43 @@ class Objective {
   virtual StatusOr<ObjectiveSample> Sample(View x, double temperature) = 0;
   // Of the smoothed function. Not asked of a black box.
   virtual Matrix Hessian(View x, double temperature) = 0;
+};
+
+// A sum of losses of which only values, and perhaps subgradients, are used. Every point given to it
+// lies in K.
+class OpaqueSum {
+ public:
+  virtual ~OpaqueSum() = default;
+
+  virtual bool has_gradients() const = 0;
+  // The value, its magnitude and, if has_gradients(), a subgradient.
+  virtual StatusOr<ObjectiveSample> Sample(View x) = 0;
+  // One value for each row.
+  virtual StatusOr<Vector> Values(const Matrix& points) = 0;
+};
+
+// The gap at which a minimisation has converged.
+struct Target {
+  double tolerance = 0;
+  // What the caller will add to the value.
+  double constant = 0;
+  // Bounds how much the objective varies over K.
+  double variation = 0;
+
+  // A large constant, beside the losses or inside them, must not loosen it and so blur the regret.
+  double At(double value) const {
+    return tolerance *
+           std::max(1.0, std::min({std::abs(value), std::abs(value + constant), variation}));
+  }
+};
+
+struct Optimum {
+  Vector point;
+  // The objective at the point. The true minimum is at most `gap` lower.
+  double value = 0;
+  double gap = 0;
+  // Whether the gap met its Target.
+  bool converged = false;
 };
 
 }  // namespace oxo

@@ -46,7 +46,7 @@ OpaqueAudit::OpaqueAudit(OpaqueChannel& channel, Random& random, MemoryAccount& 
   for (size_t i = 0; i < kAnchors; ++i) anchors_.AppendRow(set_.RandomPoint(random));
 }
 
-Status OpaqueAudit::Pin(std::span<const uint64_t> ids) {
+Status OpaqueAudit::AskAtAnchors(std::span<const uint64_t> ids) {
   const auto bytes =
       static_cast<int64_t>(ids.size() * (sizeof(Record) + (set_.dim() + 6) * sizeof(double)));
   OXO_RETURN_IF_ERROR(memory_.Charge(bytes, "keeping the opaque handles"));
@@ -66,13 +66,13 @@ Status OpaqueAudit::CheckAgainstRecord(const Record& record, const Answer& answe
   return status;
 }
 
-Status OpaqueAudit::Overheard(const Answer& answer) const {
+Status OpaqueAudit::CheckLearnerAnswer(const Answer& answer) const {
   for (const Answer& probed : AnswersOf(probe_))
     OXO_RETURN_IF_ERROR(checks_.CheckPair(probed, answer));
   return CheckAgainstRecord(played_.back(), answer);
 }
 
-Status OpaqueAudit::Played(int64_t round, OpaqueHandle handle, View decision, double paid) {
+Status OpaqueAudit::RecordPayment(int64_t round, OpaqueHandle handle, View decision, double paid) {
   played_.push_back(
       {round, handle, Vector(decision.begin(), decision.end()), paid, anchor_values_.front()});
   anchor_values_.pop_front();
@@ -100,7 +100,8 @@ Status OpaqueAudit::Probe(const Record& record, const Vector* comparator, double
     OXO_ASSIGN_OR_RETURN(Evaluation answer, channel_.Ask(id, Matrix(start, dim), true));
     slope = std::move(answer.gradients);
   } else {
-    OXO_ASSIGN_OR_RETURN(slope, channel_.Differences(id, start));
+    OXO_ASSIGN_OR_RETURN(CentralDifferences found, channel_.Differences(id[0], start));
+    slope = std::move(found.gradient);
   }
   const Vector bottom = set_.Minimiser(slope);
   const Vector top = set_.Minimiser(Subtract(Vector(dim), slope));
@@ -131,7 +132,8 @@ Status OpaqueAudit::Probe(const Record& record, const Vector* comparator, double
     points.AppendRow(to);
     points.AppendRow(Between(from, to, share));
   }
-  OXO_ASSIGN_OR_RETURN(Evaluation evaluation, channel_.Ask(id, points, gradients));
+  OXO_ASSIGN_OR_RETURN(Evaluation evaluation, gradients ? channel_.AskGradients(id[0], points)
+                                                        : channel_.Ask(id, points, false));
   probe_ = {std::move(points), std::move(evaluation)};
   const std::vector<Answer> answers = AnswersOf(probe_);
 
@@ -156,15 +158,19 @@ Status OpaqueAudit::Probe(const Record& record, const Vector* comparator, double
   return OkStatus();
 }
 
+std::vector<uint64_t> OpaqueAudit::Ids(size_t first, size_t most) const {
+  std::vector<uint64_t> ids;
+  for (size_t i = first; i < std::min(played_.size(), first + most); ++i) {
+    ids.push_back(played_[i].handle.id);
+  }
+  return ids;
+}
+
 template <typename Visit>
 Status OpaqueAudit::AskAll(View x, bool gradients, const Visit& visit) {
   const size_t dim = x.size();
-  std::vector<uint64_t> ids;
   for (size_t first = 0; first < played_.size(); first += channel_.batch()) {
-    ids.clear();
-    for (size_t i = first; i < std::min(played_.size(), first + channel_.batch()); ++i) {
-      ids.push_back(played_[i].handle.id);
-    }
+    const std::vector<uint64_t> ids = Ids(first, channel_.batch());
     OXO_ASSIGN_OR_RETURN(const Evaluation evaluation, channel_.Ask(ids, Matrix(x, dim), gradients));
     for (size_t i = 0; i < ids.size(); ++i) {
       const Record& record = played_[first + i];
@@ -175,43 +181,49 @@ Status OpaqueAudit::AskAll(View x, bool gradients, const Visit& visit) {
       OXO_RETURN_IF_ERROR(InRound(Probe(record, &point, answer.value), record.round));
       return InRound(status, record.round);
     }
-    OXO_RETURN_IF_ERROR(visit(ids, evaluation));
+    visit(evaluation);
   }
   return OkStatus();
 }
 
 Status OpaqueAudit::AddTo(ObjectiveSample& sample, View x) {
   CompensatedSum sum;
-  OXO_RETURN_IF_ERROR(AskAll(
-      x, all_have_gradients_, [&](std::span<const uint64_t> ids, const Evaluation& evaluation) {
-        for (const double value : evaluation.values) {
-          sum.Add(value);
-          sample.magnitude += std::abs(value);
-        }
-        for (size_t i = 0; i < evaluation.gradients.size(); i += x.size()) {
-          AddScaled(1, View(evaluation.gradients).subspan(i, x.size()), sample.gradient);
-        }
-        if (all_have_gradients_) return OkStatus();
-        OXO_ASSIGN_OR_RETURN(const Vector gradient, channel_.Differences(ids, x));
-        AddScaled(1, gradient, sample.gradient);
-        return OkStatus();
-      }));
-  for (double* value : {&sample.value, &sample.smoothed, &sample.minorant}) *value += sum.value();
+  OXO_RETURN_IF_ERROR(AskAll(x, all_have_gradients_, [&](const Evaluation& evaluation) {
+    for (const double value : evaluation.values) {
+      sum.Add(value);
+      sample.magnitude += std::abs(value);
+    }
+    for (size_t i = 0; i < evaluation.gradients.size(); i += x.size()) {
+      AddScaled(1, View(evaluation.gradients).subspan(i, x.size()), sample.gradient);
+    }
+  }));
+  sample.value += sum.value();
   return OkStatus();
 }
 
-StatusOr<Vector> OpaqueAudit::Close(View comparator, double sum) {
+StatusOr<Vector> OpaqueAudit::Sums(const Matrix& points) {
+  std::vector<CompensatedSum> sums(points.rows());
+  const size_t at_once = std::max<size_t>(channel_.batch() / points.rows(), 1);
+  for (size_t first = 0; first < played_.size(); first += at_once) {
+    OXO_ASSIGN_OR_RETURN(const Evaluation answer, channel_.Ask(Ids(first, at_once), points, false));
+    for (size_t i = 0; i < answer.values.size(); ++i) sums[i % sums.size()].Add(answer.values[i]);
+  }
+  Vector values(sums.size());
+  std::ranges::transform(sums, values.begin(), &CompensatedSum::value);
+  return values;
+}
+
+StatusOr<Vector> OpaqueAudit::Close(View comparator, double sum, double magnitude) {
   Vector values;
-  OXO_RETURN_IF_ERROR(AskAll(comparator, false, [&](auto, const Evaluation& evaluation) {
+  OXO_RETURN_IF_ERROR(AskAll(comparator, false, [&](const Evaluation& evaluation) {
     values.insert(values.end(), evaluation.values.begin(), evaluation.values.end());
-    return OkStatus();
   }));
   const Vector point(comparator.begin(), comparator.end());
   CompensatedSum again;
   for (const double value : values) again.Add(value);
   const Game& game = channel_.game();
   const double scale = Norm1(values) + std::abs(sum) + game.constants.lipschitz * set_.Diameter();
-  if (std::abs(again.value() - sum) > 1e-9 * scale) {
+  if (std::abs(again.value() - sum) > 1e-9 * scale + 1e-15 * magnitude) {
     return Forfeit(Party::kAdversary, rule::kConsistency,
                    fmt::format("the handles summed to {} and then to {} at the witness; their "
                                "answers must not change",

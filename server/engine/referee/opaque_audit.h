@@ -21,23 +21,29 @@ class OpaqueAudit {
   OpaqueAudit& operator=(const OpaqueAudit&) = delete;
 
   bool empty() const { return played_.empty(); }
+  bool all_have_gradients() const { return all_have_gradients_; }
 
   // Asks these handles, which will be played in this order, for values at a few random points, the
   // anchors. That commits them to those values before any question can reveal a decision.
-  Status Pin(std::span<const uint64_t> ids);
+  Status AskAtAnchors(std::span<const uint64_t> ids);
 
-  // Records the payment for the next handle that was given to Pin, and spot-checks it.
-  Status Played(int64_t round, OpaqueHandle handle, View decision, double paid);
+  // Records the payment for the next handle that was given to AskAtAnchors, and spot-checks it.
+  // `decision` is the point at which it was paid, which is inside K.
+  Status RecordPayment(int64_t round, OpaqueHandle handle, View decision, double paid);
 
   // Holds what the latest handle told the learner's side against what it told the referee.
-  Status Overheard(const Answer& answer) const;
+  Status CheckLearnerAnswer(const Answer& answer) const;
 
-  // Adds the handles played so far to the sample.
+  // Adds the handles played so far to the sample's value and magnitude, and to its gradient if they
+  // all have one.
   Status AddTo(ObjectiveSample& sample, View x);
+  // Their sum at each row. These answers are checked for form only.
+  StatusOr<Vector> Sums(const Matrix& points);
 
   // The value of each handle at the comparator's point, where AddTo found their sum to be `sum`.
+  // That was rounded along with other terms of size `magnitude`.
   // A sample of them is asked again, in another way, between that point and the round's decision.
-  StatusOr<Vector> Close(View comparator, double sum);
+  StatusOr<Vector> Close(View comparator, double sum, double magnitude);
 
  private:
   static constexpr size_t kAnchors = 4;
@@ -56,6 +62,8 @@ class OpaqueAudit {
   // Asks one handle along several segments, and checks the answers against each other. With
   // `comparator`, one segment ends there, and the value must be `at_comparator`.
   Status Probe(const Record& record, const Vector* comparator, double at_comparator);
+  // The ids of at most `most` of the handles played, from number `first` on.
+  std::vector<uint64_t> Ids(size_t first, size_t most) const;
   // Asks every handle at x, and passes `visit` each batch of answers that passed the checks.
   template <typename Visit>
   Status AskAll(View x, bool gradients, const Visit& visit);

@@ -2,11 +2,18 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
+#include "common/geometry/interior.h"
+#include "server/engine/referee/cut.h"
 #include "server/engine/referee/loss_checks.h"
 
 namespace oxo {
 namespace {
+
+constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+// Differences count as a subgradient if they are sure to be within this share of G of one.
+constexpr double kSubgradientError = 1e-4;
 
 // Rows x + step e_i and x - step e_i, for `count` coordinates from `first`.
 Matrix Stencil(View x, double step, size_t first, size_t count) {
@@ -49,12 +56,14 @@ StatusOr<Evaluation> OpaqueChannel::AskOnce(std::span<const uint64_t> ids, const
   if (!gradients) answer.gradients = {};
   double largest = 0;
   for (size_t i = 0; i < count; ++i) {
-    largest = std::max(largest, std::abs(answer.values[i]));
+    const View point = points.row(i % points.rows());
+    // Outside K a value may be as large as a described loss's constant.
+    const double size = std::abs(answer.values[i]);
+    if (size > largest && (size > kLargestNumber || game().set.Contains(point))) largest = size;
     if (std::isfinite(answer.values[i]) &&
         (!gradients || AllFinite(View(answer.gradients).subspan(i * dim, dim)))) {
       continue;
     }
-    const View point = points.row(i % points.rows());
     return Forfeit(Party::kAdversary, rule::kNotFinite,
                    fmt::format("handle {} gave NaN or infinity at the witness, which is within "
                                "the margin of the decision set",
@@ -86,20 +95,39 @@ StatusOr<Evaluation> OpaqueChannel::Ask(std::span<const uint64_t> ids, const Mat
   return all;
 }
 
-StatusOr<Vector> OpaqueChannel::Differences(std::span<const uint64_t> ids, View x,
-                                            std::vector<OpaqueCall>* calls) {
-  Vector gradient(x.size());
+StatusOr<Evaluation> OpaqueChannel::AskGradients(uint64_t id, const Matrix& points,
+                                                 std::vector<OpaqueCall>* calls) {
+  OXO_ASSIGN_OR_RETURN(Evaluation answer, Ask({&id, 1}, points, true, calls));
+  const size_t dim = points.cols();
+  for (size_t i = 0; i < points.rows(); ++i) {
+    const MutableView gradient = MutableView(answer.gradients).subspan(i * dim, dim);
+    if (!IsTooSteep(gradient, game())) continue;
+    const std::optional<size_t> dependent = DependentCoordinate(game().set, points.row(i));
+    if (!dependent || !game().set.Contains(points.row(i))) continue;
+    const double step = std::min(1e-14 * static_cast<double>(dim), game().margin);
+    const Matrix sides = Stencil(points.row(i), step, *dependent, 1);
+    OXO_ASSIGN_OR_RETURN(const Evaluation both, Ask({&id, 1}, sides, true, calls));
+    const View slopes = both.gradients;
+    std::ranges::copy(ShortestBetween(slopes.first(dim), slopes.last(dim)), gradient.begin());
+  }
+  return answer;
+}
+
+StatusOr<CentralDifferences> OpaqueChannel::Differences(uint64_t id, View x,
+                                                        std::vector<OpaqueCall>* calls) {
+  CentralDifferences found = {Vector(x.size()), Vector(x.size())};
   for (size_t first = 0; first < x.size(); first += batch_ / 2) {
     const size_t count = std::min(batch_ / 2, x.size() - first);
     const Matrix stencil = Stencil(x, difference_step_, first, count);
-    OXO_ASSIGN_OR_RETURN(const Evaluation answer, Ask(ids, stencil, false, calls));
-    for (size_t pair = 0; 2 * pair < answer.values.size(); ++pair) {
-      const size_t i = pair % count;
-      gradient[first + i] +=
-          (answer.values[2 * pair] - answer.values[2 * pair + 1]) / Width(stencil, i, first + i);
+    OXO_ASSIGN_OR_RETURN(const Evaluation answer, Ask({&id, 1}, stencil, false, calls));
+    for (size_t i = 0; i < count; ++i) {
+      const double ahead = answer.values[2 * i];
+      const double behind = answer.values[2 * i + 1];
+      found.gradient[first + i] = (ahead - behind) / Width(stencil, i, first + i);
+      found.means[first + i] = (ahead + behind) / 2;
     }
   }
-  return gradient;
+  return found;
 }
 
 StatusOr<std::vector<OpaqueCall>*> OpaqueFunction::CountEvaluations(size_t points) {
@@ -114,9 +142,11 @@ StatusOr<std::vector<OpaqueCall>*> OpaqueFunction::CountEvaluations(size_t point
 
 Status OpaqueFunction::TellListener(const Answer& answer) {
   constexpr int kMostTold = 8;
-  if (!listener_ || told_ == kMostTold || !channel_.game().set.Contains(answer.point)) {
-    return OkStatus();
-  }
+  if (!listener_ || told_ == kMostTold) return OkStatus();
+  // DecisionSet::Contains allows a slack in which no promise holds.
+  const DecisionSet& set = channel_.game().set;
+  const double rounding = DependentCoordinate(set, answer.point) ? 4 * kEpsilon : 0;
+  if (Distance(set.Project(answer.point), answer.point) > rounding) return OkStatus();
   ++told_;
   return listener_(answer);
 }
@@ -130,25 +160,85 @@ StatusOr<Vector> OpaqueFunction::Values(const Matrix& points) {
   return std::move(answer.values);
 }
 
+StatusOr<Answer> OpaqueFunction::Pay(View decision) {
+  decision_.assign(decision.begin(), decision.end());
+  paid_at_ = MoveInside(channel_.game().set, decision);
+  OXO_ASSIGN_OR_RETURN(const Vector values, Values(Matrix(paid_at_, paid_at_.size())));
+  paid_ = values[0];
+  return Answer{paid_at_, paid_};
+}
+
+StatusOr<CentralDifferences> OpaqueFunction::Differences(View x) {
+  OXO_ASSIGN_OR_RETURN(auto* calls, CountEvaluations(2 * x.size()));
+  return channel_.Differences(handle_.id, x, calls);
+}
+
+bool OpaqueFunction::AreSubgradient(const CentralDifferences& differences, View x) const {
+  const Game& game = channel_.game();
+  if (IsTooSteep(differences.gradient, game)) return false;
+  // Only at the decision is the value between the two sides known.
+  if (!std::ranges::equal(x, decision_)) return true;
+  const double step = channel_.difference_step();
+  const double lipschitz = game.constants.lipschitz;
+  const double rounding = 4 * kEpsilon * (std::abs(paid_) + lipschitz * Norm(x));
+  if (rounding > 10 * kSubgradientError * lipschitz * step) return false;
+  const double smooth_sag = rounding + step * step * game.constants.smoothness.value_or(0);
+  return Distance(differences.means, Vector(x.size(), paid_)) <=
+         kSubgradientError * lipschitz * step + std::sqrt(x.size()) * smooth_sag;
+}
+
+StatusOr<Vector> OpaqueFunction::GradientNear(View x) {
+  const Game& game = channel_.game();
+  const DecisionSet& set = game.set;
+  const double lipschitz = game.constants.lipschitz;
+  const double rounding = kEpsilon * (std::abs(paid_) + lipschitz * (Norm(x) + set.Diameter()));
+  const double depth = std::min(std::sqrt(rounding / (lipschitz * set.Diameter())), 1e-3);
+  const auto values = [&](const Matrix& points) { return Values(points); };
+  Random random(handle_.id, "gradient near a kink");
+  Vector best;
+  double least_error = HUGE_VAL;
+  // Each try goes farther from x, where a kink is less likely to be within a step.
+  for (const double steps_away : {0, 64, 512, 4096}) {
+    const double away = std::min(steps_away * depth, 0.1);
+    const Vector point = MoveInside(set, Between(x, set.RandomPoint(random), away), depth);
+    OXO_ASSIGN_OR_RETURN(const Vector value, Values(Matrix(point, point.size())));
+    OXO_ASSIGN_OR_RETURN(DifferenceCut found,
+                         CutByDifferences(set, values, point, value[0], rounding, depth));
+    if (!best.empty() && found.from_curvature > least_error / 2) continue;
+    best = std::move(found.cut.slope);
+    least_error = found.from_curvature;
+    if (least_error <= found.from_rounding + kSubgradientError * lipschitz * set.Diameter()) break;
+  }
+  const double norm = Norm(best);
+  return norm > lipschitz ? Between(Vector(x.size()), best, lipschitz / norm) : best;
+}
+
 StatusOr<Matrix> OpaqueFunction::Gradients(const Matrix& points) {
+  const DecisionSet& set = channel_.game().set;
   if (!handle_.has_gradient) {
     Matrix gradients;
     for (size_t i = 0; i < points.rows(); ++i) {
-      OXO_ASSIGN_OR_RETURN(auto* calls, CountEvaluations(2 * points.cols()));
-      OXO_ASSIGN_OR_RETURN(const Vector gradient,
-                           channel_.Differences({&handle_.id, 1}, points.row(i), calls));
-      gradients.AppendRow(gradient);
+      const View x = points.row(i);
+      OXO_ASSIGN_OR_RETURN(CentralDifferences found, Differences(x));
+      if (set.Contains(x) && !AreSubgradient(found, x)) {
+        OXO_ASSIGN_OR_RETURN(found.gradient, GradientNear(x));
+      }
+      gradients.AppendRow(found.gradient);
     }
     return gradients;
   }
+  Matrix asked;
+  for (size_t i = 0; i < points.rows(); ++i) {
+    const View x = points.row(i);
+    set.Contains(x) ? asked.AppendRow(MoveInside(set, x)) : asked.AppendRow(x);
+  }
   OXO_ASSIGN_OR_RETURN(auto* calls, CountEvaluations(points.rows()));
-  OXO_ASSIGN_OR_RETURN(const Evaluation answer,
-                       channel_.Ask({&handle_.id, 1}, points, true, calls));
+  OXO_ASSIGN_OR_RETURN(const Evaluation answer, channel_.AskGradients(handle_.id, asked, calls));
   Matrix gradients(answer.gradients, points.cols());
   const SpotChecks checks(channel_.game());
   for (size_t i = 0; i < points.rows(); ++i) {
-    if (!channel_.game().set.Contains(points.row(i))) continue;
-    const Answer at_point = {points.row(i), answer.values[i], gradients.row(i)};
+    if (!set.Contains(points.row(i))) continue;
+    const Answer at_point = {asked.row(i), answer.values[i], gradients.row(i)};
     OXO_RETURN_IF_ERROR(checks.CheckSlope(at_point));
     OXO_RETURN_IF_ERROR(TellListener(at_point));
   }
@@ -165,7 +255,15 @@ StatusOr<Matrix> OpaqueFunction::Hessian(View x) {
   for (size_t first = 0; first < dim; first += channel_.batch() / 2) {
     const size_t count = std::min(channel_.batch() / 2, dim - first);
     const Matrix stencil = Stencil(x, step, first, count);
-    OXO_ASSIGN_OR_RETURN(const Matrix gradients, Gradients(stencil));
+    Matrix gradients;
+    if (handle_.has_gradient) {
+      OXO_ASSIGN_OR_RETURN(gradients, Gradients(stencil));
+    }
+    while (gradients.rows() < stencil.rows()) {
+      OXO_ASSIGN_OR_RETURN(const CentralDifferences found,
+                           Differences(stencil.row(gradients.rows())));
+      gradients.AppendRow(found.gradient);
+    }
     for (size_t k = 0; k < count; ++k) {
       const size_t i = first + k;
       for (size_t j = 0; j < dim; ++j) {

@@ -13,6 +13,12 @@
 
 namespace oxo {
 
+struct CentralDifferences {
+  Vector gradient;
+  // For each axis, the mean of its two values. At a kink it is well above the value between them.
+  Vector means;
+};
+
 class OpaqueChannel {
  public:
   // `adversary` must outlive this object.
@@ -30,9 +36,14 @@ class OpaqueChannel {
   StatusOr<Evaluation> Ask(std::span<const uint64_t> ids, const Matrix& points, bool gradients,
                            std::vector<OpaqueCall>* calls = nullptr);
 
-  // The gradient of the sum of the handles at x, by central differences.
-  StatusOr<Vector> Differences(std::span<const uint64_t> ids, View x,
-                               std::vector<OpaqueCall>* calls = nullptr);
+  // Asks one handle for values and gradients. If a kink holds the whole simplex, the gradient at a
+  // point of K may be that of either side. So where it is longer than G, both sides are asked, and
+  // the shortest subgradient between them takes its place.
+  StatusOr<Evaluation> AskGradients(uint64_t id, const Matrix& points,
+                                    std::vector<OpaqueCall>* calls = nullptr);
+
+  StatusOr<CentralDifferences> Differences(uint64_t id, View x,
+                                           std::vector<OpaqueCall>* calls = nullptr);
 
  private:
   StatusOr<Evaluation> AskOnce(std::span<const uint64_t> ids, const Matrix& points, bool gradients);
@@ -43,7 +54,7 @@ class OpaqueChannel {
 };
 
 // One round's opaque loss, for the learner's side. Derivatives that the handle does not offer come
-// from central differences.
+// from differences. At a point of K, a gradient is the one that holds just inside K.
 class OpaqueFunction final : public Function {
  public:
   // Called with each of the first few answers at points of K. Its error ends the match.
@@ -55,6 +66,9 @@ class OpaqueFunction final : public Function {
   ~OpaqueFunction() override { memory_.Release(charged_); }
 
   void set_listener(Listener listener) { listener_ = std::move(listener); }
+
+  // The value at the learner's decision, or just inside K if that is on the boundary.
+  StatusOr<Answer> Pay(View decision);
 
   const Loss* described() const override { return nullptr; }
   StatusOr<Vector> Values(const Matrix& points) override;
@@ -69,6 +83,12 @@ class OpaqueFunction final : public Function {
   // Counts `points` evaluations, and returns where to record them.
   StatusOr<std::vector<OpaqueCall>*> CountEvaluations(size_t points);
   Status TellListener(const Answer& answer);
+  StatusOr<CentralDifferences> Differences(View x);
+  // Whether these differences at x, a point of K, are a subgradient that is at most G long.
+  bool AreSubgradient(const CentralDifferences& differences, View x) const;
+  // A gradient by differences inside K, with a step that suits the size of the values, at a point
+  // of K near x that has no kink beside it.
+  StatusOr<Vector> GradientNear(View x);
 
   OpaqueChannel& channel_;
   const OpaqueHandle handle_;
@@ -76,6 +96,10 @@ class OpaqueFunction final : public Function {
   const bool record_;
   Listener listener_;
   int told_ = 0;
+  // The learner's decision, and where and what it paid.
+  Vector decision_;
+  Vector paid_at_;
+  double paid_ = 0;
   int64_t charged_ = 0;
   int64_t evaluations_ = 0;
   std::vector<OpaqueCall> calls_;

@@ -24,15 +24,35 @@ Scorer::Scorer(const Game& game, OpaqueAudit& audit, MemoryAccount& memory,
       total_(game.dim(), memory),
       comparator_(game.set, memory, std::move(proceed)) {}
 
-StatusOr<ObjectiveSample> Scorer::Sample(View x, double temperature) {
-  OXO_ASSIGN_OR_RETURN(ObjectiveSample sample, total_.Sample(x, temperature));
-  if (!audit_.empty()) OXO_RETURN_IF_ERROR(audit_.AddTo(sample, x));
+StatusOr<ObjectiveSample> Scorer::Sample(View x) {
+  OXO_ASSIGN_OR_RETURN(ObjectiveSample sample, total_.Sample(x, 0));
+  OXO_RETURN_IF_ERROR(audit_.AddTo(sample, x));
   return sample;
+}
+
+StatusOr<Vector> Scorer::Values(const Matrix& points) {
+  OXO_ASSIGN_OR_RETURN(Vector values, audit_.Sums(points));
+  for (size_t i = 0; i < points.rows(); ++i) {
+    OXO_ASSIGN_OR_RETURN(const ObjectiveSample described, total_.Sample(points.row(i), 0));
+    values[i] += described.value;
+  }
+  return values;
 }
 
 StatusOr<CurvePoint> Scorer::Score(int64_t round) {
   const double spread = game_.constants.lipschitz * game_.set.Diameter();
-  OXO_ASSIGN_OR_RETURN(optimum_, comparator_.Minimise(*this, constants_.value(), spread));
+  const double constant = constants_.value();
+  std::optional<Optimum> smoothed;
+  if (audit_.empty()) {
+    OXO_ASSIGN_OR_RETURN(smoothed, comparator_.Minimise(total_, constant, spread, round));
+    optimum_ = *smoothed;
+  }
+  // Cutting planes also take over where many kinks at once have defeated the smoothing.
+  if (!smoothed || (!smoothed->converged && total_.kind() == Objective::kKinked)) {
+    OXO_ASSIGN_OR_RETURN(
+        optimum_, comparator_.Minimise(*this, constant, spread, round, round == game_.rounds));
+    if (smoothed && smoothed->gap < optimum_.gap) optimum_ = *smoothed;
+  }
   return CurvePoint{round, paid_.value() - optimum_.value, optimum_.gap};
 }
 
@@ -40,8 +60,9 @@ StatusOr<Vector> Scorer::Close(MatchResult& result) {
   Vector opaque_values;
   if (!audit_.empty()) {
     OXO_ASSIGN_OR_RETURN(const ObjectiveSample described, total_.Sample(optimum_.point, 0));
-    OXO_ASSIGN_OR_RETURN(opaque_values,
-                         audit_.Close(optimum_.point, optimum_.value - described.value));
+    OXO_ASSIGN_OR_RETURN(
+        opaque_values,
+        audit_.Close(optimum_.point, optimum_.value - described.value, described.magnitude));
   }
   result.comparator_loss = optimum_.value + constants_.value();
   result.comparator_gap = optimum_.gap;

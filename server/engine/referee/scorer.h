@@ -14,7 +14,7 @@ namespace oxo {
 bool IsCurveRound(int64_t round);
 
 // Constants are kept apart from the rest of each loss, so that no constant can round the regret.
-class Scorer final : private Objective {
+class Scorer final : private OpaqueSum {
  public:
   // `game`, `audit` and `memory` must outlive this object. See Comparator for `proceed`.
   Scorer(const Game& game, OpaqueAudit& audit, MemoryAccount& memory,
@@ -34,9 +34,9 @@ class Scorer final : private Objective {
   StatusOr<Vector> Close(MatchResult& result);
 
  private:
-  Kind kind() const override { return audit_.empty() ? total_.kind() : kBlackBox; }
-  StatusOr<ObjectiveSample> Sample(View x, double temperature) override;
-  Matrix Hessian(View x, double temperature) override { return total_.Hessian(x, temperature); }
+  bool has_gradients() const override { return audit_.all_have_gradients(); }
+  StatusOr<ObjectiveSample> Sample(View x) override;
+  StatusOr<Vector> Values(const Matrix& points) override;
 
   const Game& game_;
   OpaqueAudit& audit_;

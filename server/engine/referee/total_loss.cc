@@ -83,7 +83,7 @@ Status TotalLoss::Add(const Loss& loss) {
     const LinkInfo& link = InfoOf(ridge.link);
     if (ridge.weight == 0) continue;
     if (ridge.link == Link::kLinear) {
-      AddScaled(ridge.weight, ridge.a, linear_);
+      for (size_t i = 0; i < dim_; ++i) linear_[i].Add(ridge.weight * ridge.a[i]);
       constant_.Add(ridge.weight * ridge.offset);
     } else if (ridge.link == Link::kSquare) {
       OXO_RETURN_IF_ERROR(AddSquare(ridge.a, ridge.offset, ridge.weight));
@@ -180,14 +180,15 @@ Status TotalLoss::FoldSquares() {
 }
 
 StatusOr<ObjectiveSample> TotalLoss::Sample(View x, double temperature) {
-  ObjectiveSample sample = {.gradient = linear_};
+  ObjectiveSample sample = {.gradient = Vector(dim_)};
+  std::ranges::transform(linear_, sample.gradient.begin(), &CompensatedSum::value);
   CompensatedSum value;
   const auto add = [&](double term) {
     value.Add(term);
     sample.magnitude += std::abs(term);
   };
   add(constant_.value());
-  add(Dot(linear_, x));
+  add(Dot(sample.gradient, x));
   const Vector shift = Subtract(x, sphere_centre_);
   add(sphere_weight_ * Dot(shift, shift));
   AddScaled(2 * sphere_weight_, shift, sample.gradient);

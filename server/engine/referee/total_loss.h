@@ -61,7 +61,7 @@ class TotalLoss final : public Objective {
   int64_t charged_ = 0;
 
   CompensatedSum constant_;
-  Vector linear_;
+  std::vector<CompensatedSum> linear_;
   // sphere_weight_ * |x - sphere_centre_|^2
   double sphere_weight_ = 0;
   Vector sphere_centre_;

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "common/game/verdict.h"
+#include "common/loss/inside_piece.h"
 
 namespace oxo {
 namespace {
@@ -14,6 +15,9 @@ namespace {
 // the terms, since those may cancel.
 constexpr double kRelativeSlack = 1e-7;
 constexpr double kNoise = 1e-10;
+// For slopes the share is this times the number of terms. With more, steep terms that cancel would
+// buy a larger G.
+constexpr double kSlopeNoise = 1e-15;
 constexpr size_t kRidgesTried = 6;
 
 using Map = std::function<Vector(View)>;
@@ -30,13 +34,13 @@ class Searcher {
         unproved_(unproved),
         random_(random),
         inside_(set_.RandomPoint(random)),
-        slope_noise_(kNoise * proved.lipschitz) {}
+        slope_noise_(kSlopeNoise * static_cast<double>(4 + loss.Terms()) * proved.lipschitz) {}
 
   Status Run(View decision) {
     // The learner is given the derivatives at the decision itself, even on K's boundary.
-    const Vector played(decision.begin(), decision.end());
+    const Vector played = set_.Project(decision);
     OXO_RETURN_IF_ERROR(CheckUpperBounds(played, Gradient(played)));
-    OXO_RETURN_IF_ERROR(CheckSegment(decision, set_.RandomPoint(random_)));
+    OXO_RETURN_IF_ERROR(CheckSegment(played, set_.RandomPoint(random_)));
     // Climbing the gradient finds where a sum is steep.
     for (const double side : {1.0, -1.0}) {
       Vector x = inside_;
@@ -61,10 +65,17 @@ class Searcher {
   }
 
  private:
+  // Both derivatives are those seen from inside K.
   Vector Gradient(View x) const {
+    const std::optional<Loss> piece = InsidePiece(loss_, set_, x, inside_);
     Vector gradient(x.size());
-    loss_.Gradient(x, gradient);
+    (piece ? *piece : loss_).Gradient(x, gradient);
     return gradient;
+  }
+
+  Vector HessianTimes(View x, View direction) const {
+    const std::optional<Loss> piece = InsidePiece(loss_, set_, x, inside_);
+    return (piece ? *piece : loss_).HessianTimes(x, direction);
   }
 
   Vector RandomDirection() {
@@ -91,7 +102,7 @@ class Searcher {
     }
     if (unproved_.hessian_lipschitz) {
       const Vector direction = TopDirection(x);
-      const Map curvature = [&](View z) { return loss_.HessianTimes(z, direction); };
+      const Map curvature = [&](View z) { return HessianTimes(z, direction); };
       const double noise = kNoise * (Norm(curvature(x)) + Norm(curvature(y)));
       OXO_RETURN_IF_ERROR(CheckRateOfChange(rule::kHessianLipschitz, "Hessian",
                                             *declared_.hessian_lipschitz, x, y, noise, curvature));
@@ -112,7 +123,7 @@ class Searcher {
                      {x});
     }
     if (unproved_.smoothness) {
-      const double curvature = Norm(loss_.HessianTimes(x, TopDirection(x)));
+      const double curvature = Norm(HessianTimes(x, TopDirection(x)));
       if (curvature > *declared_.smoothness * (1 + kRelativeSlack)) {
         return Convict(rule::kSmoothness,
                        fmt::format("the curvature is {:.9g} at the witness, above the declared "
@@ -135,7 +146,7 @@ class Searcher {
   Vector TopDirection(View x) {
     Vector direction = RandomDirection();
     for (int i = 0; i < 8; ++i) {
-      const Vector image = loss_.HessianTimes(x, direction);
+      const Vector image = HessianTimes(x, direction);
       const double norm = Norm(image);
       if (!std::isnormal(norm)) break;
       for (size_t j = 0; j < image.size(); ++j) direction[j] = image[j] / norm;
@@ -155,7 +166,7 @@ class Searcher {
       const double norm = Norm(direction);
       if (!std::isnormal(norm) || norm < before / 2) break;
       directions.push_back(Between(Vector(x.size()), direction, 1 / norm));
-      Vector image = Subtract(loss_.HessianTimes(x, direction), required(direction));
+      Vector image = Subtract(HessianTimes(x, direction), required(direction));
       set_.MakeTangent(image);
       const double curvature = Dot(direction, image);
       if (!(curvature > 0)) break;
@@ -174,7 +185,7 @@ class Searcher {
       return Between(Vector(d.size()), gradient, alpha * Dot(gradient, d));
     };
     for (const Vector& direction : WeakDirections(x, gradient, required)) {
-      const Vector image = loss_.HessianTimes(x, direction);
+      const Vector image = HessianTimes(x, direction);
       const double curvature = std::max(Dot(direction, image), 0.0);
       const double slope = std::abs(Dot(gradient, direction));
       const double sure = std::max(slope - slope_noise_, 0.0);
@@ -192,7 +203,7 @@ class Searcher {
     const double mu = declared_.strong_convexity;
     const Map required = [&](View d) { return Between(Vector(d.size()), d, mu); };
     for (const Vector& direction : WeakDirections(x, RandomDirection(), required)) {
-      const Vector image = loss_.HessianTimes(x, direction);
+      const Vector image = HessianTimes(x, direction);
       const double curvature = std::max(Dot(direction, image), 0.0);
       if (curvature + kNoise * Norm(image) >= mu * (1 - kRelativeSlack)) continue;
       return Convict(rule::kStrongConvexity,
@@ -233,9 +244,10 @@ class Searcher {
   Status CheckCurvatureRatio(const Vector& x, const Vector& y) const {
     const Vector step = Subtract(y, x);
     const double rise = loss_.Difference(x, step) - Dot(Gradient(x), step);
-    const double quadratic = Dot(step, loss_.HessianTimes(x, step)) / 2;
+    const double quadratic = Dot(step, HessianTimes(x, step)) / 2;
     const double promised = *declared_.curvature_ratio * quadratic;
-    if (rise + slope_noise_ * set_.Diameter() >= promised * (1 - kRelativeSlack)) return OkStatus();
+    const double noise = slope_noise_ * set_.Diameter() + 1e-14 * loss_.Magnitude(x);
+    if (rise + noise >= promised * (1 - kRelativeSlack)) return OkStatus();
     return Convict(rule::kCurvatureRatio,
                    fmt::format("from the first witness to the second the loss rises {:.9g} of its "
                                "quadratic term, below the declared curvature_ratio of {:.9g}",

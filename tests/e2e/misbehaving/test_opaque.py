@@ -46,6 +46,27 @@ def test_the_honest_handle_is_acquitted(server, gradients):
     assert result.HasField("regret") and not result.certified and not result.constants_proved
 
 
+def test_a_kink_in_a_handle_without_gradients_misleads_neither_referee_nor_learner(server):
+    # The least is at (1, 1) / sqrt(2), and central differences at the start point away from there.
+    result = play(server, lambda t, x, _: x.max() - 0.8 * x.sum(), constants={"lipschitz": 1})
+    least = -20 * 0.6 / math.sqrt(2)
+    assert result.comparator_converged and result.comparator_gap < 1e-5
+    assert result.comparator_loss - result.comparator_gap <= least <= result.comparator_loss
+    assert result.regret < result.regret_bound
+
+
+@pytest.mark.parametrize("gradients", [False, True])
+def test_a_handle_is_not_judged_by_what_it_does_outside_the_set(server, gradients):
+    def answer(t, x, _):
+        value = abs(x[0]) - 0.9 * x[0]
+        return (value, [np.sign(x[0]) - 0.9, 0]) if gradients else value
+
+    result = play(server, answer, gradients=gradients, constants={"lipschitz": 0.1}, ball=None,
+                  box={"lower": [0, 0], "upper": [1, 1]})
+    # Descent pays for its first decision, the centre, and then stays at the minimum.
+    assert result.regret == pytest.approx(0.05, abs=1e-5), result.verdict
+
+
 CALLS = itertools.count()
 LIES = {
     "nan": (lambda t, x: math.nan, CONVEX, "not_finite"),

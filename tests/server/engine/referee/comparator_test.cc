@@ -144,6 +144,24 @@ TEST(Comparator, ScoresOpaqueHandlesLikeDescribedLosses) {
   }
 }
 
+TEST(Comparator, ConvergesWithAKinkInEveryCoordinateOfASimplex) {
+  constexpr size_t kDim = 30;
+  Random random(3012, "t");
+  const DecisionSet simplex = DecisionSet::Simplex(kDim);
+  const Vector hidden = simplex.RandomPoint(random);
+  std::vector<Loss> losses(30);
+  for (Loss& loss : losses) {
+    for (size_t i = 0; i < kDim; ++i) {
+      loss.ridges.push_back({Link::kAbs, Vector(kDim), i % 2 == 1 ? -1.0 / kDim : -hidden[i]});
+      loss.ridges.back().a[i] = 1;
+    }
+    random.Direction(loss.ridges.emplace_back(Ridge{Link::kLinear, Vector(kDim)}).a);
+  }
+  const MatchResult result = Score(simplex, losses);
+  EXPECT_TRUE(result.comparator_converged) << *result.comparator_gap;
+  EXPECT_NEAR(Total(losses, result.comparator_point), *result.comparator_loss, 1e-10);
+}
+
 TEST(Comparator, NoConstantChangesTheRegret) {
   Random random(6, "test");
   const DecisionSet set = DecisionSet::UnitBall(3);
