@@ -44,11 +44,16 @@ def learner(language):
 
 @pytest.fixture(scope="session")
 def cpp_examples(tmp_path_factory):
-    """The folder of the examples, built in an empty place against the installed CMake package."""
+    """The folder of the examples, and of the release's, built in an empty place against the
+    installed CMake package."""
     folder = tmp_path_factory.mktemp("cpp")
     programs.run("cmake", "--install", programs.BUILD, "--component", "sdk", "--prefix",
                  folder / "sdk")
     source = shutil.copytree(programs.ROOT / "client" / "cpp" / "example", folder / "source")
+    if chaser := sdks.released("client/cpp/example/chaser.cc", source / "released.cc"):
+        with open(source / "CMakeLists.txt", "a") as lists:
+            print(f"add_executable(released {chaser})", file=lists)
+            print("target_link_libraries(released PRIVATE oxo::client)", file=lists)
     sanitizers = os.environ.get("OXO_SANITIZE")
     programs.run("cmake", "-S", source, "-B", folder / "build", "-G", "Ninja",
                  f"-DCMAKE_PREFIX_PATH={folder / 'sdk'}",

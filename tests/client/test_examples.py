@@ -37,6 +37,27 @@ def test_a_served_chaser_is_the_twin_at_each_size(example):
     assert adversary.process.returncode == 0
 
 
+def test_the_releases_cpp_chaser_builds_and_plays_on_todays_sdk(server, cpp_examples):
+    chaser = cpp_examples / "released"
+    if not chaser.exists():
+        pytest.skip("this checkout lacks the release's history")
+    regret = built_in()["regret"]
+    assert printed_regret(chaser, "connect", server) == regret
+    # It takes its address bare, so the shell drops the words that `run:` adds before it.
+    spec = sdks.started(["sh", "-c", 'exec "$0" serve "$3"', chaser])
+    assert programs.play("--learner", "qons", "--adversary", spec)["regret"] == regret
+
+
+def test_the_releases_python_learner_is_started_on_todays_sdk(tmp_path):
+    script = sdks.released("client/python/examples/descent.py", tmp_path / "descent.py")
+    if script is None:
+        pytest.skip("this checkout lacks the release's history")
+    old, new = (programs.play("--learner", sdks.started(command), "--adversary", "chaser",
+                              "--rounds", 100)
+                for command in (sdks.python(script), sdks.example("python", "descent")))
+    assert (old["regret"], old["queries"]) == (new["regret"], 400)
+
+
 def test_the_go_chaser_is_the_twin(server, tmp_path):
     programs.run(programs.ROOT / "client" / "go" / "build", tmp_path / "chaser", timeout=900)
     assert printed_regret(tmp_path / "chaser", "--server", server) == built_in()["regret"]

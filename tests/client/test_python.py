@@ -1,14 +1,17 @@
 """The Python SDK's own parts: remote learners, opaque losses for every learner, and mistakes."""
 
+import concurrent.futures
 import dataclasses
 import hashlib
+import threading
 
 import numpy as np
 import pytest
 
-from support import programs
+from support import programs, raw_peer
 from support.cutting_proxy import CuttingProxy
 from support.sdks import oxo
+from oxo.v1 import learner_pb2
 
 GAME = {"adversary": "noisy-labels", "dim": 3, "rounds": 40, "seed": 1}
 
@@ -99,6 +102,40 @@ def test_a_learner_resumes_and_is_charged_nothing_twice(server):
             broken = oxo.learn(learner, proxy.address, **GAME)
         assert proxy.cuts == 3
         assert (broken.curve, broken.queries) == (unbroken.curve, unbroken.queries)
+
+
+def test_one_listener_plays_its_matches_at_the_same_time():
+    barrier = threading.Barrier(3, timeout=60)
+
+    def run(oracle):
+        barrier.wait()
+        oracle.play(oracle.game.centre)
+
+    with (oxo.serve(oxo.Learner("waits", "bandit", run), "127.0.0.1:0") as listener,
+          concurrent.futures.ThreadPoolExecutor() as pool):
+        matches = [pool.submit(programs.play, "--learner", f"grpc://{listener.address}",
+                               "--adversary", "chaser", "--rounds", 1) for _ in range(3)]
+        assert [match.result()["status"] for match in matches] == ["finished"] * 3
+
+
+def test_abandoned_matches_take_a_bounded_number_of_threads(monkeypatch):
+    monkeypatch.setattr(oxo._listener, "_MAX_WAITING", 0)
+    game = raw_peer.game()
+    accepted = {"feedback": "FEEDBACK_BANDIT", "match": {
+        "game": game, "grace_seconds": 60, "limits": {"message_bytes": 1000}}}
+    learner = oxo.Learner("still", "bandit", lambda oracle: oracle.play([0, 0]))
+
+    def abandon(match_id):
+        accepted["match"]["match_id"] = match_id
+        call = channel.stream_stream("/oxo.v1.Learner/Learn",
+                                     learner_pb2.RefereeMessage.SerializeToString,
+                                     learner_pb2.LearnerMessage.FromString)
+        return list(call(iter([learner_pb2.RefereeMessage(invite={"protocol_version": 1}),
+                               learner_pb2.RefereeMessage(accepted=accepted)]), 60))[-1]
+
+    with (oxo.serve(learner, "127.0.0.1:0", max_matches=4) as listener,
+          raw_peer.channel(listener.address) as channel):
+        assert [abandon(name).refused.code for name in "abcde"] == [""] * 4 + ["busy"]
 
 
 PORTFOLIO = oxo.Game(dim=3, rounds=12, set=oxo.Simplex(), adversary_class="adaptive", lipschitz=3,

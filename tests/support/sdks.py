@@ -57,6 +57,13 @@ def started(command):
     return f"run:{shlex.join(map(str, command))}"
 
 
+def released(path, copy):
+    """Copies a file of release 0.1. Returns the copy, or None without the git history."""
+    shown = programs.run("git", "show", f"e9a1ea6:{path}", cwd=programs.ROOT, status=None)
+    copy.write_text(shown.stdout)
+    return copy if shown.returncode == 0 else None
+
+
 def node_project(folder):
     """Makes `import ... from "oxo"` work for the .mjs files in a folder."""
     (folder / "node_modules").mkdir()

@@ -31,6 +31,8 @@ _log = logging.getLogger("oxo")
 # author's code holds the interpreter's lock, so they have an hour. No peer's pings are too many.
 _KEEPALIVE = [("grpc.keepalive_time_ms", 60_000), ("grpc.keepalive_timeout_ms", 3_600_000),
               ("grpc.http2.max_pings_without_data", 0), ("grpc.http2.max_ping_strikes", 0)]
+# Matches that may keep a thread, beyond `max_matches`, while they wait to be resumed.
+_MAX_WAITING = 256
 
 
 @dataclasses.dataclass
@@ -49,12 +51,13 @@ class _ResumableMatch:
 
 class _Service:
     def __init__(self, entry: Adversary | Learner, on_result: Callable[[Result], object] | None,
-                 local: bool) -> None:
+                 local: bool, max_threads: int) -> None:
         self.side = (_learner_session if isinstance(entry, Learner) else _adversary_session).SIDE
         self._entry = entry
         self._on_result = on_result
         # Whether every peer is on this machine.
         self._local = local
+        self._max_threads = max_threads
         self._lock = threading.Lock()
         self._matches: dict[tuple[str, str], _ResumableMatch] = {}
 
@@ -69,6 +72,8 @@ class _Service:
                 raise Refused("invalid", f"expected an invite of version {_wire.PROTOCOL_VERSION}")
             if invite.HasField("resume"):
                 self._resume(invite.resume, stream)
+            elif len(self._matches) >= self._max_threads:
+                raise Refused("busy", "too many broken matches are waiting to be resumed")
             else:
                 yield self._hello(invite).SerializeToString()
                 self._start(invite, stream)
@@ -121,7 +126,7 @@ class _Service:
                       if isinstance(self._entry, Learner)
                       else _adversary_session.run(self._entry, connection, invite.seed))
         except ConnectionLost as error:
-            _log.warning("%r", str(error))
+            _log.info("%r", str(error))
         except BaseException as error:
             connection.resign(self._refusal(error))
         else:
@@ -171,7 +176,7 @@ def serve(adversary: Adversary | Learner, address: str = "127.0.0.1:7071", *,
     An exception in its code resigns that match and goes to the logger "oxo". OXO dials without TLS
     or tokens, so listen only where you trust every caller.
     """
-    service = _Service(adversary, on_result, is_loopback(address))
+    service = _Service(adversary, on_result, is_loopback(address), max_matches + _MAX_WAITING)
     side = service.side
     handler = grpc.stream_stream_rpc_method_handler(service.serve_call, side.received.FromString)
     server = grpc.server(
