@@ -22,9 +22,12 @@ constexpr int kStockKeepaliveMilliseconds = 330'000;
 
 std::shared_ptr<grpc::Channel> Connect(const Endpoint& endpoint, std::string_view method) {
   grpc::ChannelArguments arguments;
-  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, method.starts_with("/oxo.v1.Player/")
-                                                   ? kKeepaliveMilliseconds
-                                                   : kStockKeepaliveMilliseconds);
+  const bool to_referee =
+      method.starts_with("/oxo.v1.Player/") || method.starts_with("/oxo.v1.Arena/");
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS,
+                   to_referee ? kKeepaliveMilliseconds : kStockKeepaliveMilliseconds);
+  arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS,
+                   to_referee ? kKeepaliveMilliseconds : kPlayerPingTimeoutMilliseconds);
   for (const auto& [name, value] : kSharedArguments) arguments.SetInt(name, value);
   arguments.SetMaxReceiveMessageSize(-1);
   arguments.SetResourceQuota(grpc::ResourceQuota().Resize(kBufferBytes));

@@ -22,13 +22,15 @@
 
 namespace oxo {
 
-// OXO's servers, and those who dial them, ping this often. A connection is dropped when a ping, or
-// data, has gone unacknowledged for as long.
+// OXO's servers, and those who dial them, ping this often. The one who dials drops the connection,
+// and resumes its match, when a ping has gone unanswered for as long.
 inline constexpr int kKeepaliveMilliseconds = 15'000;
+// How long a player has to answer a ping. One whose process is busy with a legal move cannot, so
+// this leaves it to the match's clock to judge its silence.
+inline constexpr int kPlayerPingTimeoutMilliseconds = 3'600'000;
 
 // The channel arguments of both ends.
 inline constexpr std::pair<const char*, int> kSharedArguments[] = {
-    {GRPC_ARG_KEEPALIVE_TIMEOUT_MS, kKeepaliveMilliseconds},
     {GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0},
     // gRPC would inflate a message without bound before anyone saw its size.
     {GRPC_COMPRESSION_CHANNEL_ENABLED_ALGORITHMS_BITSET, 1 << GRPC_COMPRESS_NONE},

@@ -44,6 +44,7 @@ class WithoutReflection final : public grpc::ServerBuilderOption {
 void Configure(const ListenerOptions& options, grpc::ServerBuilder& builder) {
   for (const auto& [name, value] : kSharedArguments) builder.AddChannelArgument(name, value);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, kKeepaliveMilliseconds);
+  builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, kPlayerPingTimeoutMilliseconds);
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 500);
