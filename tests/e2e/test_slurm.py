@@ -5,14 +5,16 @@ import pathlib
 import shlex
 import shutil
 import signal
+import sys
 import tempfile
 
 import psutil
 import pytest
 
+from support import sdks
 from support.programs import OXO, ROOT, run
-from support.sweeps import (LONG_SWEEP, LONG_SWEEP_RUNS, catch_midway, results, sweep, sweeping,
-                            wait_for, write_spec)
+from support.sweeps import (LONG_SWEEP, LONG_SWEEP_RUNS, catch_midway, results, started, sweep,
+                            sweeping, wait_for, write_spec)
 
 CLUSTER = ROOT / "deploy" / "slurm" / "cluster"
 SLURM = ("--executor", "slurm")
@@ -26,10 +28,11 @@ def private_cluster():
     if not shutil.which("slurmctld", path=os.environ["PATH"] + ":/usr/sbin"):
         pytest.skip("Slurm is not installed")
     with tempfile.TemporaryDirectory(dir="/tmp") as folder, pytest.MonkeyPatch.context() as patch:
-        started = run(CLUSTER, "start", folder, "MaxArraySize=2", status=None)
-        if "would not stay on loopback" in started.stderr:
-            pytest.skip(started.stderr)
-        assert started.returncode == 0, started.stderr
+        start = run(CLUSTER, "start", folder, "MaxArraySize=2",
+                    "PartitionName=short Nodes=local MaxTime=1", status=None)
+        if "would not stay on loopback" in start.stderr:
+            pytest.skip(start.stderr)
+        assert start.returncode == 0, start.stderr
         patch.setenv("SLURM_CONF", f"{folder}/slurm.conf")
         try:
             yield pathlib.Path(folder)
@@ -80,6 +83,8 @@ def test_a_killed_task_is_resubmitted_and_changes_no_result(cluster, tmp_path):
     assert table == sweep(spec, tmp_path / "one.db", "--jobs", 1).stdout
     assert results(ledger) == results(tmp_path / "one.db")
     assert not list(tmp_path.glob("*.slurm"))
+    kept = (tmp_path / "slurm.db.slurm.log").read_text()
+    assert "ended as FAILED" in kept and "shard-0.log" in kept and "shard-1.log" not in kept
     assert "submitted" not in sweep(spec, ledger, *SLURM).stderr
 
 
@@ -125,6 +130,102 @@ def test_resubmission_is_bounded(cluster, tmp_path):
         said = process.communicate(timeout=120)[1]
     assert process.returncode == 1 and said.count("submitted job") == 2
     assert "lost for good" in said and (tmp_path / "slurm.db.slurm" / "shard-0.log").exists()
+
+
+def test_started_programs_give_the_local_results_though_a_task_is_killed(cluster, tmp_path):
+    shutil.copy(sdks.PYTHON_SDK / "examples" / "ogd.py", tmp_path / "mine.py")
+    learner = started("env", f"PYTHONPATH={sdks.PYTHON_SDK}", sys.executable, "mine.py")
+    spec = write_spec(tmp_path / "s.toml", learners=learner, dim=[2, 3], rounds=100, seeds=4,
+                      adversaries=started(*sdks.example("node", "chaser")))
+    ledger = tmp_path / "slurm.db"
+    with sweeping(spec, ledger, *SLURM, "--shards", 2, cwd="/") as process:
+        victim = task(ledger, 0)
+
+        def programs():
+            return [child for child in victim.children(recursive=True)
+                    if child.name() != "oxo" and "serve" in child.cmdline()]
+
+        running = wait_for(lambda: len(found := programs()) == 2 and found)
+        victim.kill()
+        table, said = process.communicate(timeout=240)
+    assert process.returncode == 0 and "shard 0 was lost" in said, said
+    assert not any(program.is_running() and program.status() != "zombie" for program in running)
+    assert table == sweep(spec, tmp_path / "here.db").stdout
+    assert results(ledger) == results(tmp_path / "here.db") and len(results(ledger)) == 8
+
+
+def test_tuning_on_the_cluster_equals_tuning_here(cluster, tmp_path):
+    spec = write_spec(tmp_path / "s.toml", **dict(TINY, learners="ons:eta=[0.01,0.1,1]"),
+                      tuning_seeds=2)
+    assert "without --detach" in sweep(spec, tmp_path / "slurm.db", *SLURM, "--shards", 2,
+                                       "--detach").stderr
+    table = sweep(spec, tmp_path / "slurm.db", *SLURM).stdout
+    assert table == sweep(spec, tmp_path / "here.db").stdout and len(table.splitlines()) == 2
+    for ending in ("db", "db.tuning"):
+        assert results(tmp_path / f"slurm.{ending}") == results(tmp_path / f"here.{ending}")
+
+
+def test_a_node_that_cannot_load_oxo_is_not_done(cluster, tmp_path):
+    spec, ledger = write_spec(tmp_path / "s.toml", **TINY), tmp_path / "slurm.db"
+    # On the node, the C++ library lacks the versions that oxo needs.
+    libm = next(part.path for part in psutil.Process().memory_maps() if "/libm." in part.path)
+    shutil.copy(libm, tmp_path / "libstdc++.so.6")
+    env = {**os.environ, "SBATCH_EXPORT": f"ALL,LD_LIBRARY_PATH={tmp_path}"}
+    said = sweep(spec, ledger, *SLURM, "--shards", 1, "--retries", 1, status=1, env=env).stderr
+    assert said.count("ended as FAILED (NonZeroExitCode), with exit status 1") == 2
+    assert "lost for good" in said and "not found (required by" in said
+    assert "not found" in (tmp_path / "slurm.db.slurm" / "shard-0.log").read_text()
+    sweep(spec, ledger, *SLURM)
+    assert "not found" in (tmp_path / "slurm.db.slurm.log").read_text()
+
+
+def read_until(process, text):
+    """A sweep's standard error, up to the first line that has `text`."""
+    said = ""
+    while text not in said:
+        line = process.stderr.readline()
+        assert line, said
+        said += line
+    return said
+
+
+def test_a_job_that_cannot_start_says_why_and_its_advice_works(cluster, tmp_path):
+    spec, ledger = write_spec(tmp_path / "s.toml", **TINY), tmp_path / "slurm.db"
+    short = (*SLURM, "--partition", "short")
+    with sweeping(spec, ledger, *short, "--time", 10) as process:
+        assert "less --time" in read_until(process, "PENDING (PartitionTimeLimit)")
+        process.send_signal(signal.SIGHUP)
+        assert process.wait(60) == 129 and len(queue()) == 2
+    with sweeping(spec, ledger, *short, "--time", 10) as process:
+        assert "taking up" in read_until(process, "PENDING (PartitionTimeLimit)")
+        process.terminate()
+        assert process.wait(60) == 143 and not queue()
+    sweep(spec, ledger, *short, "--time", 1)
+
+
+def test_a_task_that_runs_out_of_time_says_so_and_keeps_its_runs(cluster, tmp_path):
+    spec, ledger = write_spec(tmp_path / "s.toml", **ENDLESS), tmp_path / "slurm.db"
+    with sweeping(spec, ledger, *SLURM, "--shards", 1, "--retries", 0, "--time", 1) as process:
+        running = task(ledger, 0)
+        stored = catch_midway(running, shard_ledger(ledger, 0))
+        # Slurm wakes the paused task when it ends it.
+        run("scontrol", "update", f"JobId={running.environ()['SLURM_JOB_ID']}", "EndTime=now+2")
+        said = process.communicate(timeout=200)[1]
+    assert process.returncode == 1 and "ended as TIMEOUT (TimeLimit)" in said
+    assert "more --time" in said and "DUE TO TIME LIMIT" in said
+    assert len(results(ledger)) >= stored
+
+
+def test_the_users_defaults_for_slurms_tools_lose_nothing(cluster, tmp_path):
+    spec = write_spec(tmp_path / "s.toml", **dict(TINY, learners=["newton", "ogd"],
+                                                  adversaries="linear"))
+    env = dict(os.environ, SBATCH_WAIT="1", SBATCH_ARRAY_INX="0", SBATCH_JOB_NAME="other",
+               SBATCH_ERROR="/absent/error", SBATCH_INPUT="/absent/input", SBATCH_EXPORT="NONE",
+               SQUEUE_STATES="all", SQUEUE_NAMES="other", SQUEUE_FORMAT2="JobID",
+               SLURM_HOSTFILE="/absent/hosts", SLURM_ARRAY_TASK_ID="9", SLURM_CPUS_PER_TASK="0")
+    said = sweep(spec, tmp_path / "slurm.db", *SLURM, "--shards", 3, status=1, env=env).stderr
+    assert "2 runs finished, 2 failed and 0 were not played" in said and "lost" not in said
+    assert "failed of newton" in (tmp_path / "slurm.db.slurm.log").read_text()
 
 
 def test_a_refusal_by_slurm_is_passed_on(cluster, tmp_path):

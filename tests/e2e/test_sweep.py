@@ -1,6 +1,5 @@
 """`oxo sweep` on one machine."""
 
-import json
 import math
 import signal
 import socket
@@ -9,8 +8,8 @@ import statistics
 import pytest
 
 from support.programs import OXO, OXO_ADVERSARY, ROOT, listening, play, refusal, run
-from support.sweeps import (LONG_SWEEP, LONG_SWEEP_RUNS, catch_midway, results, sweep, sweeping,
-                            write_spec)
+from support.sweeps import (LONG_SWEEP, LONG_SWEEP_RUNS, catch_midway, cells, results, sweep,
+                            sweeping, write_spec)
 
 SMALL = dict(learners=["qons", "ogd:gradient=two-point"], adversaries=["noisy-labels"],
              dim=[2, 4], rounds=[200], seeds=4)
@@ -37,10 +36,6 @@ def long_sweep_and_results(tmp_path_factory):
     expected = results(folder / "one.db")
     assert len(expected) == LONG_SWEEP_RUNS
     return spec, expected
-
-
-def cells(*arguments, **options):
-    return [json.loads(line) for line in sweep(*arguments, "--json", **options).stdout.splitlines()]
 
 
 def test_the_table_gives_each_cell_its_mean_and_students_interval(spec, ledger):
@@ -106,18 +101,75 @@ def test_three_shards_merge_into_the_results_of_one_process(long_sweep, ledger, 
         assert results(ledger) == expected
 
 
-@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT, signal.SIGHUP])
 def test_a_sweep_that_is_cut_short_ends_the_same_when_run_again(long_sweep, ledger, ending):
     spec, expected = long_sweep
     with sweeping(spec, ledger, "--jobs", 2) as process:
         stored = catch_midway(process, ledger)
         process.send_signal(ending)
         process.send_signal(signal.SIGCONT)
-        assert process.wait(60) == (130 if ending == signal.SIGINT else -ending)
+        assert process.wait(60) == (-ending if ending == signal.SIGKILL else 128 + ending)
     kept = results(ledger)
     assert stored <= len(kept) < LONG_SWEEP_RUNS and kept.items() < expected.items()
     assert f"played {LONG_SWEEP_RUNS - len(kept)} runs" in sweep(spec, ledger).stderr
     assert results(ledger) == expected
+
+
+def test_an_ignored_hangup_stays_ignored(long_sweep, ledger):
+    spec, expected = long_sweep
+    with sweeping(spec, ledger,
+                  preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN)) as process:
+        catch_midway(process, ledger)
+        process.send_signal(signal.SIGHUP)
+        process.send_signal(signal.SIGCONT)
+        assert process.wait(120) == 0
+    assert results(ledger) == expected
+
+
+def test_a_grid_is_its_settings_written_out(spec, ledger):
+    grid = cells(spec(learners="ons:eta=[0.1, 2],gradient=[exact,two-point]", dim=2, seeds=1,
+                      adversaries="noisy-labels:noise=[0.1,0.2]"), ledger)
+    written_out = spec(learners=[f"ons:eta={eta},gradient={source}" for eta in (0.1, 2)
+                                 for source in ("exact", "two-point")], dim=2, seeds=1,
+                       adversaries=["noisy-labels:noise=0.1", "noisy-labels:noise=0.2"])
+    assert cells(written_out, ledger) == grid and len(results(ledger)) == len(grid) == 8
+
+
+def test_a_setting_is_chosen_on_other_seeds_than_those_reported(spec, ledger, tmp_path):
+    learners = ["ogd:scale=[0.001,0.3,100]", "ons:eta=[0.00001,0.0001]", "qons"]
+    trials = cells(spec(learners=learners[:2], seeds=3, seed=1), tmp_path / "trials.db")
+    tuned = spec(learners=learners, tuning_seeds=3)
+    assert sweep(tuned, ledger, "--dry-run").stdout == "30 of 30 runs are to play\n"
+    assert not list(tmp_path.glob("sweep.db*"))
+    said = sweep(tuned, ledger).stderr
+    assert "chose ogd:scale=0.3\n" in said and said.count("at the edge of its grid") == 2
+
+    def best(rule, dim):
+        own = [cell for cell in trials if cell["learner"].startswith(rule) and cell["dim"] == dim]
+        return min(own, key=lambda cell: cell["mean_regret"])["learner"]
+
+    assert [(cell["learner"], cell["runs"]) for cell in cells(tuned, ledger)] == [
+        (learner, 4) for dim in (2, 4) for learner in (best("ogd", dim), best("ons", dim), "qons")]
+    reported, tuning = results(ledger), results(tmp_path / "sweep.db.tuning")
+    assert len(reported) == 24 and tuning == results(tmp_path / "trials.db")
+    assert not {m["seed"] for m in reported.values()} & {m["seed"] for m in tuning.values()}
+    for index in range(2):
+        sweep(tuned, tmp_path / f"shard-{index}.db", "--shard", f"{index}/2")
+    run(OXO, "merge", tmp_path / "all.db", *tmp_path.glob("shard-*.db"))
+    assert results(tmp_path / "all.db") == reported
+
+
+def test_a_setting_that_fails_is_not_chosen(spec, ledger):
+    tuned = spec(learners=["run:./absent [1,2]", "ogd"], dim=2, tuning_seeds=1)
+    done = sweep(tuned, ledger, status=1)
+    assert "no setting of run:./absent" in done.stderr and "absent" not in done.stdout
+    assert len(results(ledger)) == 4
+
+
+def test_tuning_on_a_data_file_says_that_it_has_seen_the_data(spec, ledger, tmp_path):
+    (tmp_path / "a.csv").write_text(RELATIVES)
+    tuned = spec(learners="ogd:scale=[0.1,1]", adversaries=MARKET, data="a.csv", tuning_seeds=1)
+    assert "has seen the rounds that it is reported on" in sweep(tuned, ledger).stderr
 
 
 def test_transcripts_are_kept_on_request_and_verify(spec, ledger, tmp_path):
@@ -165,6 +217,13 @@ def test_a_named_adversary_keeps_its_runs_at_another_address(ledger, tmp_path):
     (dict(adversaries="regression"), [], "sweep.toml:2: regression needs a file"),
     (dict(adversaries="market", data="absent.csv"), [], "absent.csv"),
     (dict(data="prices.csv"), [], "sweep.toml:6: no adversary here reads this data"),
+    (dict(learners="ons:eta=[1,-1]"), [], "sweep.toml:1: option eta of ons is '-1'"),
+    (dict(learners="ons:eta=[1,2"), [], "sweep.toml:1: a list in"),
+    (dict(learners="run:m" + " [1,2]" * 10), [], "over 1000 settings"),
+    (dict(learners="run:a | b"), [], "sweep.toml:1: 'run:a | b' has an unquoted"),
+    (dict(tuning_seeds=2), [], "sweep.toml:6: there is nothing to tune"),
+    (dict(folder="absent"), [], "absent is not a folder"),
+    (dict(adversaries="market", data=[[]]), [], "a list of files to join is empty"),
     (dict(dims=3), [], "sweep.toml:6: unknown key 'dims' (did you mean dim?)"),
     (dict(dim=[]), [], "sweep.toml:3: dim is empty"),
     (dict(rounds=[10, 0]), [], "sweep.toml:4: rounds must be a whole number, at least 1, not 0"),

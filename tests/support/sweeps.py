@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import shlex
 import signal
 import sqlite3
 import subprocess
@@ -82,3 +83,13 @@ def catch_midway(process, ledger):
         return stored_runs(ledger)
 
     return wait_for(stored_after_a_slice)
+
+
+def cells(*arguments, **options):
+    """The objects that `oxo sweep --json` prints."""
+    return [json.loads(line) for line in sweep(*arguments, "--json", **options).stdout.splitlines()]
+
+
+def started(*command):
+    """The spec of a player that OXO starts."""
+    return "run:" + shlex.join(map(str, command))

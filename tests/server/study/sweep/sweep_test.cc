@@ -55,9 +55,35 @@ TEST(SpecTest, ItsOwnTomlLoadsAsTheSameSweep) {
        .data = folder.Write("a \"b\" \\c\n.csv", "a,b\n1.01,0.99\n0.98,1.02\n1.0,1.01\n"),
        .rounds = {2}});
   spec.adversaries.push_back({.spec = "grpc://127.0.0.1:7071", .dims = {9}, .name = "mine"});
+  spec.folder = folder.Path("");
+  folder.Write("mine.py", "1");
+  spec.learners.emplace_back("run:python3 mine.py [1,2]");
+  spec.learner_names[spec.learners.back()] = "mine";
   const SweepSpec loaded = Must(LoadSweepSpec(folder.Write("s.toml", ToToml(spec))));
   EXPECT_EQ(Keys(loaded), Keys(spec));
   EXPECT_TRUE(loaded.transcripts);
+}
+
+TEST(PlanTest, AProgramsKeysFollowTheFilesThatItsCommandNames) {
+  for (const char* command :
+       {"run:python3 mine.py", "run:./mine.py", "run:a --config=mine.py", "run:python3 -m mine"}) {
+    const TempFolder here;
+    const TempFolder there;
+    const auto keys = [&](const TempFolder& folder, const std::string& contents) {
+      folder.Write("mine.py", contents);
+      return Keys({.learners = {"ons"}, .adversaries = {{command}}, .folder = folder.Path("")});
+    };
+    EXPECT_EQ(keys(here, "1"), keys(there, "1")) << command;
+    EXPECT_NE(keys(here, "1"), keys(here, "2")) << command;
+  }
+}
+
+// The version was computed with Python's hashlib from the texts in player.cc.
+TEST(PlanTest, AProgramsVersionNeverChanges) {
+  const TempFolder folder;
+  folder.Write("mine.py", "1");
+  EXPECT_EQ(Must(PlayerNamer(folder.Path("")).Name("run:python3  'mine.py'", "a")).name,
+            "run:a@598d29f6");
 }
 
 TEST(ShardTest, ShardsPartitionTheRunsAndDifferByOneRunsCostAtMost) {
@@ -159,6 +185,48 @@ TEST(RunnerTest, SeveralThreadsGiveTheResultsOfOne) {
     EXPECT_EQ(many[i].failed, one[i].failed);
     EXPECT_EQ(many[i].first_failure.empty(), many[i].failed == 0);
   }
+}
+
+// Stands in for programs: the adversary run:SPEC is the built-in SPEC, and no learner starts.
+class BuiltInsAsPrograms final : public ExternalPlayers {
+ public:
+  explicit BuiltInsAsPrograms(std::atomic<int>& failed_starts) : failed_starts_(failed_starts) {}
+
+  StatusOr<BuiltInAdversary> OpenAdversary(const AdversaryRequest& request,
+                                           const MatchSettings& /*settings*/) override {
+    AdversaryRequest built_in = request;
+    built_in.spec = request.spec.substr(kStartedPrefix.size());
+    return MakeAdversary(built_in);
+  }
+  StatusOr<OpenedLearner> OpenLearner(const Game& /*game*/,
+                                      const MatchSettings& /*settings*/) override {
+    ++failed_starts_;
+    return Error(StatusCode::kUnavailable, "it never listened");
+  }
+
+ private:
+  std::atomic<int>& failed_starts_;
+};
+
+TEST(RunnerTest, EachThreadHasItsOwnProgramsAndAllGiveUpOnOneThatCannotStart) {
+  SweepSpec spec = SmallSpec();
+  spec.learners = {"ons", "run:absent"};
+  spec.adversaries = {{"run:noisy-labels"}};
+  spec.seeds = 20;
+  std::atomic<int> made = 0;
+  std::atomic<int> failed_starts = 0;
+  const auto factory = [&](const std::atomic<bool>* /*stop*/) {
+    ++made;
+    return std::make_unique<BuiltInsAsPrograms>(failed_starts);
+  };
+  const std::vector<Cell> cells = PlayAndRead(spec, {.jobs = 3, .external_players = factory});
+  EXPECT_EQ(made, 3);
+  // Two failures, and the attempts that the other two threads had begun by then.
+  EXPECT_LE(failed_starts, 4);
+  ASSERT_EQ(cells.size(), 4);
+  EXPECT_EQ(cells[0].regret.count(), 20);
+  EXPECT_EQ(cells[1].failed, 20);
+  EXPECT_EQ(cells[1].first_failure, "it never listened");
 }
 
 TEST(CellTest, TheWorstShareOfTheBoundIsAtLeastTheMeanShare) {
