@@ -187,10 +187,15 @@ StatusOr<ObjectiveSample> TotalLoss::Sample(View x, double temperature) {
     value.Add(term);
     sample.magnitude += std::abs(term);
   };
+  // Where a large offset cancels in a term's argument, its rounding shows through the term's slope.
+  const auto add_offset = [&](double slope, double offset) {
+    sample.magnitude += 4 * std::abs(slope * offset);
+  };
   add(constant_.value());
   add(Dot(sample.gradient, x));
   const Vector shift = Subtract(x, sphere_centre_);
   add(sphere_weight_ * Dot(shift, shift));
+  add_offset(2 * sphere_weight_ * Norm(shift), Norm(sphere_centre_));
   AddScaled(2 * sphere_weight_, shift, sample.gradient);
 
   // Summing each block's gradient apart keeps rounding from growing with the number of rounds.
@@ -206,7 +211,9 @@ StatusOr<ObjectiveSample> TotalLoss::Sample(View x, double temperature) {
         const View a = VectorOf(block, i);
         const double argument = Dot(a, x) + row.offset;
         add(row.weight * row.link->value(argument));
-        AddScaled(row.weight * row.link->slope(argument), a, part);
+        const double slope = row.weight * row.link->slope(argument);
+        add_offset(slope, row.offset);
+        AddScaled(slope, a, part);
       }
       close_block();
     }
@@ -220,8 +227,11 @@ StatusOr<ObjectiveSample> TotalLoss::Sample(View x, double temperature) {
       add(softmax.top);
       above += softmax.above;
       below += softmax.below;
-      for (const auto& piece : softmax.pieces)
-        AddScaled(piece.share * piece.slope(), piece.a, part);
+      for (const auto& piece : softmax.pieces) {
+        const double slope = piece.share * piece.slope();
+        add_offset(slope, piece.row->offset);
+        AddScaled(slope, piece.a, part);
+      }
     }
     close_block();
   }

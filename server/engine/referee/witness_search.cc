@@ -224,7 +224,9 @@ class Searcher {
       const double change = Distance(at_x, at_y);
       if (change <= noise) break;
       const double length = Distance(x, y);
-      if (change > bound * length * (1 + kRelativeSlack) + noise) {
+      // Far from the origin, rounding in a ridge's argument acts like a move of the point.
+      const double blur = 1e-14 * Norm(x);
+      if (change > bound * (length + blur) * (1 + kRelativeSlack) + noise) {
         return Convict(
             rule,
             fmt::format("the {} changes by {:.9g} over the {:.9g} between the witnesses, "

@@ -162,6 +162,19 @@ TEST(Comparator, ConvergesWithAKinkInEveryCoordinateOfASimplex) {
   EXPECT_NEAR(Total(losses, result.comparator_point), *result.comparator_loss, 1e-10);
 }
 
+TEST(Comparator, TheGapAllowsForRoundingFarFromTheOrigin) {
+  Random random(7, "test");
+  for (int trial = 0; trial < 50; ++trial) {
+    const double low = std::floor(random.Uniform(1e5, 2e5));
+    const double slope = random.Uniform(1, 2);
+    const Ridge ridge = {Link::kSquare, {slope}, 1 - slope * low};
+    // The least is at the low end, and fma rounds the argument there only once.
+    const double least = std::pow(std::fma(slope, low, ridge.offset), 2);
+    const MatchResult result = Score(Must(DecisionSet::Box({low}, {low + 1})), {Loss::Of(ridge)});
+    EXPECT_LE(*result.comparator_loss - *result.comparator_gap, least) << trial;
+  }
+}
+
 TEST(Comparator, NoConstantChangesTheRegret) {
   Random random(6, "test");
   const DecisionSet set = DecisionSet::UnitBall(3);

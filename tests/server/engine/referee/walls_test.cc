@@ -203,6 +203,18 @@ TEST(Rules, AMaximumOfALossAndItsOwnTangentIsThatLoss) {
               1e-9);
 }
 
+TEST(Rules, RoundingFarFromTheOriginBreaksNoPromiseOfSmoothness) {
+  Random random(2, "test");
+  for (int trial = 0; trial < 300; ++trial) {
+    const DecisionSet set = Must(DecisionSet::Ball({1e3 * random.Normal()}, 0.01));
+    Loss loss = Loss::Of(RandomRidge(Link::kSquare, set, random));
+    const Game game = GameOf(set, {loss});
+    // A maximum defeats the closed forms, so that the search for a witness runs.
+    loss.maxima.push_back({{{Link::kLinear, {0}}, {Link::kLinear, {0}, -1}}});
+    ASSERT_TRUE(IsOk(CheckLoss(loss, game, {}, set.centre(), random).status())) << trial;
+  }
+}
+
 TEST(Rules, NeitherCancellingNorUnderflowBuysASteeperLoss) {
   const DecisionSet box = Must(DecisionSet::Box({0}, {1}));
   const Loss cancelling = {
