@@ -79,8 +79,8 @@ TEST(StepMonitorTest, TheUsualGamesRaiseNoWarning) {
         MemoryAccount memory(64);
         const auto learner = MakeLearner(spec, built.adversary->game(), 1, {}, memory);
         if (!learner.ok()) continue;
-        EXPECT_EQ(PlayMatch({.curve = false}, **learner, *built.adversary, {memory}).warnings,
-                  std::vector<std::string>())
+        PlayMatch({.curve = false}, **learner, *built.adversary, {memory});
+        EXPECT_EQ((*learner)->Warnings(), std::vector<std::string>())
             << spec << " against " << info.name;
       }
     }
