@@ -84,7 +84,8 @@ class Search {
     const bool blind = population_.random() && random_.Uniform() < 0.5;
     Candidate candidate = {.rehearsed = may_rehearse_ && !blind};
     const bool exploring = progress < kExploration || population_.empty();
-    if (exploring && !openers_.empty()) {
+    // A slow learner may leave openers unplayed, and one of them may beat any refinement.
+    if (!openers_.empty() && (exploring || random_.Uniform() < 0.75 - progress)) {
       candidate.phases = std::move(openers_.front());
       openers_.pop_front();
     } else if (population_.empty() || random_.Uniform() < (exploring ? 0.5 : 0.03)) {

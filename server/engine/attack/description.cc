@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <numeric>
 
 namespace oxo {
 namespace {
@@ -12,14 +13,23 @@ constexpr size_t kMostCoordinates = 6;
 
 std::string Percent(double share) { return fmt::format("{:.3g}%", 100 * share); }
 
+// Of a long point, only the coordinates that are farthest from the centre's.
 std::string PointText(View point, const DecisionSet& set) {
   if (Distance(point, set.centre()) < 1e-3 * set.Diameter()) return "the centre";
-  std::vector<std::string> entries;
-  for (const double entry : point.first(std::min(point.size(), kMostCoordinates))) {
-    entries.push_back(fmt::format("{:.3g}", std::abs(entry) < 5e-4 * set.Diameter() ? 0 : entry));
+  const bool whole = point.size() <= kMostCoordinates;
+  std::vector<size_t> shown(point.size());
+  std::iota(shown.begin(), shown.end(), 0);
+  if (!whole) {
+    const auto off_centre = [&](size_t i) { return std::abs(point[i] - set.centre()[i]); };
+    std::ranges::stable_sort(shown, std::greater(), off_centre);
+    shown.resize(kMostCoordinates / 2);
   }
-  if (point.size() > kMostCoordinates) entries.emplace_back("...");
-  return fmt::format("({})", fmt::join(entries, ", "));
+  std::vector<std::string> entries;
+  for (const size_t i : shown) {
+    const double entry = std::abs(point[i]) < 5e-4 * set.Diameter() ? 0 : point[i];
+    entries.push_back(fmt::format("{}{:.3g}", whole ? "" : fmt::format("x{} = ", i + 1), entry));
+  }
+  return fmt::format("({}{})", fmt::join(entries, ", "), whole ? "" : ", ...");
 }
 
 std::string LossText(const Phase& phase) {

@@ -99,7 +99,7 @@ const Candidate& Population::PickParent(Random& random, double progress) const {
     while (random.Uniform() >= chance_of_first) ++rank;
     return choices[rank % choices.size()];
   };
-  return *pick(pick(kinds, 0.15 + 0.75 * progress * progress), 0.7);
+  return *pick(pick(kinds, 0.2 + 0.7 * progress * progress), 0.7);
 }
 
 std::vector<size_t> Population::InDoubt(size_t most) const {

@@ -64,66 +64,6 @@ Vector Variation::Boundary(View direction) const {
   return game_.set.Project(far);
 }
 
-std::vector<Phases> Variation::Openers() const {
-  const Phase steepest = SteepestStrategy(game_, 0)->phases.front();
-  Vector first(game_.dim());
-  first[0] = 1;
-  Vector all(game_.dim(), 1);
-  // On the simplex, all but one.
-  all[0] = game_.set.shape() == DecisionSet::kSimplex ? 0 : 1;
-  const Vector& centre = game_.set.centre();
-  const std::vector<Vector> targets = {Between(centre, Boundary(first), 0.9), centre,
-                                       Between(centre, Boundary(all), 0.9),
-                                       Between(centre, Boundary(all), 0.4)};
-  std::vector<LossKind> kinds = kinds_;
-  std::ranges::stable_partition(kinds, [&](LossKind kind) { return kind == steepest.loss; });
-  std::vector<Phases> openers;
-  for (const LossKind kind : kinds) {
-    for (const Vector& target : targets) {
-      for (const Aim aim : aims_) {
-        if (aim == Aim::kMinimax && &target != targets.data()) continue;
-        Phase phase = {game_.rounds, aim, kind, target};
-        phase.fitted = kind == LossKind::kSquare && target != centre;
-        if (aim == Aim::kSwing) {
-          phase.dwell = game_.rounds;
-          phase.far = 0.9;
-          phase.pull = 0.25;
-        }
-        openers.push_back({std::move(phase)});
-      }
-    }
-  }
-  openers.insert(openers.begin() + 1, {steepest});
-  const std::vector<Phases> reversals = Reversals(steepest, {first, all});
-  openers.insert(openers.begin() + 2 * std::ssize(aims_), reversals.begin(), reversals.end());
-  return openers;
-}
-
-// Each keeps the decision near one side of K while the learner's steps shrink, and then makes
-// another side the best.
-std::vector<Phases> Variation::Reversals(Phase steepest, const std::vector<Vector>& sides) const {
-  const Vector& centre = game_.set.centre();
-  const auto rounds = static_cast<double>(game_.rounds);
-  steepest.aim = Aim::kSteepest;
-  steepest.seed = 0;
-  std::vector<Phases> reversals;
-  for (const double length : {2 * std::sqrt(rounds), rounds / 2, rounds / 6}) {
-    if (length < 1 || length >= rounds) continue;
-    for (const Vector& side : sides) {
-      for (const Aim ending : {Aim::kToward, Aim::kSteepest}) {
-        Phases phases = {steepest, steepest};
-        phases[0].target = Between(centre, Boundary(side), 0.95);
-        phases[1].target = Boundary(Between(Vector(side.size()), side, -1));
-        phases[1].aim = ending;
-        phases[1].rounds = static_cast<int64_t>(length);
-        phases[0].rounds -= phases[1].rounds;
-        reversals.push_back(std::move(phases));
-      }
-    }
-  }
-  return reversals;
-}
-
 Vector Variation::DrawTarget(const Phase& phase) {
   const size_t dim = game_.dim();
   if (Chance(0.15)) return game_.set.centre();
@@ -136,10 +76,12 @@ Vector Variation::DrawTarget(const Phase& phase) {
   for (int64_t k = 0; k < count; ++k) {
     direction[(phase.first + (start + k) % in_play) % dim] = Chance(share_negative) ? -1 : 1;
   }
-  const double depth = Chance(0.15)  ? 1
-                       : Chance(0.5) ? random_.Uniform()
-                                     : 1 - LogUniform(1e-3, 0.5);
-  return Between(game_.set.centre(), Boundary(direction), depth);
+  return Between(game_.set.centre(), Boundary(direction), DrawDepth());
+}
+
+// A share of the way from K's centre to its boundary.
+double Variation::DrawDepth() {
+  return Chance(0.05) ? 1 : Chance(0.65) ? random_.Uniform() : 1 - LogUniform(3e-3, 0.5);
 }
 
 void Variation::DrawCoordinates(Phase& phase) {
@@ -312,11 +254,36 @@ void Variation::Overwrite(Phases& phases, const Phases& other, bool briefly) {
   if (changed.size() <= kMostPhases) phases = std::move(changed);
 }
 
+// Ends the match by making some point of K's boundary ever better, faster than a learner that has
+// slowed down can follow.
+void Variation::AddEnding(Phases& phases) {
+  const int64_t total = game_.rounds;
+  Phase ending = {std::min(total, std::max(Length(total), Length(total)) / 2 + 1), Aim::kToward,
+                  phases[PickPhase(phases)].loss};
+  const Vector side = Chance(0.5) ? DrawTarget(ending) : phases.back().target;
+  const Vector& centre = game_.set.centre();
+  ending.target = Boundary(Chance(0.6) ? Subtract(centre, side) : Subtract(side, centre));
+  ending.fitted = Chance(0.5);
+  Phases changed;
+  AppendRounds(phases, 0, total - ending.rounds, changed);
+  changed.push_back(std::move(ending));
+  if (changed.size() <= kMostPhases) phases = std::move(changed);
+}
+
 Phases Variation::Vary(Phases parent, const Phases& other, double progress) {
   Phases phases = parent;
+  // How near the boundary a target lies matters more than any other number.
+  if (Chance(0.4 * std::pow(1 - progress, 2))) {
+    const Vector& centre = game_.set.centre();
+    Vector& target = phases[PickPhase(phases)].target;
+    target = Between(centre, Boundary(Subtract(target, centre)), DrawDepth());
+    if (phases != parent) return phases;
+  }
   while (phases == parent || Chance(0.3)) {
     const double choice = random_.Uniform();
-    if (choice < 0.3) {
+    if (choice < 0.1 * (1 - progress)) {
+      AddEnding(phases);
+    } else if (choice < 0.32) {
       Overwrite(phases, other, Chance(0.4 * progress));
     } else if (choice < 0.5 && phases.size() > 1) {
       MoveBoundary(phases);

@@ -36,6 +36,7 @@ class Variation {
   Vector Boundary(View direction) const;
   std::vector<Phases> Reversals(Phase steepest, const std::vector<Vector>& sides) const;
   Vector DrawTarget(const Phase& phase);
+  double DrawDepth();
   Phase DrawPhase();
   void DrawCoordinates(Phase& phase);
   void DrawSwing(Phase& phase);
@@ -48,6 +49,7 @@ class Variation {
   void VaryAllAlike(Phases& phases);
   void MoveBoundary(Phases& phases);
   void Overwrite(Phases& phases, const Phases& other, bool briefly);
+  void AddEnding(Phases& phases);
   size_t PickPhase(const Phases& phases);
 
   const Game& game_;
