@@ -2,6 +2,7 @@
 
 from support.programs import OXO, run
 from support.sweeps import sweep, write_spec
+from support.verdicts import QUICK_VERDICTS, verdicts_of
 
 
 def assert_every_plot_is_drawn(browser, page, at_least):
@@ -10,12 +11,13 @@ def assert_every_plot_is_drawn(browser, page, at_least):
     assert len(browser.line_pixels()) >= at_least
 
 
-def test_reproduce_gives_each_claim_a_verdict_and_each_experiment_a_plot(tmp_path, browser):
+def test_reproduce_gives_each_claim_its_verdict_and_each_experiment_a_plot(tmp_path, browser):
     table = run(OXO, "reproduce", "--quick", "--out", tmp_path, timeout=1200).stdout
     assert table == (tmp_path / "experiments.md").read_text()
     assert_every_plot_is_drawn(browser, tmp_path / "experiments.html", 10)
-    verdicts = browser.texts(".badge")
-    assert len(verdicts) >= 15 and "holds" in verdicts and "fails" in verdicts
+    assert verdicts_of(table) == QUICK_VERDICTS
+    assert browser.texts(".badge") == list(QUICK_VERDICTS.values())
+    assert "refuted by a regret of" in table
     assert [title[0] for title in browser.texts("h2") if title[0].isdigit()] == list("12345")
 
 
