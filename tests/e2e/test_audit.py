@@ -260,7 +260,8 @@ def test_joined_files_are_replayed_and_found_after_a_move(ledger, tmp_path):
     assert "give --data" in unchecked(ledger)
     verify(ledger, "--strict", "--data", moved[1], "--data", moved[0])
     renamed = [shutil.move(path, f"{path}.new.csv") for path in moved]
-    assert "FAILED" not in verify(ledger, "--data", renamed[0], "--data", renamed[1])
+    said = verify(ledger, "--data", renamed[0], "--data", renamed[1])
+    assert "the names of the assets" in said and "give --data" not in said
 
 
 def test_a_file_that_another_version_read_differently_is_listed(ledger, tmp_path):

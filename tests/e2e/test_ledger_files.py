@@ -45,8 +45,12 @@ def files_beside(ledger):
 
 
 def as_released(ledger):
+    """Release 0.1.0 left a closed ledger in write-ahead mode."""
     shutil.copyfile(RELEASED / "sweep.db", ledger)
-    os.chown(ledger, OWNER["user"], OWNER["group"])
+    with contextlib.closing(sqlite3.connect(ledger)) as database:
+        database.execute("PRAGMA journal_mode = WAL")
+    if os.geteuid() == 0:
+        os.chown(ledger, OWNER["user"], OWNER["group"])
 
 
 def connect(server, rounds=5):
@@ -127,9 +131,10 @@ def test_a_paused_export_holds_up_no_writer(ledger):
 
 
 def test_reading_changes_no_byte(ledger):
-    shutil.copyfile(RELEASED / "sweep.db", ledger)
+    as_released(ledger)
+    before = ledger.read_bytes()
     run(OXO, "verify", "--ledger", ledger)
-    assert ledger.read_bytes() == (RELEASED / "sweep.db").read_bytes()
+    assert ledger.read_bytes() == before
     assert files_beside(ledger) == ["ledger.db"]
 
 

@@ -21,6 +21,8 @@ struct AuditedMatch {
   TranscriptReader::Chunks chunks;
   // What could not be checked, as phrases that follow "not checked: ".
   std::set<std::string> unchecked = {};
+  // Whether its data was found in other files than it names. A file's name can be an asset's.
+  bool data_moved = false;
 
   bool SameBuild() const { return build == ThisBuild(); }
   bool SameVersion() const { return build.version == ThisBuild().version; }

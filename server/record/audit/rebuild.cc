@@ -57,7 +57,9 @@ StatusOr<BuiltInAdversary> MakeOnItsData(AuditedMatch& audited, AdversaryRequest
     request.data = paths[0];
     request.joined_data.assign(paths.begin() + 1, paths.end());
     StatusOr<BuiltInAdversary> built = MakeAdversary(request);
-    if (built.ok() && built->labels->hash == info.data_hash) return built;
+    if (!built.ok() || built->labels->hash != info.data_hash) continue;
+    audited.data_moved = request.data != info.data || request.joined_data != info.joined_data;
+    return built;
   }
   audited.unchecked.insert(fmt::format(
       "the losses that came from {}{}, which is missing{} or has changed (give --data)",

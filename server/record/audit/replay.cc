@@ -59,12 +59,14 @@ Status CompareEndings(AuditedMatch& audited, const MatchResult& replayed) {
                   Printable(stored.verdict->rule)));
 }
 
-Status CompareAssets(const AuditedMatch& audited, const MatchResult& replayed) {
+Status CompareAssets(AuditedMatch& audited, const MatchResult& replayed) {
   const MatchResult& stored = audited.match.result;
   if (!audited.SameVersion() || stored.assets.empty() || stored.assets == replayed.assets) {
     return OkStatus();
   }
-  return Differs("its assets are not those of its data");
+  if (!audited.data_moved) return Differs("its assets are not those of its data");
+  audited.unchecked.insert("the names of the assets, which the files given do not have");
+  return OkStatus();
 }
 
 struct TranscriptReplay {

@@ -1,8 +1,8 @@
 // The second check of a match: play it again.
 //
 // On the build that played it, a replay must agree with the match to nine digits. On another, it
-// may differ by as much as rounding is measured to move that very match (perturbed_learner.h). So
-// the stored version and platform, which a forger could edit, excuse no decision and no score.
+// may differ by as much as rounding is measured to move that very match (perturbed_learner.h). So a
+// forger who edits the stored version or platform gains no more than rounding could do.
 #pragma once
 
 #include <string>
