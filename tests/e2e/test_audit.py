@@ -9,6 +9,7 @@ import pathlib
 import shlex
 import shutil
 import socket
+import struct
 
 import pytest
 
@@ -16,6 +17,7 @@ from support import forgery, hosting, sdks
 from support.programs import OXO, OXO_ADVERSARY, listening, play, run
 from support.sdks import oxo
 from support.sweeps import sweep, write_spec
+from oxo.v1 import loss_pb2
 
 RELEASED = pathlib.Path(__file__).with_name("released") / "1"
 # The C library's arithmetic of an older processor.
@@ -381,3 +383,21 @@ def test_only_another_version_may_have_asked_an_opaque_handle_about_other_points
     assert "after round 1, where this version asks an opaque handle" in unchecked(old)
     forgery.edit(old, settings={"oxo_version": this["oxo_version"]})
     assert "round 1: the learner, replayed, asks about other points" in verify(old, status=1)
+
+
+def test_the_first_release_is_not_replayed_past_a_loss_that_it_refereed_differently(ledger):
+    play("--learner", "ogd", "--adversary", "chaser", "--dim", 2, "--rounds", 1, "--ledger", ledger)
+    with forgery.forging(ledger) as database:
+        # A second ridge, of a huge weight, which is a hinge that is zero on the simplex.
+        data = bytearray(forgery.transcript(database, 1))
+        count = 5 + 2 + 16 + 9
+        data[count] = 2
+        data[count + 1:count + 1] = struct.pack("<2B4d", loss_pb2.LINK_HINGE, 2, 0, 0, 2, 1e200)
+        database.execute("UPDATE chunks SET bytes = ?", [bytes(data)])
+        database.execute("UPDATE matches SET transcript_bytes = ?", [len(data)])
+    forgery.edit(ledger, settings={"remote": "adversary"})
+    assert "weight is past 1e100" in verify(ledger, status=1)
+    old = forged(ledger, settings=forgery.as_first_release)
+    assert "from round 1, whose loss is steep" in unchecked(old)
+    forgery.edit(old, result={"learner_loss": 9})
+    assert "learner_loss" in verify(old, status=1)

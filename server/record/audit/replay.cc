@@ -168,7 +168,7 @@ Status ReplayTranscript(AuditedMatch& audited, const Recounted& recount,
   const auto& [replayed, moves] = replay;
   OXO_RETURN_IF_ERROR(JudgeDeviations(audited, game, moves.deviations));
   OXO_RETURN_IF_ERROR(moves.difference);
-  OXO_RETURN_IF_ERROR(recount.totals);
+  if (!recount.totals.ok() || moves.stopped_at_wall) return recount.totals;
 
   // Without the referee's probes of opaque handles, its other checks draw other points.
   const bool forfeited = stored.status == MatchStatus::kForfeited;

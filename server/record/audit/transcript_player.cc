@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "common/loss/inside_piece.h"
+#include "server/engine/referee/loss_checks.h"
 #include "server/record/audit/rebuild.h"
 
 namespace oxo {
@@ -9,6 +11,17 @@ namespace {
 
 bool HasMove(const TranscriptRecord& record) {
   return record.kind == TranscriptRecord::kRound || record.kind == TranscriptRecord::kRejected;
+}
+
+// Release 0.1.0 accepted weights that the referee now refuses.
+bool HasHugeWeight(const Loss& loss) {
+  const auto huge = [](const auto& term) { return std::abs(term.weight) > 1e100; };
+  return std::ranges::any_of(loss.ridges, huge) || std::ranges::any_of(loss.quadratics, huge) ||
+         std::ranges::any_of(loss.maxima, [&](const Maximum& maximum) {
+           return std::ranges::any_of(maximum.pieces, [&](const Ridge& piece) {
+             return maximum.weight * piece.weight > 1e100;
+           });
+         });
 }
 
 }  // namespace
@@ -32,7 +45,7 @@ TranscriptPlayer::TranscriptPlayer(AuditedMatch& audited, const Game& game, Lear
 
 MoveComparison TranscriptPlayer::Conclude() {
   if (comparison_.difference.ok() && learner_ != nullptr && round_ == stored_.game.rounds &&
-      !stored_.next_weights.empty()) {
+      !comparison_.stopped_at_wall && !stored_.next_weights.empty()) {
     CompareDecision(round_ + 1, learner_->NextDecision(), stored_.next_weights).IgnoreError();
   }
   comparison_.reached_rejected_handle = current_.kind == TranscriptRecord::kRejected;
@@ -59,6 +72,24 @@ Status TranscriptPlayer::CompareDecision(int64_t round, View replayed, View reco
     deviation.projection += difference * directions_.Uniform(-1, 1);
   }
   return OkStatus();
+}
+
+// A wall is a part of a loss that is steep outside K alone. Where rounding left a decision on one,
+// release 0.1.0 charged and answered the learner from the outside. No built-in adversary has one.
+bool TranscriptPlayer::MeetsWall() const {
+  const Loss* loss = std::get_if<Loss>(&current_.handle);
+  if (!audited_.build.version.empty() || !audited_.match.info.remote.adversary ||
+      current_.kind != TranscriptRecord::kRound || loss == nullptr) {
+    return false;
+  }
+  if (HasHugeWeight(*loss)) return true;
+  if (!MayHaveWall(*loss)) return false;
+  const DecisionSet& set = stored_.game.set;
+  Vector gradient(set.dim());
+  loss->Gradient(current_.decision, gradient);
+  return IsTooSteep(gradient, stored_.game) ||
+         (allowance().feedback == Feedback::kHessians &&
+          InsidePiece(*loss, set, current_.decision, set.centre()));
 }
 
 bool TranscriptPlayer::SamePoints(View a, View b) const {
@@ -122,10 +153,19 @@ StatusOr<View> TranscriptPlayer::Decide(int64_t round) {
     const StatusOr<View> decision = learner_->Decide(round);
     if (!decision.ok()) return Stop(round, decision.status());
     OXO_RETURN_IF_ERROR(CompareDecision(round, *decision, current_.decision));
-    if (!std::ranges::equal(*decision, current_.decision) &&
+    // On its own build a learner repeats itself, even where the referee nudged its decision.
+    if (!same_build_ && !std::ranges::equal(*decision, current_.decision) &&
         game().set.Contains(current_.decision)) {
       learner_->ReplaceDecision(current_.decision);
     }
+  }
+  if (MeetsWall()) {
+    comparison_.stopped_at_wall = true;
+    audited_.unchecked.insert(fmt::format(
+        "the replay of match {} from round {}, whose loss is steep beside the decision set, which "
+        "this version referees differently",
+        Printable(stored_.match_id), round));
+    return Error(StatusCode::kCancelled, "the replay ends here");
   }
   return View(current_.decision);
 }

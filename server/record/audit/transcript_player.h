@@ -24,6 +24,8 @@ struct MoveComparison {
   std::vector<Deviation> deviations;
   // Whether the replay got as far as a handle that the referee rejected.
   bool reached_rejected_handle = false;
+  // Whether the replay stopped at a loss that this version referees otherwise than the match's did.
+  bool stopped_at_wall = false;
   // Whether the built-in learner played along to the end.
   bool learner_played = false;
 };
@@ -56,6 +58,7 @@ class TranscriptPlayer final : public Adversary, public Learner, public MatchObs
  private:
   Status Stop(int64_t round, const Status& difference);
   Status CompareDecision(int64_t round, View replayed, View recorded);
+  bool MeetsWall() const;
   bool SamePoints(View a, View b) const;
   bool SameHandle(const Handle& stored, const Handle& built) const;
 
