@@ -1,7 +1,11 @@
 #include "common/data/categories.h"
 
+#include <absl/strings/ascii.h>
+
 #include <algorithm>
+#include <cmath>
 #include <map>
+#include <utility>
 
 #include "common/base/spec.h"
 #include "common/data/cell.h"
@@ -10,6 +14,25 @@ namespace oxo {
 namespace {
 
 size_t WidthOf(const Column& column) { return column.words.size() > 2 ? column.words.size() : 1; }
+
+// In lower case, with full-width letters as plain ones, and without accented letters or a last dot.
+std::string Skeleton(std::string_view word) {
+  std::string skeleton;
+  for (size_t i = 0; i < word.size(); ++i) {
+    const auto byte = [&](size_t at) {
+      return at < word.size() ? static_cast<unsigned char>(word[at]) : 0;
+    };
+    if (byte(i) < 0x80) skeleton += word[i];
+    // U+FF01 to U+FF5E mirror ASCII.
+    if (byte(i) == 0xef && (byte(i + 1) & 0xfe) == 0xbc) {
+      skeleton += static_cast<char>(0x20 + (byte(i + 1) & 1) * 0x40 + (byte(i + 2) & 0x3f));
+    }
+    // An accent from U+0300 on belongs to the letter before it.
+    if (byte(i) == 0xcc && !skeleton.empty()) skeleton.pop_back();
+  }
+  if (skeleton.ends_with('.')) skeleton.pop_back();
+  return Lowered(skeleton);
+}
 
 }  // namespace
 
@@ -31,6 +54,34 @@ void SortWords(Sheet& sheet, size_t j) {
   for (size_t i = 0; i < sheet.rows(); ++i)
     sheet.row(i)[j] = places[static_cast<size_t>(sheet.row(i)[j])];
   words = std::move(sorted);
+}
+
+Status CheckStrayWords(const Sheet& sheet, size_t j) {
+  const Column& column = sheet.columns[j];
+  if (column.words.size() < 3 || column.nominal) return OkStatus();
+  std::vector<size_t> uses(column.words.size());
+  for (size_t i = 0; i < sheet.rows(); ++i) {
+    if (!std::isnan(sheet.row(i)[j])) ++uses[static_cast<size_t>(sheet.row(i)[j])];
+  }
+  std::map<std::string, std::string> usual;
+  for (size_t k = 0; k < uses.size(); ++k) {
+    const std::string skeleton = Skeleton(column.words[k]);
+    if (uses[k] > 1 && std::ranges::count_if(skeleton, absl::ascii_isalpha) > 2)
+      usual[skeleton] = column.words[k];
+  }
+  for (size_t i = 0; i < sheet.rows(); ++i) {
+    if (std::isnan(sheet.row(i)[j]) || uses[static_cast<size_t>(sheet.row(i)[j])] > 1) continue;
+    const std::string word = sheet.Text(i, j);
+    if (i + 1 == sheet.rows() && IsAmong(Folded(word), "|total|totals|sum|")) {
+      return Invalid("{}: '{}' sums up other rows; remove the row", column.At(sheet.lines[i]),
+                     word);
+    }
+    if (const auto found = usual.find(Skeleton(word)); found != usual.end()) {
+      return Invalid("{}: '{}' is written '{}' elsewhere; write them alike, or clearly apart",
+                     column.At(sheet.lines[i]), word, found->second);
+    }
+  }
+  return OkStatus();
 }
 
 Status SpreadCategories(Sheet& sheet, bool force, const Limits& limits) {

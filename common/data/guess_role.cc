@@ -14,7 +14,7 @@ constexpr size_t kSampleRows = 100;
 
 // Headings, folded. Those of periods and counters may also be tickers or features.
 constexpr std::string_view kPeriodNames =
-    "|t|day|days|time|week|month|year|period|round|step|tag|jour|";
+    "|t|day|days|time|week|month|year|period|round|step|tag|jour|data|";
 constexpr std::string_view kIndexNames = "||id|index|idx|unnamed0|rownames|rowid|";
 constexpr std::string_view kCounterNames =
     "|row|no|nr|obs|sno|slno|srno|serial|serialno|serialnumber|rownumber|rownum|rowno|seq|instant|"
@@ -83,6 +83,14 @@ bool EndsWithId(const std::string& name) {
          (name.ends_with("ID") && name.size() > 3 && name[name.size() - 3] >= 'a');
 }
 
+// Such as "Record number" and "Case no.".
+bool SpeaksOfCounting(const std::string& name) {
+  return std::ranges::any_of(WordsOf(name), [](const std::string& word) {
+    return IsAmong(word,
+                   "|no|nr|num|number|row|record|serial|case|sample|observation|index|entry|");
+  });
+}
+
 // In a regression, a count may also be a feature, such as the day.
 StatusOr<Role> RoleOfCount(const Sheet& sheet, size_t j, const SheetOptions& options) {
   if (options.market) return Role::kCounter;
@@ -119,6 +127,8 @@ StatusOr<Role> RoleOfNumbers(const Sheet& sheet, size_t j, bool first,
     const bool distinct = sheet.rows() > 2 && EndsWithId(sheet.columns[j].name) &&
                           DistinctInSample(sheet, j) == SampleSize(sheet);
     if (distinct || name.starts_with("unnamed0")) return Role::kCounter;
+    if (run.steps && sheet.rows() > 2 && SpeaksOfCounting(sheet.columns[j].name))
+      return Role::kCounter;
     const bool unnamed_first = first && sheet.columns[j].name.empty();
     if (sheet.rows() >= 10 &&
         (options.market ? run.steps && !run.dates && !run.times : run.counts) && !unnamed_first) {

@@ -1,10 +1,14 @@
 #include "common/data/market_series.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <utility>
 
 #include "common/base/spec.h"
+#include "common/data/categories.h"
 #include "common/data/cell.h"
 #include "common/data/date.h"
 #include "common/data/join.h"
@@ -132,6 +136,7 @@ class SeriesSplitter {
   StatusOr<std::vector<Sheet>> ByTicker() {
     const Column& tickers = sheet_.columns[*roles_.ticker];
     OXO_RETURN_IF_ERROR(CheckWidth(std::ranges::count(roles_.kept_tickers, true), options_.limits));
+    OXO_RETURN_IF_ERROR(CheckStrayWords(sheet_, *roles_.ticker));
     std::vector<Indices> rows(tickers.words.size());
     for (size_t i = 0; i < sheet_.rows(); ++i) {
       const double ticker = sheet_.row(i)[*roles_.ticker];

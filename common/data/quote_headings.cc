@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "common/data/cell.h"
 #include "common/data/quotes.h"
@@ -38,7 +39,8 @@ constexpr std::array kFields = {
     FieldWords{QuoteField::kPrice, "|price|prc|Цена|"},
 };
 constexpr std::string_view kAdjusted =
-    "|adj|adjusted|adjclose|adjustedclose|ajustado|ajustée|ajusté|bereinigt|調整後終値|";
+    "|adj|adjusted|adjclose|adjustedclose|ajustado|ajustée|ajusté|aggiustata|rettificata|"
+    "bereinigt|bereinigter|調整後終値|";
 constexpr std::string_view kIdle = "|px|unadjusted|unadj|raw|plus|de|";
 
 // The runs of letters and digits, as views of the heading.

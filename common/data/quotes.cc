@@ -89,8 +89,8 @@ class Candles {
   size_t later() const { return order_[2]; }
 
   // Four assets may also keep their order. But then they lie far apart for how little they move,
-  // and the middle two seldom change places.
-  bool AreQuotes() const {
+  // the middle two seldom change places or touch the outer ones, and no volume stands beside them.
+  bool AreQuotes(bool beside_volume) const {
     if (days() < 5) return false;
     const View low = prices_[order_[0]];
     const View a = prices_[earlier()];
@@ -98,12 +98,18 @@ class Candles {
     const View high = prices_[order_[3]];
     size_t outside = 0;
     size_t crossings = 0;
+    size_t touches = 0;
     for (size_t t = 0; t < days(); ++t) {
       outside += std::min(a[t], b[t]) < low[t] || std::max(a[t], b[t]) > high[t] ? 1 : 0;
+      touches += std::min(a[t], b[t]) == low[t] && std::max(a[t], b[t]) == high[t] ? 1 : 0;
       crossings += t > 0 && (a[t] - b[t]) * (a[t - 1] - b[t - 1]) < 0 ? 1 : 0;
     }
-    return 30 * outside <= days() && 7 * crossings >= days() - 1 &&
-           MeanDistance(high, low) < 8 * Jump(later(), later());
+    // Measurements of four different sizes are no prices of one thing.
+    if (Norm1(high) > 1.75 * Norm1(low)) return false;
+    if (30 * outside > days() || MeanDistance(high, low) >= 8 * Jump(later(), later()))
+      return false;
+    return beside_volume || 7 * crossings >= days() - 1 || 3 * touches > days() ||
+           Jump(later(), earlier()) < 0.1 * Jump(earlier(), later());
   }
 
   // A day opens near the last close. Where that does not show, the usual orders of columns tell.
@@ -134,12 +140,13 @@ bool IsAdjusted(const Sheet& sheet, size_t column, size_t close, Positions rows)
   return factor > 0;
 }
 
+// Large numbers that often change by a fifth from one day to the next, as no price does.
 bool LooksLikeVolume(const Sheet& sheet, size_t column, Positions rows) {
   size_t jumps = 0;
   for (size_t t = 1; t < rows.size(); ++t) {
-    jumps += std::abs(std::log(sheet.row(rows[t])[column] / sheet.row(rows[t - 1])[column])) > 0.1
-                 ? 1
-                 : 0;
+    const auto [less, more] =
+        std::minmax(sheet.row(rows[t])[column], sheet.row(rows[t - 1])[column]);
+    jumps += more > 5 && more > 1.2 * less ? 1 : 0;
   }
   return 3 * jumps > rows.size();
 }
@@ -150,15 +157,18 @@ StatusOr<Quotes> FindByValues(const Sheet& sheet, Positions series, const Headin
   for (size_t k = 0; k + 4 <= series.size(); ++k) {
     const Positions four = series.subspan(k, 4);
     const Candles candles(sheet, four, rows);
-    if (!candles.AreQuotes()) continue;
-    const auto is_volume = [&](size_t j) { return LooksLikeVolume(sheet, j, rows); };
+    const auto is_volume = [&](size_t at) {
+      return at < series.size() && LooksLikeVolume(sheet, series[at], rows);
+    };
+    const bool beside_volume = !is_volume(k) && (is_volume(k + 4) || is_volume(k + 5));
+    if (!candles.AreQuotes(beside_volume)) continue;
     const bool hinted =
         std::ranges::any_of(std::span(headings).subspan(k, 4),
                             [](const auto& heading) { return heading.field > QuoteField::kOther; });
     std::optional<size_t> close = candles.Close();
     if (headings[k + candles.later()].field == QuoteField::kOpen) close = candles.earlier();
     if (IsPrice(headings[k + candles.earlier()].field)) close = candles.earlier();
-    if (!close || !(hinted || candles.days() >= 20 || std::ranges::any_of(series, is_volume))) {
+    if (!close || !(hinted || candles.days() >= 20 || beside_volume)) {
       return Invalid(
           "columns {} to {} seem to be one asset's open, high, low and close; name the "
           "close, as in columns={}, or say columns={}-{} if each is an asset",

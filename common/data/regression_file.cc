@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "common/base/spec.h"
 #include "common/data/categories.h"
@@ -252,6 +253,7 @@ StatusOr<DataSet> Shape(Sheet sheet, const RegressionOptions& options) {
   OXO_RETURN_IF_ERROR(HandleMissing(sheet, options.missing, notes));
   for (size_t j = 0; j < sheet.width(); ++j) {
     SortWords(sheet, j);
+    OXO_RETURN_IF_ERROR(CheckStrayWords(sheet, j));
     const Column& column = sheet.columns[j];
     if (column.words.size() != 2 || j == target) continue;
     sheet.findings.push_back(fmt::format("{} as 0 and {} as 1 in {}", Shown(column, 0),

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cmath>
 #include <pugixml.hpp>
+#include <utility>
 
 #include "common/base/spec.h"
 #include "common/data/cell.h"

@@ -16,7 +16,7 @@ import pandas
 import pytest
 import scipy.io
 
-from support.programs import OXO, refusal, run, play
+from support.programs import OXO, play, refusal, run
 
 FILES = pathlib.Path(__file__).with_name("files")
 with open(FILES / "cases.tsv") as table:
@@ -26,7 +26,8 @@ RANDOM = np.random.default_rng(1)
 DAYS = pandas.bdate_range("2024-01-02", periods=30, name="Date")
 PRICES = pandas.DataFrame([40, 90, 15] * np.exp(RANDOM.normal(0, 0.02, (30, 3)).cumsum(axis=0)),
                           DAYS, ["AAA", "BRK.B", "LOW"]).round(2)
-RETURNS = pandas.DataFrame(RANDOM.normal(0, 3, (30, 3)), DAYS, ["Lo 30", "Med 40", "Hi 30"]).round(2)
+RETURNS = pandas.DataFrame(RANDOM.normal(0, 3, (30, 3)), DAYS,
+                           ["Lo 30", "Med 40", "Hi 30"]).round(2)
 EXAMPLES = pandas.DataFrame(RANDOM.normal(5, 2, (30, 3)), columns=["u", "v", "y"]).round(2)
 COLOURS = np.resize(["red", "tan", "blue", "red"], 30)
 
@@ -176,9 +177,12 @@ MARKETS = {
         for day, row in plain("AAA")[::-1].iterrows()), ONE),
     "unknown language, close first": (
         plain("AAA")[::-1][["Close", "Open", "High", "Low", "Volume"]].set_axis(
-            ["Päätös", "Avaus", "Ylin", "Alin", "Vaihto"], axis=1).to_csv(sep=";", decimal=","), ONE),
+            ["Päätös", "Avaus", "Ylin", "Alin", "Vaihto"], axis=1).to_csv(sep=";", decimal=","),
+        ONE),
     "candles, low first": (plain("AAA").set_axis(EPOCH)[["Low", "High", "Open", "Close", "Volume"]]
                            .to_csv(header=False), ONE),
+    "candles that never cross": (pandas.DataFrame(np.outer(ONE, [0.998, 1.01, 0.99, 1]), EPOCH)
+                                 .assign(v=quotes("AAA").Volume.values).to_csv(header=False), ONE),
     "long quotes": (long_table().assign(Sector="Any"), PRICES),
     "long by date": (long_table().sort_values("Date", kind="stable").to_csv(index=False), PRICES),
     "long by currency": (PRICES.rename_axis(columns="Currency").stack().to_frame("Rate"), PRICES),
@@ -195,7 +199,8 @@ MARKETS = {
     "xz": (lzma.compress(CLEAN.encode("utf-16")), PRICES),
     "gzip in pieces": (gzip.compress(CLEAN[:99].encode()) + gzip.compress(CLEAN[99:].encode()),
                        PRICES),
-    "zip": (packed("zip", **{"README.txt": "Hi", "é/p.csv": CLEAN, "__MACOSX/._p.csv": "\0"}), PRICES),
+    "zip": (packed("zip", **{"README.txt": "Hi", "é/p.csv": CLEAN, "__MACOSX/._p.csv": "\0"}),
+            PRICES),
     "tar": (packed("tar", **{"d/p.csv": CLEAN}), PRICES),
     "workbook": (workbook(PRICES), PRICES),
     "mat": (mat(prices=PRICES.to_numpy(), names=np.array(["a", "b"], object), n=3), PRICES),
@@ -249,7 +254,9 @@ REGRESSIONS = {
                                    for c, u, v, y in ROWS), SPREAD),
     "kaggle": (SPREAD.iloc[:, 3:].assign(PassengerId=range(892, 922), Name=list(map(
         "Doe, {}".format, range(30))), c=COLOURS)[["PassengerId", "Name", "c", *EXAMPLES]], SPREAD),
-    "libsvm": (bz2.compress("".join(f"{y} 1:{u} 2:{v}\n" for _, u, v, y in ROWS).encode()), EXAMPLES),
+    "counted": (EXAMPLES.assign(**{"Record no.": range(101, 131)}).iloc[:, [3, 0, 1, 2]], EXAMPLES),
+    "libsvm": (bz2.compress("".join(f"{y} 1:{u} 2:{v}\n" for _, u, v, y in ROWS).encode()),
+               EXAMPLES),
     "uci": (packed("zip", **{"Index": "x", "a.names": "x",
                              "a.data": EXAMPLES.to_csv(header=False, index=False)}), EXAMPLES),
 }
@@ -315,11 +322,12 @@ ADVICE = [
     ("market", packed("zip", a=CLEAN, b=GAPPED.to_csv()), "part=a", "market", PRICES),
     ("market", packed("tar", **{name: quotes(name).to_csv() for name in PRICES}), "part=all",
      "market", PRICES),
-    ("market", mat(close=PRICES.to_numpy(), volume=np.ones((30, 3))), "part=close", "market", PRICES),
+    ("market", mat(close=PRICES.to_numpy(), volume=np.ones((30, 3))), "part=close", "market",
+     PRICES),
     (PERCENT, french(","), "table=2", PERCENT, 2 * RETURNS[:3]),
     ("regression", COUNTED, "skip=1", "regression", EXAMPLES),
     ("regression", COUNTED, "index=none", "regression", COUNTED.rename(columns={"Lp": "day"})),
-    ("regression", EXAMPLES.assign(code=list(map("k{}".format, range(30))))[["u", "code", "v", "y"]],
+    ("regression", EXAMPLES.assign(code=[f"k{i}" for i in range(30)])[["u", "code", "v", "y"]],
      "skip=2", "regression", EXAMPLES),
     ("regression", EXAMPLES[["y", "u", "v"]], "target=1", "regression", EXAMPLES),
     ("regression", with_cell(EXAMPLES, np.nan), "missing=drop", "regression",
@@ -347,7 +355,8 @@ def test_following_the_advice_gives_the_twins_result(write, spec, content, advic
 
 @pytest.mark.parametrize("spec", ["regression", "regression:loss=logistic"])
 def test_a_target_of_three_classes_is_never_advised_away(write, spec):
-    assert not re.search("skip=|target=", refusal(OXO, "play", "--adversary", spec, *write(CLASSES)))
+    message = refusal(OXO, "play", "--adversary", spec, *write(CLASSES))
+    assert "third class" in message and not re.search("skip=|target=", message)
 
 
 def saved(save, *arguments, **options):
@@ -384,6 +393,7 @@ def test_a_format_that_is_not_read_is_named_with_a_line_that_converts_it(write, 
     ("cut short", lzma.compress(CLEAN.encode())[:-50]),
     ("cut short", mat(data=PRICES.to_numpy())[:-9]),
     ("repeats line 2", pandas.concat([LATE[:1], LATE]).to_csv(index=False)),
+    ("'aaa' is written 'AAA'", LATE.to_csv(index=False).replace("AAA", "aaa", 1)),
     ("b: .*has none", {"a": PRICES, "b": NUMBERED}),
     ("line 6.* 1 column", CLEAN.replace("\n2024-01-08", "\noops\n2024-01-08")),
 ], ids=lambda value: value[:12] if isinstance(value, str) else "")
@@ -412,7 +422,8 @@ def test_oxo_data_shows_the_reading_and_the_first_rounds(write):
     shown = run(OXO, "data", *write(MARKETS["one file a ticker"][0])[1::2], "--rounds", 2).stdout
     assert "played on the adjusted close in column 6 (Adj Close)" in shown
     assert [line.split() for line in shown.splitlines()[-3:]] == [["Date", *PRICES]] + [
-        [f"{DAYS[i]:%F}", *map("{:.6f}".format, PRICES.iloc[i] / PRICES.iloc[i - 1])] for i in (1, 2)]
+        [f"{DAYS[i]:%F}", *map("{:.6f}".format, PRICES.iloc[i] / PRICES.iloc[i - 1])]
+        for i in (1, 2)]
     shown = run(OXO, "data", FILES / "category.csv").stdout
     assert shown.startswith("read as a regression") and re.search("blue +red +tan.*target", shown)
     assert "missing=hold" in refusal(OXO, "data", write(GAPPED)[1])

@@ -135,8 +135,9 @@ def after_fees(weights, relatives, fee):
 @pytest.mark.parametrize("learner", ["ons-portfolio", "olmar"])
 def test_an_investors_figures_on_real_prices_are_numpys(tmp_path, learner):
     def match(*flags):
-        return play("--learner", learner, "--adversary", "market:missing=hold,fee=0.004,lipschitz=9",
-                    "--data", STOCKS, "--decisions", tmp_path / "w.csv", *flags)
+        return play("--learner", learner, "--data", STOCKS,
+                    "--adversary", "market:missing=hold,fee=0.004,lipschitz=9",
+                    "--decisions", tmp_path / "w.csv", *flags)
 
     shorter = match("--rounds", 121)
     result = match()

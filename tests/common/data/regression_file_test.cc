@@ -83,6 +83,15 @@ TEST(RegressionFile, ErrorsNameTheirCause) {
   EXPECT_TRUE(FailsWith(ReadRegression(sparse, {}), "--max-match-mib"));
 }
 
+TEST(RegressionFile, AStrayWordIsNoCategory) {
+  const std::string rows = "rosé,1.5\ntan,2\nblue,3\nrosé,4\nblue,0\n";
+  for (const std::string stray : {"blue.", "rose\u0301", "ｂｌｕｅ", "Total"}) {
+    EXPECT_TRUE(FailsWith(ReadRegression(rows + stray + ",5\n", {}), "line 6, column 1")) << stray;
+  }
+  EXPECT_EQ(Must(ReadRegression(rows + "BLUE,5\nblue+,6\n", {})).labels.coordinates,
+            (Names{"blue", "blue+", "rosé", "tan"}));
+}
+
 TEST(RegressionFile, WordsThatDifferOnlyInPunctuationAreTwoClasses) {
   const DataSet data =
       Must(ReadRegression("age,pay\n3.5,>50K\n1.5,<=50K\n2.5,>50k\n", {.classes = true}));
