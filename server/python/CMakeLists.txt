@@ -20,7 +20,7 @@ set_target_properties(oxo_python PROPERTIES
   LIBRARY_OUTPUT_DIRECTORY ${packages}/oxo_native)
 target_include_directories(oxo_python SYSTEM PRIVATE ${python_headers} ${OXO_PYBIND11})
 target_compile_definitions(oxo_python PRIVATE OXO_VERSION="${PROJECT_VERSION}")
-target_link_libraries(oxo_python PRIVATE oxo_output oxo_referee absl::cleanup Boost::context)
+target_link_libraries(oxo_python PRIVATE oxo_attack oxo_output oxo_referee absl::cleanup Boost::context)
 # Only the module's entry point is exported, so nothing collides with another extension's symbols.
 target_link_options(oxo_python PRIVATE LINKER:--exclude-libs,ALL)
 

@@ -21,4 +21,6 @@ T ValueOrRaise(StatusOr<T> result) {
 StatusOr<Game> GameFromText(const std::string& text);
 std::string GameToText(const Game& game);
 
+void BindAttack(pybind11::module_& module);
+
 }  // namespace oxo

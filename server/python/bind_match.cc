@@ -170,6 +170,16 @@ SteppedMatch& Idle(SteppedMatch& match) {
   return match;
 }
 
+// Shares the match's own numbers, which may be most of its memory.
+py::array_t<double> DecisionsOf(const SteppedMatch& match) {
+  using Share = std::shared_ptr<double>;
+  if (match.decisions() == nullptr) return ToArray({});
+  const py::capsule owner(new Share(match.decisions()),
+                          [](void* share) { delete static_cast<Share*>(share); });
+  const size_t count = match.losses().size() * match.match().adversary().game().dim();
+  return py::array_t<double>(static_cast<py::ssize_t>(count), match.decisions().get(), owner);
+}
+
 void BindMatch(py::module_& module) {
   py::class_<SteppedMatch>(module, "Match")
       .def(py::init([](std::variant<std::string, LearnerTerms> learner, AdversaryRequest request,
@@ -179,7 +189,8 @@ void BindMatch(py::module_& module) {
         if (game) order.adversary_game = ValueOrRaise(GameFromText(*game));
         return ValueOrRaise(SteppedMatch::Prepare(std::move(order)));
       }))
-      .def("exchange", &SteppedMatch::exchange)
+      // A thread that is running the referee through the exchange must keep the match alive.
+      .def("exchange", &SteppedMatch::exchange, py::keep_alive<0, 1>())
       .def("start",
            [](SteppedMatch& self) {
              Exchange& exchange = *Idle(self).exchange();
@@ -192,7 +203,7 @@ void BindMatch(py::module_& module) {
              return Idle(self).match().learner().allowance().queries_per_round;
            })
       .def("labels", [](SteppedMatch& self) { return ToDict(*self.match().labels()); })
-      .def("decisions", [](SteppedMatch& self) { return ToArray(Idle(self).decisions()); })
+      .def("decisions", [](SteppedMatch& self) { return DecisionsOf(Idle(self)); })
       .def("losses", [](SteppedMatch& self) { return ToArray(Idle(self).losses()); })
       .def("result", [](SteppedMatch& self) { return ResultToJsonText(Idle(self).result()); });
 }
@@ -222,6 +233,7 @@ PYBIND11_MODULE(engine, module) {
       }));
   BindExchange(module);
   BindMatch(module);
+  BindAttack(module);
 
   module.def("check_learner",
              [](const std::string& spec) { return ValueOrRaise(CheckLearnerSpec(spec)); });

@@ -1,5 +1,9 @@
 #include "server/python/stepped_match.h"
 
+#include <sys/mman.h>
+
+#include <algorithm>
+
 #include "common/base/random.h"
 #include "server/engine/learners/table.h"
 
@@ -9,6 +13,20 @@ namespace {
 // A Python player takes the place of an external one, so that the referee treats the two alike.
 // This is the spec that stands for it. Nothing is started.
 constexpr std::string_view kPythonPlayer = "run:python";
+
+// Room for `count` numbers. Much of it is asked for in huge pages: the page faults of ordinary ones
+// can take a quarter of a built-in learner's match.
+std::shared_ptr<double> Allocate(size_t count) {
+  constexpr size_t kHugePage = 2 * kMebibyte;
+  if (count * sizeof(double) < kHugePage / 4) {
+    return {new double[count], std::default_delete<double[]>()};
+  }
+  const size_t bytes = (count * sizeof(double) + kHugePage - 1) / kHugePage * kHugePage;
+  void* pages = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (pages == MAP_FAILED) throw std::bad_alloc();
+  madvise(pages, bytes, MADV_HUGEPAGE);
+  return {static_cast<double*>(pages), [bytes](double* start) { munmap(start, bytes); }};
+}
 
 }  // namespace
 
@@ -49,7 +67,7 @@ StatusOr<std::unique_ptr<SteppedMatch>> SteppedMatch::Prepare(MatchOrder order) 
           "match_mib in `limits`",
           mebibytes, settings.limits.match_mib);
     }
-    self->decisions_.reserve(count);
+    self->decisions_ = Allocate(count);
   }
   OXO_ASSIGN_OR_RETURN(self->match_,
                        LocalMatch::Prepare(settings, std::move(opponent), self.get()));
@@ -58,7 +76,7 @@ StatusOr<std::unique_ptr<SteppedMatch>> SteppedMatch::Prepare(MatchOrder order) 
 
 Status SteppedMatch::OnRound(const RoundRecord& record) {
   if (order_.keep_decisions) {
-    decisions_.insert(decisions_.end(), record.decision.begin(), record.decision.end());
+    std::ranges::copy(record.decision, decisions_.get() + losses_.size() * record.decision.size());
   }
   losses_.push_back(record.loss);
   return OkStatus();

@@ -33,9 +33,10 @@ class SteppedMatch final : private MatchObserver, private ExternalPlayers {
   // From any thread: aborts the match soon.
   void Stop() { stop_ = true; }
 
-  // A row for each completed round. No decisions unless the order asked for them.
-  const Vector& decisions() const { return decisions_; }
+  // An entry for each completed round.
   const Vector& losses() const { return losses_; }
+  // A row for each completed round, which never moves. Null unless the order asked for decisions.
+  const std::shared_ptr<double>& decisions() const { return decisions_; }
   // Once the exchange needs nothing more.
   const MatchResult& result() const { return result_; }
 
@@ -51,7 +52,7 @@ class SteppedMatch final : private MatchObserver, private ExternalPlayers {
   const std::shared_ptr<Exchange> exchange_;
   LocalMatch match_;
   std::atomic<bool> stop_ = false;
-  Vector decisions_;
+  std::shared_ptr<double> decisions_;
   Vector losses_;
   MatchResult result_;
 };

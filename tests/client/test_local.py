@@ -160,7 +160,7 @@ def test_other_threads_run_while_the_engine_does():
     # This error exists only while the other thread is inside the engine.
     with pytest.raises(RuntimeError, match="another thread"):
         while thread.is_alive():
-            match.losses()
+            match.budget()
     match.stop()
     thread.join()
 

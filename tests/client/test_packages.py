@@ -1,5 +1,6 @@
 """The wheels and the npm tarball each install into an empty place and play."""
 
+import importlib
 import json
 import runpy
 import shutil
@@ -8,6 +9,7 @@ import sys
 import pytest
 
 from support import programs, sdks
+from test_docs import follow_tutorial
 
 SIZE = ["--rounds", 50]
 
@@ -52,6 +54,22 @@ def test_the_wheel_stands_alone(checkout, tmp_path, server):
     assert (installed / "py.typed").exists() and (installed / "v1" / "match_pb2.pyi").exists()
     script = shutil.copy(sdks.PYTHON_SDK / "examples" / "chaser.py", tmp_path)
     assert_plays_the_twin(python, "-I", script, server=server, cwd=tmp_path)
+
+
+def test_both_wheels_run_the_tutorial_in_an_empty_environment(checkout, tmp_path):
+    importlib.import_module("support.native")  # Skips the test where the engine is not built.
+    [module] = programs.BUILD.glob("python/oxo_native/*.so")
+    built = module.stat().st_mtime
+    programs.run(sys.executable, "-m", "pip", "wheel", "--no-index", "--no-build-isolation",
+                 "--no-deps", "--wheel-dir", tmp_path, checkout / "client" / "python",
+                 programs.ROOT / "server" / "python")
+    assert module.stat().st_mtime == built, "the wheel must reuse the build"
+    shutil.rmtree(checkout)
+    python = environment_with(tmp_path.glob("oxo*.whl"), tmp_path / "venv")
+    [installed] = tmp_path.glob("venv/lib/*/site-packages/oxo_native")
+    assert (installed / "py.typed").exists() and (installed / "engine.pyi").exists()
+    (tmp_path / "work").mkdir()
+    follow_tutorial(tmp_path / "work", lambda script: [python, "-E", script])
 
 
 def test_the_tarball_stands_alone_and_has_types(checkout, tmp_path, server):

@@ -82,6 +82,6 @@ def result_of(match: engine.Match, source: Source) -> Result:
         places = {text: place for place, text in enumerate(source.index_texts)}
         if all(date in places for date in dates):
             dates = source.index[[places[date] for date in dates]]
-    return Result(**fields, decisions=match.decisions().reshape(-1, dim), losses=match.losses(),
-                  names=[name or f"x{place}" for place, name in enumerate(names, 1)], dates=dates,
-                  notes=labels["notes"])
+    return Result(**fields, decisions=match.decisions().reshape(-1, dim),
+                  losses=match.losses(), dates=dates, notes=labels["notes"],
+                  names=[name or f"x{place}" for place, name in enumerate(names, 1)])
