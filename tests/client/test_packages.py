@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from support import programs, sdks
-from test_docs import follow_tutorial
+from support.tutorial import follow_tutorial
 
 SIZE = ["--rounds", 50]
 
@@ -69,7 +69,7 @@ def test_both_wheels_run_the_tutorial_in_an_empty_environment(checkout, tmp_path
     [installed] = tmp_path.glob("venv/lib/*/site-packages/oxo_native")
     assert (installed / "py.typed").exists() and (installed / "engine.pyi").exists()
     (tmp_path / "work").mkdir()
-    follow_tutorial(tmp_path / "work", lambda script: [python, "-E", script])
+    follow_tutorial(tmp_path / "work", python)
 
 
 def test_the_tarball_stands_alone_and_has_types(checkout, tmp_path, server):
