@@ -90,6 +90,25 @@ def test_data_is_known_by_its_bytes_and_sets_the_size(spec, ledger, tmp_path):
     assert "2 of 5 runs" in sweep(on("b.csv"), ledger).stderr
 
 
+def test_a_list_within_data_is_one_game_on_joined_files(spec, ledger, tmp_path):
+    def write(name, rate):
+        (tmp_path / name).write_text("Date,Close\n" + "".join(
+            f"2020-01-{day:02},{100 + 9 * math.sin(rate * day):.2f}\n" for day in range(1, 21)))
+
+    for rate, name in enumerate(("a.csv", "b.csv", "c.csv"), 1):
+        write(name, rate)
+    joined = spec(learners="ons", adversaries="market", seeds=1, transcripts=True,
+                  data=[["a.csv", "b.csv"], ["a.csv", "b.csv", "c.csv"]])
+    two, three = cells(joined, ledger)
+    assert (two["dim"], three["dim"]) == (2, 3)
+    assert two["mean_regret"] == play("--learner", "ons", "--adversary", "market", "--data",
+                                      tmp_path / "a.csv", "--data", tmp_path / "b.csv")["regret"]
+    assert "market (a.csv + b.csv)" in sweep(joined, ledger).stdout
+    assert "verified 2 matches" in run(OXO, "verify", "--ledger", ledger).stdout
+    write("c.csv", 4)
+    assert "1 of 2 runs" in sweep(joined, ledger).stderr
+
+
 def test_three_shards_merge_into_the_results_of_one_process(long_sweep, ledger, tmp_path):
     spec, expected = long_sweep
     shards = [tmp_path / f"{index}.db" for index in range(3)]

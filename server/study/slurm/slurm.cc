@@ -67,7 +67,7 @@ class BatchMonitor {
     if (given_up_ > 0) return SlurmEnd::kMerged;
     OXO_ASSIGN_OR_RETURN(const bool archived, folder_.ArchiveLogs());
     if (archived) {
-      PrintNote("the logs of the shards that did not end well are in {}",
+      PrintNote("the logs of shards that may have gone wrong are in {}",
                 Printable(folder_.archive(), 1000));
     }
     return SlurmEnd::kMerged;

@@ -64,6 +64,17 @@ TEST(SpecTest, ItsOwnTomlLoadsAsTheSameSweep) {
   EXPECT_TRUE(loaded.transcripts);
 }
 
+TEST(SpecTest, ItsOwnTomlKeepsJoinedFilesTogether) {
+  const TempFolder folder;
+  const std::vector<std::string> joined = {"/b.csv", "/c.csv"};
+  const SweepSpec spec = {
+      .learners = {"ons"},
+      .adversaries = {{.spec = "market", .data = "/a.csv", .joined_data = joined}}};
+  const SweepSpec loaded = Must(LoadSweepSpec(folder.Write("s.toml", ToToml(spec))));
+  ASSERT_EQ(loaded.adversaries.size(), 1);
+  EXPECT_EQ(loaded.adversaries[0].joined_data, joined);
+}
+
 TEST(PlanTest, AProgramsKeysFollowTheFilesThatItsCommandNames) {
   for (const char* command :
        {"run:python3 mine.py", "run:./mine.py", "run:a --config=mine.py", "run:python3 -m mine"}) {
