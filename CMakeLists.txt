@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(oxo VERSION 0.1.0 LANGUAGES C CXX
+project(oxo VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "A game server for online convex optimisation")
 
 option(OXO_BUILD_TESTS "Build the tests and benchmarks" OFF)

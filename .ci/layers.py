@@ -1,7 +1,8 @@
 """Checks the real #include lines against the layers that docs/architecture.md describes.
 
 Usage: layers.py [ROOT]. It fails on an include that the rules forbid, on one whose folder is not
-linked, and on any difference between the page's diagram and the includes.
+linked, on any difference between the page's diagram and the includes, and on two headers that
+define one type.
 """
 
 import pathlib
@@ -29,6 +30,7 @@ RESTRICTED = {
     r"sqlite3": ("server/record/ledger",),
 }
 INCLUDE = re.compile(r'^\s*#\s*include\s*[<"](.+?)[>"]', re.M)
+TYPE = re.compile(r"^(?:struct|class) (\w+)(?: final)?(?: \{| : )", re.M)
 # The engine opens no file: it is handed its data.
 FILES = r"(fstream|filesystem|fcntl\.h|common/system/files\.h)$"
 
@@ -71,6 +73,16 @@ def linked_folders(root: pathlib.Path) -> dict[str, set[str]]:
     return {folder: reach(folder, set()) for folder in named}
 
 
+def repeated_types(root: pathlib.Path) -> Iterator[str]:
+    """Two types of one name link without an error, and then share each other's inline functions."""
+    defined: dict[str, str] = {}
+    for path in sorted([*root.glob("common/**/*.h"), *root.glob("server/**/*.h")]):
+        header = path.relative_to(root).as_posix()
+        for name in TYPE.findall(path.read_text()):
+            if defined.setdefault(name, header) != header:
+                yield f"{defined[name]} and {header} both define {name}"
+
+
 def drawn_edges(root: pathlib.Path) -> set[tuple[str, str]]:
     page = (root / "docs" / "architecture.md").read_text()
     return {(source, target) for source, targets in re.findall(r"^ +(\w+) --> (.+)$", page, re.M)
@@ -97,6 +109,7 @@ def problems(root: pathlib.Path) -> Iterator[str]:
         for pattern, folders in RESTRICTED.items():
             if re.match(pattern, header) and not source.startswith(folders):
                 yield f"{source} includes {header}, which is only for {', '.join(folders)}"
+    yield from repeated_types(root)
     drawn = drawn_edges(root)
     for source, target in sorted(edges ^ drawn):
         fault = "lacks" if (source, target) in edges else "has no include behind"

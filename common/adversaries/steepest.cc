@@ -73,7 +73,7 @@ StatusOr<Strategy> SteepestStrategy(const Game& game, uint64_t seed) {
     const Loss loss = losses.Of(move);
     return loss.Value(set.centre()) - loss.Value(target);
   };
-  Phase phase = {
+  StrategyPhase phase = {
       .rounds = game.rounds, .loss = std::ranges::max(losses.kinds(), {}, gain), .target = target};
   phase.fitted = phase.loss == LossKind::kSquare;
   // An aim at the last round's decision helps a learner that overshoots.

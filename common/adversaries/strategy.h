@@ -38,7 +38,7 @@ enum class Aim {
 std::span<const std::string_view> AimNames();
 std::span<const std::string_view> LossKindNames();
 
-struct Phase {
+struct StrategyPhase {
   int64_t rounds = 1;
   Aim aim = Aim::kSteepest;
   LossKind loss = LossKind::kLinear;
@@ -68,13 +68,13 @@ struct Phase {
   // For kRandom.
   int64_t seed = 0;
 
-  bool operator==(const Phase&) const = default;
+  bool operator==(const StrategyPhase&) const = default;
 };
 
 struct Strategy {
   Game game;
   // Their rounds add up to at least the game's.
-  std::vector<Phase> phases;
+  std::vector<StrategyPhase> phases;
 
   bool operator==(const Strategy&) const = default;
 };
@@ -82,7 +82,8 @@ struct Strategy {
 // The adversary that plays a valid strategy. Where its class shows it no decision, it takes K's
 // centre for one. If `script` is not null, the moves played are appended to it as kFixed phases,
 // which repeat the same losses without seeing any decision, unless a phase is `zeroed`.
-std::unique_ptr<Adversary> PlayStrategy(Strategy strategy, std::vector<Phase>* script = nullptr);
+std::unique_ptr<Adversary> PlayStrategy(Strategy strategy,
+                                        std::vector<StrategyPhase>* script = nullptr);
 
 // The set, the horizon, the constants and the margin of the built-in adversary `model`.
 StatusOr<Game> GameLike(const AdversaryRequest& model, AdversaryClass adversary_class);

@@ -24,30 +24,30 @@ constexpr double kLargestInteger = 0x1p53;
 // A scalar of a phase. The file leaves out those that have their default.
 struct Field {
   std::string_view key;
-  std::variant<int64_t Phase::*, double Phase::*, bool Phase::*> member;
+  std::variant<int64_t StrategyPhase::*, double StrategyPhase::*, bool StrategyPhase::*> member;
   double min = 0;
   double max = 1;
 };
 
 constexpr std::array kFields = {
-    Field{"rounds", &Phase::rounds, 1, 1e12},
-    Field{"strength", &Phase::strength},
-    Field{"ramp", &Phase::ramp, 1e-12},
-    Field{"curvature", &Phase::curvature},
-    Field{"fitted", &Phase::fitted},
-    Field{"zeroed", &Phase::zeroed},
-    Field{"first", &Phase::first, 0, 1e12},
-    Field{"count", &Phase::count, 0, 1e12},
-    Field{"dwell", &Phase::dwell, 1, 1e12},
-    Field{"pull", &Phase::pull},
-    Field{"push", &Phase::push},
-    Field{"far", &Phase::far, -1},
-    Field{"near", &Phase::near, -1},
-    Field{"seed", &Phase::seed, 0, kLargestInteger},
+    Field{"rounds", &StrategyPhase::rounds, 1, 1e12},
+    Field{"strength", &StrategyPhase::strength},
+    Field{"ramp", &StrategyPhase::ramp, 1e-12},
+    Field{"curvature", &StrategyPhase::curvature},
+    Field{"fitted", &StrategyPhase::fitted},
+    Field{"zeroed", &StrategyPhase::zeroed},
+    Field{"first", &StrategyPhase::first, 0, 1e12},
+    Field{"count", &StrategyPhase::count, 0, 1e12},
+    Field{"dwell", &StrategyPhase::dwell, 1, 1e12},
+    Field{"pull", &StrategyPhase::pull},
+    Field{"push", &StrategyPhase::push},
+    Field{"far", &StrategyPhase::far, -1},
+    Field{"near", &StrategyPhase::near, -1},
+    Field{"seed", &StrategyPhase::seed, 0, kLargestInteger},
 };
 
-Json PhaseJson(const Phase& phase) {
-  static const Phase defaults;
+Json PhaseJson(const StrategyPhase& phase) {
+  static const StrategyPhase defaults;
   Json json = {{"rounds", phase.rounds},
                {"aim", AimNames()[static_cast<size_t>(phase.aim)]},
                {"loss", LossKindNames()[static_cast<size_t>(phase.loss)]}};
@@ -119,9 +119,9 @@ StatusOr<Vector> ReadVector(const Input& object, std::string_view key, size_t di
   return value.get<Vector>();
 }
 
-StatusOr<Phase> ReadPhase(const Input& json, const Game& game, const LegalLosses& losses) {
+StatusOr<StrategyPhase> ReadPhase(const Input& json, const Game& game, const LegalLosses& losses) {
   if (!json.is_object()) return Invalid("it must be an object");
-  Phase phase;
+  StrategyPhase phase;
   OXO_ASSIGN_OR_RETURN(phase.aim, ReadName<Aim>(json, "aim", AimNames()));
   OXO_ASSIGN_OR_RETURN(phase.loss, ReadName<LossKind>(json, "loss", LossKindNames()));
   const bool fixed = phase.aim == Aim::kFixed;
@@ -235,7 +235,7 @@ std::string StrategyText(const Strategy& strategy, std::string_view about) {
   std::string text =
       fmt::format("{{\"format\":\"{}\",\"version\":{},\n\"about\":{},\n\"game\":{},\n\"phases\":[",
                   kFormat, kVersion, Dump(about), Dump(ToJson(strategy.game)));
-  for (const Phase& phase : strategy.phases) {
+  for (const StrategyPhase& phase : strategy.phases) {
     text += (&phase == strategy.phases.data() ? "\n" : ",\n") + Dump(PhaseJson(phase));
   }
   return text + "\n]}\n";
@@ -262,14 +262,14 @@ StatusOr<Strategy> ParseStrategy(std::string_view text, const Limits& limits) {
   const LegalLosses losses(strategy.game);
   int64_t rounds = 0;
   for (const Input& entry : phases) {
-    StatusOr<Phase> phase = ReadPhase(entry, strategy.game, losses);
+    StatusOr<StrategyPhase> phase = ReadPhase(entry, strategy.game, losses);
     if (!phase.ok()) {
       return Invalid("phase {}: {}", strategy.phases.size() + 1, Message(phase.status()));
     }
     rounds = std::min(rounds + phase->rounds, strategy.game.rounds);
     strategy.phases.push_back(*std::move(phase));
   }
-  if (std::ranges::count(strategy.phases, Aim::kMinimax, &Phase::aim) > 0 &&
+  if (std::ranges::count(strategy.phases, Aim::kMinimax, &StrategyPhase::aim) > 0 &&
       !GameValue(strategy.game)) {
     return Invalid("the aim minimax needs a solved game, and this one is not");
   }

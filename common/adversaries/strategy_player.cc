@@ -11,7 +11,7 @@ double SignOf(double value) { return value < 0 ? -1 : 1; }
 
 class StrategyPlayer final : public Adversary {
  public:
-  StrategyPlayer(Strategy strategy, std::vector<Phase>* script)
+  StrategyPlayer(Strategy strategy, std::vector<StrategyPhase>* script)
       : Adversary(std::move(strategy.game)),
         set_(game().set),
         phases_(std::move(strategy.phases)),
@@ -19,7 +19,7 @@ class StrategyPlayer final : public Adversary {
         losses_(game()),
         offset_(set_.dim()),
         direction_sum_(set_.dim()) {
-    if (std::ranges::count(phases_, Aim::kMinimax, &Phase::aim) > 0)
+    if (std::ranges::count(phases_, Aim::kMinimax, &StrategyPhase::aim) > 0)
       solved_ = SolvedGame::Of(game());
   }
 
@@ -28,7 +28,7 @@ class StrategyPlayer final : public Adversary {
       ++index_;
       age_ = swings_ = leg_age_ = 0;
     }
-    const Phase& phase = phases_[index_];
+    const StrategyPhase& phase = phases_[index_];
     const View seen = decision.empty() ? View(set_.centre()) : decision;
     Plan(phase, seen);
     Loss loss = losses_.Of(move_);
@@ -43,15 +43,17 @@ class StrategyPlayer final : public Adversary {
   }
 
  private:
-  size_t CountOf(const Phase& phase) const { return phase.count > 0 ? phase.count : set_.dim(); }
+  size_t CountOf(const StrategyPhase& phase) const {
+    return phase.count > 0 ? phase.count : set_.dim();
+  }
 
   // The coordinate that is number `k` of those in play, counting on round and round.
-  size_t Coordinate(const Phase& phase, size_t k) const {
+  size_t Coordinate(const StrategyPhase& phase, size_t k) const {
     return (phase.first + k % CountOf(phase)) % set_.dim();
   }
 
   // Sets move_.
-  void Plan(const Phase& phase, View seen) {
+  void Plan(const StrategyPhase& phase, View seen) {
     move_.loss = phase.loss;
     move_.curvature = phase.curvature;
     move_.strength = phase.strength;
@@ -74,13 +76,13 @@ class StrategyPlayer final : public Adversary {
     Fit(phase, seen);
   }
 
-  void Fit(const Phase& phase, View seen) {
+  void Fit(const StrategyPhase& phase, View seen) {
     if (!phase.fitted || phase.loss != LossKind::kSquare) return;
     move_.strength *= losses_.BestSquareStrength(move_, seen, phase.target);
   }
 
   // Sets move_.direction.
-  void Point(const Phase& phase, Aim aim, View seen) {
+  void Point(const StrategyPhase& phase, Aim aim, View seen) {
     Vector& direction = move_.direction;
     direction.assign(set_.dim(), 0);
     switch (aim) {
@@ -136,7 +138,7 @@ class StrategyPlayer final : public Adversary {
     }
   }
 
-  void PointSteepest(const Phase& phase, View seen) {
+  void PointSteepest(const StrategyPhase& phase, View seen) {
     const double strength = move_.strength;
     Aim best = Aim::kAway;
     double most = 0;
@@ -172,7 +174,7 @@ class StrategyPlayer final : public Adversary {
     for (double& entry : direction) entry *= sign;
   }
 
-  void PointSwing(const Phase& phase, View seen) {
+  void PointSwing(const StrategyPhase& phase, View seen) {
     Vector& direction = move_.direction;
     const View centre = set_.centre();
     // Even legs pull, and odd legs push.
@@ -195,7 +197,7 @@ class StrategyPlayer final : public Adversary {
     move_.strength *= pulling ? phase.pull : phase.push;
   }
 
-  void PointAtRandom(const Phase& phase) {
+  void PointAtRandom(const StrategyPhase& phase) {
     if (age_ == 0) random_.emplace(phase.seed, "adversary");
     Vector& direction = move_.direction;
     for (size_t k = 0; k < CountOf(phase); ++k) {
@@ -213,12 +215,12 @@ class StrategyPlayer final : public Adversary {
       AddScaled(move_.strength / length, scratch_, direction_sum_);
     }
     if (script_ == nullptr) return;
-    Phase phase = {.rounds = script_->empty() ? 1 : script_->back().rounds,
-                   .aim = Aim::kFixed,
-                   .loss = move_.loss,
-                   .direction = move_.direction,
-                   .strength = move_.strength,
-                   .curvature = move_.curvature};
+    StrategyPhase phase = {.rounds = script_->empty() ? 1 : script_->back().rounds,
+                           .aim = Aim::kFixed,
+                           .loss = move_.loss,
+                           .direction = move_.direction,
+                           .strength = move_.strength,
+                           .curvature = move_.curvature};
     if (!script_->empty() && script_->back() == phase) {
       ++script_->back().rounds;
     } else {
@@ -227,8 +229,8 @@ class StrategyPlayer final : public Adversary {
   }
 
   const DecisionSet& set_;
-  const std::vector<Phase> phases_;
-  std::vector<Phase>* const script_;
+  const std::vector<StrategyPhase> phases_;
+  std::vector<StrategyPhase>* const script_;
   const LegalLosses losses_;
 
   // The phase in play, and how many of its rounds are over.
@@ -253,7 +255,7 @@ class StrategyPlayer final : public Adversary {
 
 }  // namespace
 
-std::unique_ptr<Adversary> PlayStrategy(Strategy strategy, std::vector<Phase>* script) {
+std::unique_ptr<Adversary> PlayStrategy(Strategy strategy, std::vector<StrategyPhase>* script) {
   return std::make_unique<StrategyPlayer>(std::move(strategy), script);
 }
 

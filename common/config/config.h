@@ -31,6 +31,9 @@ class Config {
   // Of a whole file: whether it was not Unicode, so that its text is a guess at Windows-1252.
   bool encoding_guessed() const { return encoding_guessed_; }
 
+  // Of a whole file: its `version`.
+  int64_t version() const { return version_; }
+
   // "FILE:LINE", or "FILE" for the whole file.
   std::string Where() const;
   // The same error, with its message after Where(). OK stays OK.
@@ -94,6 +97,7 @@ class Config {
   std::shared_ptr<const std::string> path_;
   int64_t line_ = 0;
   bool encoding_guessed_ = false;
+  int64_t version_ = 1;
   // The key that holds this value, or the list that it is in.
   std::string key_;
   std::variant<bool, int64_t, double, std::string, Time, List, Table> value_;

@@ -142,6 +142,7 @@ StatusOr<Config> Config::Parse(std::string_view bytes, const std::string& path,
         Invalid("this file has version {}, and this oxo reads up to version {}; use a newer oxo",
                 version, newest_version));
   }
+  root.version_ = version;
   std::erase_if(std::get<Table>(root.value_).entries,
                 [](const Config& entry) { return entry.key_ == "version"; });
   return root;

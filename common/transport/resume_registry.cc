@@ -12,6 +12,11 @@ constexpr size_t kMaxRetiredBytes = 32 * kMebibyte;
 // What an entry takes beside its two messages.
 constexpr size_t kEntryBytes = 1024;
 
+// Both sides of a match may be remote.
+std::string KeyOf(const ResumeCredentials& credentials) {
+  return fmt::format("{} {}", NameOf(credentials.side), credentials.match_id);
+}
+
 }  // namespace
 
 void ResumableMatch::Resume(std::unique_ptr<Stream> stream) {
@@ -53,12 +58,12 @@ std::unique_ptr<Stream> ResumableMatch::Await(Instant deadline) {
 
 void ResumeRegistry::Add(const std::shared_ptr<ResumableMatch>& resumable) {
   const std::lock_guard lock(mutex_);
-  matches_[resumable->credentials().match_id] = resumable;
+  matches_[KeyOf(resumable->credentials())] = resumable;
 }
 
 void ResumeRegistry::Retire(const ResumableMatch& resumable, double seconds, size_t bytes) {
   const std::lock_guard lock(mutex_);
-  retired_.push_back({resumable.credentials().match_id, After(seconds), bytes + kEntryBytes});
+  retired_.push_back({KeyOf(resumable.credentials()), After(seconds), bytes + kEntryBytes});
   retired_bytes_ += retired_.back().bytes;
   Expire();
 }
@@ -66,18 +71,18 @@ void ResumeRegistry::Retire(const ResumableMatch& resumable, double seconds, siz
 std::shared_ptr<ResumableMatch> ResumeRegistry::Find(const ResumeCredentials& credentials) {
   const std::lock_guard lock(mutex_);
   Expire();
-  const auto found = matches_.find(credentials.match_id);
+  const auto found = matches_.find(KeyOf(credentials));
   if (found == matches_.end()) return nullptr;
   const ResumeCredentials& issued = found->second->credentials();
   const bool valid = SecretsEqual(issued.resume_token, credentials.resume_token) &&
-                     issued.entrant == credentials.entrant && issued.side == credentials.side;
+                     issued.entrant == credentials.entrant;
   return valid ? found->second : nullptr;
 }
 
 void ResumeRegistry::Expire() {
   while (!retired_.empty() &&
          (retired_.front().until < Now() || retired_bytes_ > kMaxRetiredBytes)) {
-    matches_.erase(retired_.front().match_id);
+    matches_.erase(retired_.front().key);
     retired_bytes_ -= retired_.front().bytes;
     retired_.pop_front();
   }

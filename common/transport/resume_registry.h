@@ -65,7 +65,7 @@ class ResumeRegistry {
 
  private:
   struct Retired {
-    std::string match_id;
+    std::string key;
     Instant until;
     size_t bytes;
   };

@@ -17,7 +17,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: merge
-          image: oxo:0.1.0
+          image: oxo:0.2.0
           command: [sh, -c, exec oxo merge /results/sweep.db /results/shard-*.db]
           securityContext:
             allowPrivilegeEscalation: false

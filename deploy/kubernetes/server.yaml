@@ -23,7 +23,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: server
-          image: oxo:0.1.0
+          image: oxo:0.2.0
           args:
             - serve
             - --listen=0.0.0.0:7070

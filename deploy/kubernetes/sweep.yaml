@@ -33,7 +33,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: shard
-          image: oxo:0.1.0
+          image: oxo:0.2.0
           env:
             - name: SHARD
               valueFrom:

@@ -45,12 +45,15 @@ class ServeCommand final : public Command {
          false, 1e-3, 1e6}};
     AddClockFlags(options_.clock, flags);
     AddLimitFlags(rpc.service.limits, flags);
-    flags.insert(flags.end(), {{"--max-transcript-mib", &options_.ledger_options.transcript_mib,
-                                "Limit: MiB in a match's transcript", false, 1, 1e9},
-                               {"--max-matches", &rpc.service.max_matches, "Limit: matches at once",
-                                false, 1, 1e5},
-                               {"--max-server-mib", &rpc.service.server_mib,
-                                "Limit: MiB of memory for all matches", false, 1, 1e9}});
+    flags.insert(
+        flags.end(),
+        {{"--max-transcript-mib", &options_.ledger_options.transcript_mib,
+          "Limit: MiB in a match's transcript", false, 1, 1e9},
+         {"--max-matches", &rpc.service.max_matches, "Limit: matches at once", false, 1, 1e5},
+         {"--max-practice", &options_.max_practice,
+          "Limit: practice matches at once (default: a quarter of --max-matches)", false, 1, 1e5},
+         {"--max-server-mib", &rpc.service.server_mib, "Limit: MiB of memory for all matches",
+          false, 1, 1e9}});
     return flags;
   }
 

@@ -1,6 +1,7 @@
 // oxo token issue | list | revoke
 #include "common/base/spec.h"
 #include "common/cli/command.h"
+#include "server/host/admission/roster.h"
 #include "server/host/admission/tokens.h"
 #include "server/record/ledger/record.h"
 
@@ -12,20 +13,28 @@ constexpr char kLedgerHelp[] = "The server's ledger";
 class IssueCommand final : public Command {
  public:
   Flags flags() override {
-    return {{"--ledger", &ledger_, kLedgerHelp, true},
-            {"NAME", &entrant_, "The entrant's name, as the leaderboard shows it", true}};
+    return {
+        {"--ledger", &ledger_, kLedgerHelp, true},
+        {"NAME", &entrant_, "The entrant's name, as the leaderboard shows it"},
+        {"--roster", &roster_, "A CSV file of entrants, which is printed with a column of tokens"}};
   }
 
   StatusOr<int> Run() override {
+    if (entrant_.empty() == roster_.empty()) return Invalid("give either a NAME or --roster FILE");
+    Roster roster = {.names = {entrant_}};
+    if (!roster_.empty()) {
+      OXO_ASSIGN_OR_RETURN(roster, ReadRoster(roster_));
+    }
     OXO_ASSIGN_OR_RETURN(const auto database, Database::Open(ledger_, Database::kWriteAhead));
-    OXO_ASSIGN_OR_RETURN(const std::string token, IssueToken(*database, entrant_));
-    fmt::print("{}\n", token);
+    OXO_ASSIGN_OR_RETURN(const auto tokens, IssueTokens(*database, roster.names));
+    fmt::print("{}", roster_.empty() ? tokens.front() + '\n' : roster.CsvWith(tokens));
     return 0;
   }
 
  private:
   std::string ledger_;
   std::string entrant_;
+  std::string roster_;
 };
 
 class ListCommand final : public Command {

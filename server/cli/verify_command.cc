@@ -1,6 +1,7 @@
 // oxo verify
 #include "common/cli/command.h"
 #include "server/record/audit/verify.h"
+#include "server/record/standings/standings_text.h"
 
 namespace oxo {
 namespace {
@@ -41,12 +42,26 @@ class VerifyCommand final : public Command {
       fmt::print("the seal given does not cover the last {} links of the chain\n",
                  outcome.links_after_seal);
     }
+    if (options_.match.empty()) OXO_RETURN_IF_ERROR(PrintStandings());
     fmt::print("verified {}\n", Matches(outcome.matches));
     if (!outcome.seal.empty()) fmt::print("seal {}\n", outcome.seal);
     return 0;
   }
 
  private:
+  // Of each phase that has opened, from the scores that were just checked.
+  Status PrintStandings() const {
+    OXO_ASSIGN_OR_RETURN(const auto scoreboard, Scoreboard::Open(ledger_));
+    OXO_ASSIGN_OR_RETURN(const Standings current, scoreboard->Current());
+    if (!current.definition || current.definition->version == 1) return OkStatus();
+    for (const Phase& phase : current.definition->phases) {
+      OXO_ASSIGN_OR_RETURN(const Standings standings, scoreboard->Of(phase.name));
+      fmt::print("{}\n", StandingsText(standings));
+      if (&phase == current.phase) break;
+    }
+    return OkStatus();
+  }
+
   std::string ledger_;
   VerifyOptions options_;
   bool strict_ = false;

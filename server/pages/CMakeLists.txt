@@ -1,3 +1,4 @@
+pkg_check_modules(CMARK REQUIRED IMPORTED_TARGET libcmark)
 pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET libmicrohttpd>=0.9.73)
 find_package(ZLIB REQUIRED)
 find_file(OXO_CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED
@@ -12,7 +13,7 @@ add_custom_command(
   VERBATIM)
 
 oxo_library(oxo_pages PUBLIC oxo_standings oxo_tables
-            PRIVATE absl::strings PkgConfig::MICROHTTPD spdlog::spdlog Threads::Threads ZLIB::ZLIB)
+            PRIVATE absl::strings PkgConfig::CMARK PkgConfig::MICROHTTPD spdlog::spdlog Threads::Threads ZLIB::ZLIB)
 target_sources(oxo_pages PRIVATE ${embedded})
 target_compile_definitions(oxo_pages PRIVATE ZLIB_CONST)
 target_compile_options(oxo_pages PRIVATE -O1)

@@ -2,11 +2,27 @@
 
 #include <nlohmann/json.hpp>
 
+#include "server/pages/competition_documents.h"
+#include "server/pages/rounds_document.h"
+
 namespace oxo {
 namespace {
 
-Json TimeOrNull(std::optional<int64_t> millis) {
-  return millis ? Json(FormatMillis(*millis)) : Json();
+// Replaces the names under which a ledger keeps entrants by those that they are shown as.
+void UseShownNames(const Standings& standings, MatchSummary& match) {
+  const Entrants& entrants = standings.entrants;
+  const auto shown = [&](const std::string& name) {
+    return HouseSpecOf(name).value_or(entrants.NameOf(name));
+  };
+  if (standings.definition) {
+    if (auto league = LeagueMatch::Parse(*standings.definition, match.entrant, match.assignment)) {
+      match.learner = shown(match.entrant);
+      match.adversary = shown(league->adversary.entrant);
+      league->adversary.entrant = entrants.NameOf(league->adversary.entrant);
+      match.assignment = league->Id();
+    }
+  }
+  match.entrant = entrants.NameOf(match.entrant);
 }
 
 Json JsonOf(const MatchSummary& match) {
@@ -28,31 +44,7 @@ Json JsonOf(const MatchSummary& match) {
   return json;
 }
 
-Json JsonOf(const Leaderboard& leaderboard) {
-  Json json;
-  json["track"] = NameOf(leaderboard.track);
-  json["feedback"] = leaderboard.feedback ? Json(NameOf(*leaderboard.feedback)) : Json();
-  Json& standings = json["standings"] = Json::array();
-  for (const Standing& standing : leaderboard.standings) {
-    Json& entry = standings.emplace_back();
-    entry["rank"] = standing.rank;
-    entry["entrant"] = standing.entrant;
-    entry["score"] = standing.score;
-    entry["score_low"] = OrNull(standing.score_low);
-    entry["score_high"] = OrNull(standing.score_high);
-    entry["played"] = standing.played;
-    entry["required"] = standing.required;
-    entry["forfeits"] = standing.forfeits;
-  }
-  return json;
-}
-
 }  // namespace
-
-std::string_view CompetitionState(const Standings& standings) {
-  if (standings.closed) return "closed";
-  return standings.opens_ms > NowMillis() ? "upcoming" : "open";
-}
 
 StatusOr<Json> StatusDocument(LedgerReader& reader) {
   OXO_ASSIGN_OR_RETURN(const MatchCounts counts, reader.Counts());
@@ -65,39 +57,35 @@ StatusOr<Json> StatusDocument(LedgerReader& reader) {
   return json;
 }
 
-StatusOr<Json> StandingsDocument(Scoreboard& scoreboard) {
-  OXO_ASSIGN_OR_RETURN(const Standings standings, scoreboard.Current());
-  Json json;
-  Json& competition = json["competition"];
-  if (!standings.leaderboards.empty()) {
-    competition["name"] = standings.competition;
-    competition["state"] = CompetitionState(standings);
-    competition["opens"] = TimeOrNull(standings.opens_ms);
-    competition["closes"] = TimeOrNull(standings.closes_ms);
-  }
-  Json& leaderboards = json["leaderboards"] = Json::array();
-  for (const Leaderboard& board : standings.leaderboards) leaderboards.push_back(JsonOf(board));
-  return json;
-}
-
-StatusOr<Json> MatchesDocument(LedgerReader& reader, const MatchFilter& filter) {
+StatusOr<Json> MatchesDocument(LedgerReader& reader, const Standings& standings,
+                               const MatchFilter& filter) {
   MatchFilter one_more = filter;
   ++one_more.limit;
+  one_more.entrant = standings.entrants.Named(filter.entrant);
+  one_more.in_league = standings.definition && standings.definition->HasLeague();
   OXO_ASSIGN_OR_RETURN(std::vector<MatchSummary> matches, reader.List(one_more));
   const bool more = std::ssize(matches) > filter.limit;
   if (more) matches.pop_back();
   Json json;
   Json& rows = json["matches"] = Json::array();
-  for (const MatchSummary& match : matches) rows.push_back(JsonOf(match));
+  for (MatchSummary& match : matches) {
+    UseShownNames(standings, match);
+    rows.push_back(JsonOf(match));
+  }
   json["next"] = more ? Json(matches.back().number) : Json();
   return json;
 }
 
-StatusOr<Json> MatchDocument(LedgerReader& reader, std::string_view id) {
-  OXO_ASSIGN_OR_RETURN(const bool embargo, reader.UnderEmbargo());
-  OXO_ASSIGN_OR_RETURN(const StoredMatch match, reader.Get(id));
+StatusOr<Json> MatchDocument(LedgerReader& reader, const Standings& standings,
+                             std::string_view id) {
+  OXO_ASSIGN_OR_RETURN(const Embargo embargo, reader.CurrentEmbargo());
+  OXO_ASSIGN_OR_RETURN(StoredMatch match, reader.Get(id));
+  UseShownNames(standings, match.summary);
+  match.result.learner = match.summary.learner;
+  match.result.adversary = match.summary.adversary;
   Json json = JsonOf(match.summary);
-  json["withheld"] = embargo;
+  json["withheld"] = embargo.Covers(match.summary);
+  json["watchable"] = CheckWatchable(match, embargo, standings).ok();
   json["game"] = ToJson(match.result.game);
   json["seed_commitment"] = OrNull(match.result.seed_commitment);
   json["result"] = match.summary.status ? ToJson(match.result) : Json();

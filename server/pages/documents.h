@@ -10,13 +10,10 @@ namespace oxo {
 // The number of matches of each status, and of rounds.
 StatusOr<Json> StatusDocument(LedgerReader& reader);
 // The competition, or null if there is none, and its leaderboards.
-StatusOr<Json> StandingsDocument(Scoreboard& scoreboard);
-// A page of the list of matches, and the cursor of the next.
-StatusOr<Json> MatchesDocument(LedgerReader& reader, const MatchFilter& filter);
+// A page of the list of matches, and the cursor of the next. `standings` has the entrants' names.
+StatusOr<Json> MatchesDocument(LedgerReader& reader, const Standings& standings,
+                               const MatchFilter& filter);
 // One match with its game and result, or kNotFound if no match has that `id`.
-StatusOr<Json> MatchDocument(LedgerReader& reader, std::string_view id);
-
-// "upcoming", "open" or "closed".
-std::string_view CompetitionState(const Standings& standings);
+StatusOr<Json> MatchDocument(LedgerReader& reader, const Standings& standings, std::string_view id);
 
 }  // namespace oxo

@@ -7,7 +7,7 @@
 #include <fstream>
 #include <vector>
 
-#include "server/pages/documents.h"
+#include "server/pages/competition_documents.h"
 
 namespace oxo {
 namespace {

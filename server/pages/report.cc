@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "server/pages/competition_documents.h"
 #include "server/pages/documents.h"
 #include "server/pages/page.h"
 #include "server/study/tables/sweep_study.h"
@@ -9,12 +10,13 @@
 namespace oxo {
 namespace {
 
-StatusOr<Json> NewestMatches(LedgerReader& reader, const ReportLimits& limits) {
+StatusOr<Json> NewestMatches(LedgerReader& reader, const Standings& standings,
+                             const ReportLimits& limits) {
   OXO_ASSIGN_OR_RETURN(const auto summaries, reader.List({.limit = limits.matches}));
   Json matches = Json::array();
   int64_t bytes_left = limits.mebibytes * kMebibyte;
   for (const MatchSummary& summary : summaries) {
-    OXO_ASSIGN_OR_RETURN(Json match, MatchDocument(reader, summary.id));
+    OXO_ASSIGN_OR_RETURN(Json match, MatchDocument(reader, standings, summary.id));
     bytes_left -= std::ssize(Dump(match));
     if (bytes_left < 0) break;
     matches.push_back(std::move(match));
@@ -41,8 +43,16 @@ StatusOr<Report> MakeReport(const std::string& ledger_path, const ReportLimits& 
   Json ledger;
   ledger["written"] = FormatMillis(NowMillis());
   OXO_ASSIGN_OR_RETURN(ledger["status"], StatusDocument(*reader));
-  OXO_ASSIGN_OR_RETURN(ledger["standings"], StandingsDocument(*scoreboard));
-  OXO_ASSIGN_OR_RETURN(ledger["matches"], NewestMatches(*reader, limits));
+  OXO_ASSIGN_OR_RETURN(const Standings standings, scoreboard->Current());
+  ledger["standings"] = StandingsDocument(standings);
+  ledger["other_phases"] = Json::array();
+  for (const Json& phase : ledger["standings"].value("phases", Json::array())) {
+    OXO_ASSIGN_OR_RETURN(const Standings other, scoreboard->Of(phase["name"].get<std::string>()));
+    if (other.phase != standings.phase) ledger["other_phases"].push_back(StandingsDocument(other));
+  }
+  ledger["rules"] = RulesDocument(standings);
+  OXO_ASSIGN_OR_RETURN(ledger["entrants"], EntrantsDocument(*scoreboard, ""));
+  OXO_ASSIGN_OR_RETURN(ledger["matches"], NewestMatches(*reader, standings, limits));
 
   size_t total = 0;
   for (const Json& count : ledger["status"]["matches"]) total += count.get<size_t>();

@@ -6,10 +6,12 @@
 #include <nlohmann/json.hpp>
 
 #include "common/base/spec.h"
+#include "server/pages/competition_documents.h"
 #include "server/pages/documents.h"
 #include "server/pages/gzip.h"
 #include "server/pages/metrics.h"
 #include "server/pages/page.h"
+#include "server/pages/rounds_document.h"
 
 namespace oxo {
 namespace {
@@ -66,12 +68,37 @@ class Site {
     const std::string& path = request.path;
     if (path == "/") return page_;
     if (path == "/metrics") return MetricsResponse();
-    if (path == "/api/v1/standings") return DocumentResponse(StandingsDocument(scoreboard_));
-    if (path == "/api/v1/status") return ReadDocument(StatusDocument);
+    const auto parameter = [&](std::string_view name) {
+      const auto found = request.query.find(name);
+      return found == request.query.end() ? "" : found->second;
+    };
+    if (path == "/api/v1/standings") {
+      const StatusOr<Standings> standings = scoreboard_.Of(parameter("phase"));
+      if (absl::IsInvalidArgument(standings.status()))
+        return ErrorResponse(404, Message(standings.status()));
+      return standings.ok() ? DocumentResponse(StandingsDocument(*standings))
+                            : LedgerUnavailable(standings.status());
+    }
+    if (path == "/api/v1/rules") {
+      return ReadDocument([](LedgerReader& /*reader*/, const Standings& standings) {
+        return RulesDocument(standings);
+      });
+    }
+    if (path == "/api/v1/entrant") {
+      if (parameter("name").empty())
+        return ErrorResponse(400, "give the entrant's name, as ?name=NAME");
+      return DocumentResponse(EntrantsDocument(scoreboard_, parameter("name")));
+    }
+    if (path == "/api/v1/status")
+      return ReadDocument([](LedgerReader& reader, const Standings& /*standings*/) {
+        return StatusDocument(reader);
+      });
     if (path == "/api/v1/matches") {
       const StatusOr<MatchFilter> filter = FilterOf(request);
       if (!filter.ok()) return ErrorResponse(400, Message(filter.status()));
-      return ReadDocument([&](LedgerReader& reader) { return MatchesDocument(reader, *filter); });
+      return ReadDocument([&](LedgerReader& reader, const Standings& standings) {
+        return MatchesDocument(reader, standings, *filter);
+      });
     }
     if (path.starts_with(kMatchPrefix)) return MatchResponse(path.substr(kMatchPrefix.size()));
     return ErrorResponse(404,
@@ -81,25 +108,30 @@ class Site {
   }
 
  private:
-  StatusOr<std::unique_ptr<LedgerReader>> OpenLedger() const {
-    return LedgerReader::Open(ledger_path_, Audience::kPublic);
-  }
-
-  HttpResponse ReadDocument(const std::function<StatusOr<Json>(LedgerReader&)>& document) {
-    const auto reader = OpenLedger();
-    return reader.ok() ? DocumentResponse(document(**reader)) : LedgerUnavailable(reader.status());
-  }
-
-  HttpResponse MatchResponse(const std::string& id) {
-    const auto reader = OpenLedger();
+  HttpResponse ReadDocument(
+      const std::function<StatusOr<Json>(LedgerReader&, const Standings&)>& document,
+      Audience audience = Audience::kPublic) {
+    const auto reader = LedgerReader::Open(ledger_path_, audience);
     if (!reader.ok()) return LedgerUnavailable(reader.status());
-    const StatusOr<Json> match = MatchDocument(**reader, id);
-    if (match.status().code() != StatusCode::kNotFound) return DocumentResponse(match);
-    return ErrorResponse(404, fmt::format("there is no match '{}'", Printable(id)));
+    const StatusOr<Standings> standings = scoreboard_.Current();
+    if (!standings.ok()) return LedgerUnavailable(standings.status());
+    return DocumentResponse(document(**reader, *standings));
+  }
+
+  // `rest` is ID, or ID/rounds.
+  HttpResponse MatchResponse(std::string_view rest) {
+    constexpr std::string_view kRounds = "/rounds";
+    const bool rounds = rest.ends_with(kRounds);
+    rest.remove_suffix(rounds ? kRounds.size() : 0);
+    return ReadDocument(
+        [&](LedgerReader& reader, const Standings& standings) {
+          return (rounds ? RoundsDocument : MatchDocument)(reader, standings, rest);
+        },
+        rounds ? Audience::kOwner : Audience::kPublic);
   }
 
   HttpResponse MetricsResponse() {
-    const auto reader = OpenLedger();
+    const auto reader = LedgerReader::Open(ledger_path_, Audience::kPublic);
     if (!reader.ok()) return LedgerUnavailable(reader.status());
     const StatusOr<MatchCounts> counts = (*reader)->Counts();
     if (!counts.ok()) return LedgerUnavailable(counts.status());
@@ -110,6 +142,9 @@ class Site {
   }
 
   HttpResponse DocumentResponse(const StatusOr<Json>& document) {
+    if (absl::IsNotFound(document.status())) return ErrorResponse(404, Message(document.status()));
+    if (absl::IsPermissionDenied(document.status()))
+      return ErrorResponse(403, Message(document.status()));
     return document.ok() ? JsonResponse(200, *document) : LedgerUnavailable(document.status());
   }
 

@@ -49,3 +49,8 @@ def test_an_arrow_with_no_include_behind_it_is_named(tree):
     page = tree / "docs" / "architecture.md"
     page.write_text(page.read_text().replace("engine --> common", "engine --> common & proto"))
     assert "no include behind engine --> proto" in check(tree, 1)
+
+
+def test_two_types_of_one_name_are_named(tree):
+    (tree / "server/pages/stray.h").write_text("struct Game {\n};\n")
+    assert "both define Game" in check(tree, 1)

@@ -3,7 +3,6 @@
 import functools
 import importlib
 import os
-import runpy
 import shlex
 import sys
 
@@ -13,7 +12,6 @@ PYTHON_SDK = programs.ROOT / "client" / "python"
 NODE_SDK = programs.ROOT / "client" / "node"
 LANGUAGES = ["python", "node", "cpp"]
 
-runpy.run_path(str(PYTHON_SDK / "generate.py"), run_name="__main__")
 sys.path.insert(0, str(PYTHON_SDK))
 oxo = importlib.import_module("oxo")
 

@@ -24,7 +24,7 @@ constexpr double kChoosing = 0.88;
 // those of the population and of a batch in the memory of one match.
 bool ScriptsFit(const Game& game, int64_t batch, const Limits& limits) {
   const auto file_bytes = static_cast<int64_t>(25 * game.dim() + 130) * (game.rounds + 20);
-  const auto bytes = static_cast<int64_t>(sizeof(Phase) + 8 * game.dim()) * game.rounds;
+  const auto bytes = static_cast<int64_t>(sizeof(StrategyPhase) + 8 * game.dim()) * game.rounds;
   return file_bytes <= StrategyFileMib(limits) * kMebibyte &&
          bytes * (Population::kMostMembers + 2 * batch) <= limits.match_mib * kMebibyte;
 }
@@ -97,7 +97,7 @@ class Search {
       candidate.rehearsed = parent.rehearsed;
     }
     // Without the round's decision there is nothing to be 0 at.
-    for (Phase& phase : candidate.phases) {
+    for (StrategyPhase& phase : candidate.phases) {
       phase.zeroed &= game_.adversary_class == AdversaryClass::kFullyAdaptive;
     }
     return candidate;
@@ -176,7 +176,7 @@ class Search {
   void CompleteScript(Candidate& candidate) const {
     candidate.rehearsed = !candidate.script.empty();
     int64_t missing = game_.rounds;
-    for (const Phase& phase : candidate.script) missing -= phase.rounds;
+    for (const StrategyPhase& phase : candidate.script) missing -= phase.rounds;
     if (candidate.rehearsed) candidate.script.back().rounds += missing;
   }
 

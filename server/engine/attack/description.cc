@@ -32,7 +32,7 @@ std::string PointText(View point, const DecisionSet& set) {
   return fmt::format("({}{})", fmt::join(entries, ", "), whole ? "" : ", ...");
 }
 
-std::string LossText(const Phase& phase) {
+std::string LossText(const StrategyPhase& phase) {
   std::string text =
       phase.loss == LossKind::kRelatives
           ? "log losses of price relatives"
@@ -47,7 +47,7 @@ std::string LossText(const Phase& phase) {
   return text;
 }
 
-std::string AimText(const Phase& phase, const DecisionSet& set) {
+std::string AimText(const StrategyPhase& phase, const DecisionSet& set) {
   const std::string target = PointText(phase.target, set);
   switch (phase.aim) {
     case Aim::kSteepest:
@@ -90,7 +90,7 @@ std::string AimText(const Phase& phase, const DecisionSet& set) {
   return "keep one direction";
 }
 
-std::string PhaseText(const Phase& phase, int64_t start, const DecisionSet& set) {
+std::string PhaseText(const StrategyPhase& phase, int64_t start, const DecisionSet& set) {
   std::string text = phase.rounds == 1
                          ? fmt::format("round {}", start)
                          : fmt::format("rounds {}-{}", start, start + phase.rounds - 1);
@@ -106,9 +106,9 @@ std::string PhaseText(const Phase& phase, int64_t start, const DecisionSet& set)
 }  // namespace
 
 std::string Describe(const Strategy& strategy, bool rehearsed) {
-  std::vector<const Phase*> shown;
-  for (const Phase& phase : strategy.phases) shown.push_back(&phase);
-  std::ranges::stable_sort(shown, std::greater(), &Phase::rounds);
+  std::vector<const StrategyPhase*> shown;
+  for (const StrategyPhase& phase : strategy.phases) shown.push_back(&phase);
+  std::ranges::stable_sort(shown, std::greater(), &StrategyPhase::rounds);
   shown.resize(std::min(shown.size(), kMostLines));
 
   std::string text = rehearsed ? "a fixed list of losses, copied from a rehearsal in which the "
@@ -116,7 +116,7 @@ std::string Describe(const Strategy& strategy, bool rehearsed) {
                                : "";
   int64_t start = 1;
   int64_t left_out = 0;
-  for (const Phase& phase : strategy.phases) {
+  for (const StrategyPhase& phase : strategy.phases) {
     if (std::ranges::count(shown, &phase) > 0) {
       text += PhaseText(phase, start, strategy.game.set);
     } else {

@@ -6,7 +6,7 @@
 namespace oxo {
 
 std::vector<Phases> Variation::Openers() const {
-  const Phase steepest = SteepestStrategy(game_, 0)->phases.front();
+  const StrategyPhase steepest = SteepestStrategy(game_, 0)->phases.front();
   Vector first(game_.dim());
   first[0] = 1;
   Vector all(game_.dim(), 1);
@@ -23,7 +23,7 @@ std::vector<Phases> Variation::Openers() const {
     for (const Vector& target : targets) {
       for (const Aim aim : aims_) {
         if (aim == Aim::kMinimax && &target != targets.data()) continue;
-        Phase phase = {game_.rounds, aim, kind, target};
+        StrategyPhase phase = {game_.rounds, aim, kind, target};
         phase.fitted = kind == LossKind::kSquare && target != centre;
         if (aim == Aim::kSwing) {
           phase.dwell = game_.rounds;
@@ -42,7 +42,8 @@ std::vector<Phases> Variation::Openers() const {
 
 // Each keeps the decision near one side of K while the learner's steps shrink, and then makes
 // another side the best.
-std::vector<Phases> Variation::Reversals(Phase steepest, const std::vector<Vector>& sides) const {
+std::vector<Phases> Variation::Reversals(StrategyPhase steepest,
+                                         const std::vector<Vector>& sides) const {
   const Vector& centre = game_.set.centre();
   const auto rounds = static_cast<double>(game_.rounds);
   steepest.aim = Aim::kSteepest;

@@ -20,14 +20,15 @@ constexpr double kLastPhaseCost = 1e-4;
 constexpr double kNegligible = 2e-3;
 
 std::tuple<Aim, LossKind, bool> KindOf(const Candidate& candidate) {
-  const Phase& longest = *std::ranges::max_element(candidate.phases, {}, &Phase::rounds);
+  const StrategyPhase& longest =
+      *std::ranges::max_element(candidate.phases, {}, &StrategyPhase::rounds);
   return {longest.aim, longest.loss, candidate.rehearsed};
 }
 
 // The phases after the first, and a little for each setting that is not the usual one.
 double Complexity(const Phases& phases) {
   double complexity = -1;
-  for (const Phase& phase : phases) {
+  for (const StrategyPhase& phase : phases) {
     const std::array unusual = {phase.zeroed,
                                 phase.strength<1, phase.ramp<1, phase.curvature> 0, phase.count> 0};
     complexity += 1 + 0.05 * static_cast<double>(std::ranges::count(unusual, true));

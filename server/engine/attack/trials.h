@@ -12,7 +12,7 @@ namespace oxo {
 
 // One match to play, and afterwards how it went.
 struct Trial {
-  std::vector<Phase> phases;
+  std::vector<StrategyPhase> phases;
   uint64_t seed = 0;
   // A rehearsal shows the adversary each decision, whatever the game's class, and writes down its
   // moves in `script`. A learner that decides the same way again does as badly against the script,
@@ -23,7 +23,7 @@ struct Trial {
 
   // An error if the learner could not be made. Absent if the trial was stopped, or never began.
   std::optional<StatusOr<MatchResult>> result = {};
-  std::vector<Phase> script = {};
+  std::vector<StrategyPhase> script = {};
   std::optional<double> printed_bound = {};
 };
 

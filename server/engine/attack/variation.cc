@@ -13,7 +13,7 @@ constexpr size_t kMostPhases = 100;
 // Appends the parts of `phases` that lie between the rounds `from` and `to`, counted from 0.
 void AppendRounds(const Phases& phases, int64_t from, int64_t to, Phases& out) {
   int64_t start = 0;
-  for (const Phase& phase : phases) {
+  for (const StrategyPhase& phase : phases) {
     const int64_t rounds = std::min(start + phase.rounds, to) - std::max(start, from);
     if (rounds > 0) out.emplace_back(phase).rounds = rounds;
     start += phase.rounds;
@@ -21,8 +21,8 @@ void AppendRounds(const Phases& phases, int64_t from, int64_t to, Phases& out) {
 }
 
 // Resets what a phase's aim and loss ignore, so that files and descriptions show only what matters.
-void ClearUnused(Phase& phase) {
-  const Phase usual;
+void ClearUnused(StrategyPhase& phase) {
+  const StrategyPhase usual;
   if (phase.aim != Aim::kSwing) {
     std::tie(phase.pull, phase.push, phase.far, phase.near) =
         std::tie(usual.pull, usual.push, usual.far, usual.near);
@@ -64,7 +64,7 @@ Vector Variation::Boundary(View direction) const {
   return game_.set.Project(far);
 }
 
-Vector Variation::DrawTarget(const Phase& phase) {
+Vector Variation::DrawTarget(const StrategyPhase& phase) {
   const size_t dim = game_.dim();
   if (Chance(0.15)) return game_.set.centre();
   if (Chance(0.1)) return game_.set.RandomPoint(random_);
@@ -84,13 +84,13 @@ double Variation::DrawDepth() {
   return Chance(0.05) ? 1 : Chance(0.65) ? random_.Uniform() : 1 - LogUniform(3e-3, 0.5);
 }
 
-void Variation::DrawCoordinates(Phase& phase) {
+void Variation::DrawCoordinates(StrategyPhase& phase) {
   const auto dim = static_cast<int64_t>(game_.dim());
   phase.count = Chance(0.5) ? 0 : Length(dim) % dim;
   phase.first = phase.count == 0 || Chance(0.6) ? 0 : static_cast<int64_t>(random_.Below(dim));
 }
 
-void Variation::DrawSwing(Phase& phase) {
+void Variation::DrawSwing(StrategyPhase& phase) {
   phase.dwell = Chance(0.6) ? game_.rounds : Length(game_.rounds);
   phase.far = Chance(0.5) ? random_.Uniform() : 1 - LogUniform(0.01, 0.5);
   phase.near = Chance(0.4) ? 0 : random_.Uniform(-1, phase.far);
@@ -98,8 +98,8 @@ void Variation::DrawSwing(Phase& phase) {
   if (Chance(0.8)) (Chance(0.75) ? phase.pull : phase.push) = LogUniform(0.03, 1);
 }
 
-Phase Variation::DrawPhase() {
-  Phase phase = {game_.rounds, Chance(0.1) ? Aim::kSwing : OneOf(aims_), OneOf(kinds_)};
+StrategyPhase Variation::DrawPhase() {
+  StrategyPhase phase = {game_.rounds, Chance(0.1) ? Aim::kSwing : OneOf(aims_), OneOf(kinds_)};
   DrawCoordinates(phase);
   phase.target = DrawTarget(phase);
   if (Chance(0.25)) phase.strength = LogUniform(0.02, 1);
@@ -117,7 +117,7 @@ Phase Variation::DrawPhase() {
 Phases Variation::Draw() {
   Phases phases = {DrawPhase()};
   while (Chance(0.4)) Overwrite(phases, {DrawPhase()}, false);
-  for (Phase& phase : phases) ClearUnused(phase);
+  for (StrategyPhase& phase : phases) ClearUnused(phase);
   return phases;
 }
 
@@ -131,7 +131,7 @@ void Variation::Rescale(double& share) {
   share = Chance(0.15) ? 1 : std::clamp(share * factor, 1e-9, 1.0);
 }
 
-void Variation::VaryTarget(Phase& phase) {
+void Variation::VaryTarget(StrategyPhase& phase) {
   const DecisionSet& set = game_.set;
   Vector& target = phase.target;
   const double step = LogUniform(0.002, 0.5) * random_.Normal();
@@ -154,7 +154,7 @@ void Variation::VaryTarget(Phase& phase) {
   target = set.Project(target);
 }
 
-void Variation::VaryAimSettings(Phase& phase) {
+void Variation::VaryAimSettings(StrategyPhase& phase) {
   if (phase.aim == Aim::kRandom) {
     phase.seed = static_cast<int64_t>(random_.Below(1'000'000));
   } else if (phase.aim == Aim::kInTurn || (phase.aim == Aim::kSwing && Chance(0.15))) {
@@ -169,7 +169,7 @@ void Variation::VaryAimSettings(Phase& phase) {
   }
 }
 
-void Variation::VaryPhase(Phase& phase) {
+void Variation::VaryPhase(StrategyPhase& phase) {
   if (phase.aim == Aim::kSwing && Chance(0.5)) return VaryAimSettings(phase);
   const double choice = random_.Uniform();
   if (choice < 0.4) {
@@ -199,7 +199,7 @@ void Variation::VaryPhase(Phase& phase) {
 // Each phase gets the same draws, and so the same change.
 void Variation::VaryAllAlike(Phases& phases) {
   const Random draws = random_;
-  for (Phase& phase : phases) {
+  for (StrategyPhase& phase : phases) {
     random_ = draws;
     VaryPhase(phase);
   }
@@ -223,7 +223,7 @@ void Variation::MoveBoundary(Phases& phases) {
   const int64_t rounds = Chance(0.25) ? phases[giver].rounds : Length(phases[giver].rounds);
   phases[giver].rounds -= rounds;
   phases[taker].rounds += rounds;
-  std::erase_if(phases, [](const Phase& phase) { return phase.rounds == 0; });
+  std::erase_if(phases, [](const StrategyPhase& phase) { return phase.rounds == 0; });
 }
 
 // Replaces a stretch of rounds, most often the first or the last, with those of `other` or with a
@@ -258,8 +258,8 @@ void Variation::Overwrite(Phases& phases, const Phases& other, bool briefly) {
 // slowed down can follow.
 void Variation::AddEnding(Phases& phases) {
   const int64_t total = game_.rounds;
-  Phase ending = {std::min(total, std::max(Length(total), Length(total)) / 2 + 1), Aim::kToward,
-                  phases[PickPhase(phases)].loss};
+  StrategyPhase ending = {std::min(total, std::max(Length(total), Length(total)) / 2 + 1),
+                          Aim::kToward, phases[PickPhase(phases)].loss};
   const Vector side = Chance(0.5) ? DrawTarget(ending) : phases.back().target;
   const Vector& centre = game_.set.centre();
   ending.target = Boundary(Chance(0.6) ? Subtract(centre, side) : Subtract(side, centre));
@@ -292,7 +292,7 @@ Phases Variation::Vary(Phases parent, const Phases& other, double progress) {
     } else {
       VaryPhase(phases[PickPhase(phases)]);
     }
-    for (Phase& phase : phases) ClearUnused(phase);
+    for (StrategyPhase& phase : phases) ClearUnused(phase);
   }
   return phases;
 }

@@ -9,7 +9,7 @@
 namespace oxo {
 
 // Phases whose rounds add up to the game's.
-using Phases = std::vector<Phase>;
+using Phases = std::vector<StrategyPhase>;
 
 class Variation {
  public:
@@ -34,18 +34,18 @@ class Variation {
   }
 
   Vector Boundary(View direction) const;
-  std::vector<Phases> Reversals(Phase steepest, const std::vector<Vector>& sides) const;
-  Vector DrawTarget(const Phase& phase);
+  std::vector<Phases> Reversals(StrategyPhase steepest, const std::vector<Vector>& sides) const;
+  Vector DrawTarget(const StrategyPhase& phase);
   double DrawDepth();
-  Phase DrawPhase();
-  void DrawCoordinates(Phase& phase);
-  void DrawSwing(Phase& phase);
+  StrategyPhase DrawPhase();
+  void DrawCoordinates(StrategyPhase& phase);
+  void DrawSwing(StrategyPhase& phase);
 
   void Nudge(double& value, double low, double high);
   void Rescale(double& share);
-  void VaryTarget(Phase& phase);
-  void VaryAimSettings(Phase& phase);
-  void VaryPhase(Phase& phase);
+  void VaryTarget(StrategyPhase& phase);
+  void VaryAimSettings(StrategyPhase& phase);
+  void VaryPhase(StrategyPhase& phase);
   void VaryAllAlike(Phases& phases);
   void MoveBoundary(Phases& phases);
   void Overwrite(Phases& phases, const Phases& other, bool briefly);

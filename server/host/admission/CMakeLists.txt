@@ -1,1 +1,1 @@
-oxo_library(oxo_admission PUBLIC oxo_ledger)
+oxo_library(oxo_admission PUBLIC oxo_standings PRIVATE absl::strings)

@@ -4,6 +4,7 @@
 // they are required. A competition has its own, in server/host/competition.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -35,6 +36,9 @@ struct MatchRequest {
   int64_t rounds = 0;
   std::optional<uint64_t> seed;
   Allowance allowance;
+
+  // For an admission that waits for an opponent: whether the peer is still there. May be empty.
+  std::function<bool()> still_waiting = {};
 };
 
 // One match that may be played, used from one thread at a time. Destroying it before Start costs
@@ -52,11 +56,17 @@ class AdmittedMatch {
   // be told that the match was aborted.
   virtual StatusOr<MatchResult> Close(const MatchResult& result) = 0;
 
+  // Plays a match that has been started, stores it with Close, and returns the result as the peer
+  // may see it. A player is null if the peer does not supply it and this object does.
+  virtual MatchResult Play(Learner* learner, Adversary* remote_adversary, MatchContext context);
+
   // These have an id, a seed and a salt. Against a remote adversary, settings.learner is the spec
   // of the learner to build.
   MatchSettings settings;
   Game game;
   ClockSettings clock;
+  // The most time a move that is put down to the network.
+  double network_seconds = 0;
   // For a remote learner: its opponent, its oracle, and the seed that it may be told.
   std::unique_ptr<Adversary> adversary;
   Allowance allowance;

@@ -28,8 +28,9 @@ StatusOr<std::unique_ptr<AdmittedMatch>> RecordingAdmission::Admit(const MatchRe
     OXO_ASSIGN_OR_RETURN(slot, authenticator_->match_slots().Take(request.entrant));
   }
   OXO_ASSIGN_OR_RETURN(const std::unique_ptr<AdmittedMatch> unrecorded, inner_.Admit(request));
-  std::unique_ptr<AdmittedMatch> admitted =
-      std::make_unique<RecordedMatch>(ledger_, request, std::move(slot));
+  std::unique_ptr<AdmittedMatch> admitted = std::make_unique<RecordedMatch>(
+      ledger_, MatchInfo{.remote = RemoteSides::Only(request.side), .entrant = request.entrant},
+      std::move(slot));
   admitted->settings = unrecorded->settings;
   admitted->game = unrecorded->game;
   admitted->clock = unrecorded->clock;

@@ -12,19 +12,15 @@ namespace oxo {
 // A match that is kept in `ledger`, which must outlive this object.
 class RecordedMatch : public AdmittedMatch {
  public:
-  RecordedMatch(Ledger& ledger, const MatchRequest& request, ConcurrencyLimit::Slot slot)
-      : ledger_(ledger),
-        info_{.remote = RemoteSides::Only(request.side),
-              .entrant = request.entrant,
-              .assignment = request.assignment},
-        slot_(std::move(slot)) {}
+  RecordedMatch(Ledger& ledger, MatchInfo info, ConcurrencyLimit::Slot slot)
+      : ledger_(ledger), info_(std::move(info)), slot_(std::move(slot)) {}
 
   Status Start() override;
   MatchObserver* observer() override { return recording_.get(); }
   StatusOr<MatchResult> Close(const MatchResult& result) override;
 
  protected:
-  MatchInfo& info() { return info_; }
+  const MatchInfo& info() const { return info_; }
   Recording& recording() { return *recording_; }
 
  private:

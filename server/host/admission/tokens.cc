@@ -2,13 +2,12 @@
 
 #include "common/base/hash.h"
 #include "common/base/spec.h"
-#include "server/record/ledger/record.h"
+#include "server/record/standings/discipline.h"
 
 namespace oxo {
 namespace {
 
 constexpr int kTokenBytes = 24;
-constexpr size_t kMaxEntrantBytes = 200;
 
 StatusOr<bool> HasLiveToken(Database& database, std::string_view entrant) {
   OXO_ASSIGN_OR_RETURN(
@@ -20,26 +19,36 @@ StatusOr<bool> HasLiveToken(Database& database, std::string_view entrant) {
 }  // namespace
 
 StatusOr<std::string> IssueToken(Database& database, std::string_view entrant) {
-  if (entrant.empty() || Printable(entrant, kMaxEntrantBytes) != entrant ||
-      entrant.front() == ' ' || entrant.back() == ' ') {
-    return Invalid(
-        "an entrant's name must be 1 to {} bytes of UTF-8, without control characters "
-        "or a space at either end",
-        kMaxEntrantBytes);
-  }
-  // The prefix lets secret scanners recognise a token.
-  const std::string token = "oxo_" + SecretHex(kTokenBytes);
-  OXO_RETURN_IF_ERROR(database.Transact([&]() -> Status {
-    OXO_ASSIGN_OR_RETURN(const bool live, HasLiveToken(database, entrant));
-    if (live) return Invalid("'{}' already has a token; revoke it to issue another", entrant);
-    return database.Run("INSERT INTO tokens VALUES (?, ?, ?, NULL)",
-                        {Sha256Hex(token), entrant, NowMillis()});
-  }));
-  return token;
+  OXO_ASSIGN_OR_RETURN(const auto tokens, IssueTokens(database, {std::string(entrant)}));
+  return tokens.front();
 }
 
-Status RevokeToken(Database& database, std::string_view entrant) {
+StatusOr<std::vector<std::string>> IssueTokens(Database& database,
+                                               const std::vector<std::string>& entrants) {
+  std::vector<std::string> tokens;
+  OXO_RETURN_IF_ERROR(database.Transact([&]() -> Status {
+    Entrants known;
+    OXO_RETURN_IF_ERROR(known.Update(database));
+    for (const std::string& name : entrants) {
+      OXO_RETURN_IF_ERROR(CheckEntrantName(name));
+      const std::string entrant = known.Named(name);
+      OXO_ASSIGN_OR_RETURN(const bool live, HasLiveToken(database, entrant));
+      if (live) return Invalid("'{}' already has a token; revoke it to issue another", name);
+      // The prefix lets secret scanners recognise a token.
+      tokens.push_back("oxo_" + SecretHex(kTokenBytes));
+      OXO_RETURN_IF_ERROR(database.Run("INSERT INTO tokens VALUES (?, ?, ?, NULL)",
+                                       {Sha256Hex(tokens.back()), entrant, NowMillis()}));
+    }
+    return OkStatus();
+  }));
+  return tokens;
+}
+
+Status RevokeToken(Database& database, std::string_view name) {
   return database.Transact([&]() -> Status {
+    Entrants known;
+    OXO_RETURN_IF_ERROR(known.Update(database));
+    const std::string entrant = known.Named(std::string(name));
     OXO_ASSIGN_OR_RETURN(const bool live, HasLiveToken(database, entrant));
     if (!live) {
       return Invalid("'{}' has no token to revoke; `oxo token list` shows who has",

@@ -19,7 +19,11 @@ struct TokenInfo {
 
 // Returns the token, which cannot be had again. An entrant has one live token at a time.
 StatusOr<std::string> IssueToken(Database& database, std::string_view entrant);
-Status RevokeToken(Database& database, std::string_view entrant);
+// One for each of `entrants`, or none at all. Here and in RevokeToken, an entrant who has been
+// renamed is known by either name.
+StatusOr<std::vector<std::string>> IssueTokens(Database& database,
+                                               const std::vector<std::string>& entrants);
+Status RevokeToken(Database& database, std::string_view name);
 // Oldest first.
 StatusOr<std::vector<TokenInfo>> ListTokens(Database& database);
 

@@ -1,210 +1,254 @@
 #include "server/host/competition/competition_admission.h"
 
-#include "common/base/random.h"
-#include "server/host/admission/recording_admission.h"
+#include <algorithm>
+
+#include "server/host/competition/house.h"
+#include "server/host/competition/house_matches.h"
 #include "server/record/standings/stored_competition.h"
 
 namespace oxo {
 namespace {
 
-constexpr int64_t kDayMillis = int64_t{24} * 60 * 60 * 1000;
+constexpr std::chrono::milliseconds kTick(100);
 
-class CompetitionMatch final : public RecordedMatch {
- public:
-  CompetitionMatch(Ledger& ledger, const MatchRequest& request, ConcurrencyLimit::Slot slot,
-                   std::shared_ptr<void> claim, const Competition& competition,
-                   const Pairing& pairing)
-      : RecordedMatch(ledger, request, std::move(slot)),
-        track_(request.side),
-        claim_(std::move(claim)),
-        competition_(competition) {
-    info().data = pairing.data;
-    info().data_hash = pairing.data_hash;
-  }
+Status NoAssignment(const MatchRequest& request) {
+  return Error(StatusCode::kNotFound, "the competition has no assignment '{}'",
+               Printable(request.assignment));
+}
 
-  // The embargo waits only for matches that were in the ledger by the closing time.
-  Status Start() override {
-    OXO_RETURN_IF_ERROR(RecordedMatch::Start());
-    return competition_.CheckOpen(NowMillis());
-  }
+std::string LeaguePrefix(const Phase& phase) { return phase.name + "/league/"; }
 
-  StatusOr<MatchResult> Close(const MatchResult& played) override {
-    MatchResult result = played;
-    if (result.status == MatchStatus::kForfeited && result.verdict &&
-        result.verdict->party != track_) {
-      // The house is the server's own, so its failure is neither a win nor a loss.
-      Verdict& verdict = *result.verdict;
-      verdict.message = fmt::format("the house {} broke the rule {}: {}", NameOf(verdict.party),
-                                    verdict.rule, verdict.message);
-      verdict.party = Party::kServer;
-      verdict.rule = rule::kAborted;
-      result.status = MatchStatus::kAborted;
-    }
-    OXO_RETURN_IF_ERROR(recording().Finish(result, ScoreOf(result, track_)));
-    if (competition_.CheckOpen(NowMillis()).ok()) WithholdSeeds(result);
-    return result;
-  }
-
- private:
-  const Party track_;
-  const std::shared_ptr<void> claim_;
-  const Competition& competition_;
-};
-
-// The organiser's constants hold whatever the entrant declares, so only the rest must agree.
-Status CheckGame(const Game& offered, const Pairing& pairing) {
-  const Game& game = pairing.game;
-  if (offered.set != game.set || offered.rounds != game.rounds) {
-    return Invalid(
-        "the game {} is {} rounds on a {} of dimension {}; send the assignment's game, "
-        "or none",
-        pairing.game_name, game.rounds, game.set.ShapeName(), game.dim());
-  }
-  if (offered.adversary_class > game.adversary_class) {
-    return Invalid("the game {} is for {} adversaries, and this one is {}", pairing.game_name,
-                   NameOf(game.adversary_class), NameOf(offered.adversary_class));
-  }
-  return OkStatus();
+std::string SideId(const std::string& game, const BoardKey& board) {
+  return board.feedback ? fmt::format("{}/{}", game, NameOf(*board.feedback)) : game;
 }
 
 }  // namespace
 
+CompetitionAdmission::CompetitionAdmission(Competition competition, const ServerCapacity& capacity,
+                                           Ledger& ledger)
+    : competition_(std::move(competition)),
+      capacity_(capacity),
+      limits_(capacity.LimitsFor(competition_.matches_at_once)),
+      ledger_(ledger) {}
+
+CompetitionAdmission::~CompetitionAdmission() { stop_ = true; }
+
 StatusOr<std::unique_ptr<CompetitionAdmission>> CompetitionAdmission::Open(
-    Competition competition, const ServerCapacity& capacity, Ledger& ledger) {
-  OXO_RETURN_IF_ERROR(InstallCompetition(ledger, competition));
-  const int64_t slots = capacity.SlotsFor(competition.matches_at_once);
-  std::unique_ptr<CompetitionAdmission> admission(
+    Competition competition, const ServerCapacity& capacity, Ledger& ledger, const Log& log) {
+  std::unique_ptr<CompetitionAdmission> self(
       new CompetitionAdmission(std::move(competition), capacity, ledger));
-  OXO_ASSIGN_OR_RETURN(admission->authenticator_, TokenAuthenticator::Open(ledger.path(), slots));
-  OXO_ASSIGN_OR_RETURN(admission->database_, Database::Open(ledger.path(), Database::kRead));
-  return admission;
+  const Competition& rules = self->competition_;
+  if (rules.version > 1) {
+    const int64_t slots = capacity.max_practice > 0
+                              ? capacity.max_practice
+                              : std::max<int64_t>(capacity.max_matches / 4, 1);
+    OXO_ASSIGN_OR_RETURN(self->practice_,
+                         Practice::Open(rules, self->limits_, slots, self->ranked_running_));
+  }
+  OXO_RETURN_IF_ERROR(InstallCompetition(ledger, rules));
+  OXO_ASSIGN_OR_RETURN(
+      self->authenticator_,
+      TokenAuthenticator::Open(ledger.path(), capacity.SlotsFor(rules.matches_at_once)));
+  OXO_ASSIGN_OR_RETURN(self->database_, Database::Open(ledger.path(), Database::kRead));
+  OXO_ASSIGN_OR_RETURN(auto database, Database::Open(ledger.path(), Database::kRead));
+  self->entries_ = std::make_unique<Entries>(rules, std::move(database));
+  if (rules.version == 1) return self;
+  OXO_RETURN_IF_ERROR(self->OpenLeagues());
+  self->threads_.emplace_back(std::bind_front(&CompetitionAdmission::RunHouse, self.get(), log));
+  self->threads_.emplace_back(
+      std::bind_front(&CompetitionAdmission::NoteAbsences, self.get(), log));
+  return self;
+}
+
+Status CompetitionAdmission::OpenLeagues() {
+  for (const Phase& phase : competition_.phases) {
+    if (!phase.league) continue;
+    OXO_ASSIGN_OR_RETURN(leagues_[&phase],
+                         LeaguePairer::Open(competition_, phase, ledger_, *database_));
+  }
+  for (const auto& [name, league] : competition_.league_games) {
+    league_sides_[name] = {Party::kAdversary, name, league.game};
+    for (const auto& [feedback, budget] : competition_.league_feedback) {
+      league_sides_[SideId(name, {Party::kLearner, feedback})] = {
+          Party::kLearner, name, league.game, "", {feedback, budget}};
+    }
+  }
+  return OkStatus();
+}
+
+void CompetitionAdmission::RunHouse(const Log& log) {
+  std::set<const Phase*> done;
+  for (; !stop_; std::this_thread::sleep_for(kTick)) {
+    const StatusOr<const Phase*> open = competition_.OpenPhase(NowMillis());
+    if (!open.ok()) continue;
+    const Phase* league = (*open)->league ? *open : nullptr;
+    if (!done.insert(league).second) continue;
+    const Status status = PlayHouseMatches(competition_, league, limits_, ledger_, stop_);
+    if (!status.ok() && log) log("the house stopped playing until a restart: " + Message(status));
+  }
+}
+
+void CompetitionAdmission::NoteAbsences(const Log& log) {
+  for (Status last; !stop_; std::this_thread::sleep_for(kTick)) {
+    Status status;
+    for (const auto& [phase, league] : leagues_) status.Update(league->NoteAbsences());
+    if (!status.ok() && last.ok() && log) log("an absence is not sealed yet: " + Message(status));
+    last = status;
+  }
 }
 
 StatusOr<std::string> CompetitionAdmission::Authenticate(std::string_view token) {
-  return authenticator_->Authenticate(token);
+  OXO_ASSIGN_OR_RETURN(std::string entrant, authenticator_->Authenticate(token));
+  if (competition_.version == 1 || !HouseSpecOf(entrant)) return entrant;
+  return Error(StatusCode::kUnauthenticated,
+               "names that start with 'house:' are the house's; ask for a token under another");
+}
+
+StatusOr<const Phase*> CompetitionAdmission::RankedPhase(const std::string& entrant) {
+  OXO_ASSIGN_OR_RETURN(const Phase* phase, competition_.OpenPhase(NowMillis()));
+  const std::lock_guard lock(mutex_);
+  OXO_RETURN_IF_ERROR(entrants_.Update(*database_));
+  if (phase->league) leagues_.at(phase)->Exclude(entrants_.reasons());
+  if (!entrants_.Disqualified(entrant)) return phase;
+  const std::string& reason = entrants_.reasons().at(entrant);
+  return Error(StatusCode::kPermissionDenied, "the organiser has disqualified you{}{}",
+               reason.empty() ? "" : ": ", reason);
+}
+
+std::string CompetitionAdmission::ShownName(const std::string& entrant) {
+  const std::lock_guard lock(mutex_);
+  return HouseSpecOf(entrant).value_or(entrants_.NameOf(entrant));
+}
+
+StatusOr<Offers> CompetitionAdmission::List(const std::string& entrant,
+                                            const OfferRequest& request) {
+  if (request.purpose == OfferRequest::kPractice || request.purpose == OfferRequest::kRehearsal) {
+    if (!practice_) return Invalid("this competition is of version 1, which has no practice");
+    const StatusOr<const Phase*> open = competition_.OpenPhase(NowMillis());
+    return practice_->List(request, open.ok() && (*open)->league);
+  }
+  OXO_ASSIGN_OR_RETURN(const Phase* phase, RankedPhase(entrant));
+  if (phase->league && request.purpose == OfferRequest::kNewEntry) {
+    return Invalid("the phase {} is a league, which has no entries; leave out --new", phase->name);
+  }
+  if (phase->league) return ListLeague(entrant, *phase, request);
+  OXO_ASSIGN_OR_RETURN(Offers offers, entries_->List(entrant, *phase, request));
+  // A program written for version 1 may keep its state in globals, so it plays one match at a time.
+  if (practice_) offers.matches_at_once = capacity_.SlotsFor(competition_.matches_at_once);
+  return offers;
+}
+
+Offers CompetitionAdmission::ListLeague(const std::string& entrant, const Phase& phase,
+                                        const OfferRequest& request) {
+  LeaguePairer& league = *leagues_.at(&phase);
+  std::set<BoardKey> boards;
+  for (const auto& [id, side] : league_sides_) {
+    if (request.Selects(BoardKey::Of(side))) boards.insert(BoardKey::Of(side));
+  }
+  // Streams that wait for an opponent hold slots too, so everyone present gets a share of them.
+  const int64_t share = capacity_.max_matches / 2 / (league.PlayersPresent() + 1);
+  Offers offers = {
+      .phase = phase.name,
+      .league = !boards.empty(),
+      .matches_at_once =
+          std::clamp<int64_t>(share, 1, capacity_.SlotsFor(competition_.matches_at_once)),
+      .rehearse = true,
+      .stop_at_forfeit = true,
+      .note = fmt::format("the phase {} is a league; stay connected until it closes{}", phase.name,
+                          phase.closes_ms ? " at " + FormatMillis(*phase.closes_ms) : "")};
+  for (const BoardKey& board : boards) {
+    for (const std::string& game : league.GamesToPlay({entrant, board})) {
+      const std::string side = SideId(game, board);
+      offers.matches.push_back({LeaguePrefix(phase) + side, &league_sides_.at(side)});
+    }
+  }
+  return offers;
 }
 
 StatusOr<std::unique_ptr<AdmittedMatch>> CompetitionAdmission::Admit(const MatchRequest& request) {
-  OXO_ASSIGN_OR_RETURN(const Pairing* pairing, Check(request));
-  OXO_ASSIGN_OR_RETURN(std::shared_ptr<void> claim, Claim(request));
-  OXO_ASSIGN_OR_RETURN(ConcurrencyLimit::Slot slot,
-                       authenticator_->match_slots().Take(request.entrant));
-  std::unique_ptr<AdmittedMatch> admitted = std::make_unique<CompetitionMatch>(
-      ledger_, request, std::move(slot), std::move(claim), competition_, *pairing);
-  OXO_RETURN_IF_ERROR(SetTerms(request, *pairing, *admitted));
-  return admitted;
-}
-
-StatusOr<const Pairing*> CompetitionAdmission::Check(const MatchRequest& request) const {
-  OXO_RETURN_IF_ERROR(competition_.CheckOpen(NowMillis()));
+  if (practice_ && IsPracticeId(request.assignment)) {
+    OXO_ASSIGN_OR_RETURN(ConcurrencyLimit::Slot slot,
+                         authenticator_->match_slots().Take(request.entrant));
+    return practice_->Admit(request, std::move(slot));
+  }
+  OXO_ASSIGN_OR_RETURN(const Phase* phase, RankedPhase(request.entrant));
   if (request.assignment.empty()) {
     return Error(StatusCode::kPermissionDenied,
                  "this server runs a competition, and plays only its assignments; use `compete`");
   }
-  const Pairing* pairing = competition_.PairingOf(request.assignment);
-  if (pairing == nullptr) {
-    return Error(StatusCode::kNotFound, "the competition has no assignment '{}'",
-                 Printable(request.assignment));
-  }
-  if (pairing->track != request.side) {
-    return Invalid("the assignment {} is on the {} track", request.assignment,
-                   NameOf(pairing->track));
-  }
-  if (request.game) OXO_RETURN_IF_ERROR(CheckGame(*request.game, *pairing));
-  return pairing;
+  return phase->league ? AdmitToLeague(request, *phase) : AdmitToEntry(request, *phase);
 }
 
-StatusOr<std::shared_ptr<void>> CompetitionAdmission::Claim(const MatchRequest& request) {
-  const std::string& assignment = request.assignment;
-  const std::lock_guard lock(mutex_);
-  OXO_ASSIGN_OR_RETURN(const auto status,
-                       FindAssignmentStatus(*database_, request.entrant, assignment));
-  std::set<std::string>& claims = claims_[request.entrant];
-  if (status || claims.contains(assignment)) {
-    return Error(StatusCode::kPermissionDenied,
-                 "your match for the assignment {} is already {}, and each is played once",
-                 assignment, status.value_or("running"));
-  }
-  OXO_RETURN_IF_ERROR(CheckDailyQuota(request.entrant));
-  claims.insert(assignment);
-  return std::shared_ptr<void>(&claims, [this, assignment](std::set<std::string>* held) {
-    const std::lock_guard lock(mutex_);
-    held->erase(assignment);
-  });
-}
-
-Status CompetitionAdmission::CheckDailyQuota(const std::string& entrant) {
-  if (!competition_.matches_per_day) return OkStatus();
-  const int64_t now = NowMillis();
-  std::set<std::string> counted = claims_[entrant];
-  int64_t earliest = now;
-  OXO_RETURN_IF_ERROR(database_->Query(
-      "SELECT assignment, started_ms FROM matches WHERE entrant = ? AND assignment != '' AND "
-      "status != 'aborted' AND started_ms > ?",
-      {entrant, now - kDayMillis}, [&](const Row& row) {
-        counted.insert(row.Text(0));
-        earliest = std::min(earliest, row.Integer(1));
-        return OkStatus();
-      }));
-  if (std::ssize(counted) < *competition_.matches_per_day) return OkStatus();
-  return OverLimit("you have used your quota of {} matches in 24 hours; try again at {}",
-                   *competition_.matches_per_day, FormatMillis(earliest + kDayMillis));
-}
-
-// Every match draws a fresh seed from the operating system. So no file holds a secret before the
-// match, and no match tells anything of another entrant's, or of a retry.
-Status CompetitionAdmission::SetTerms(const MatchRequest& request, const Pairing& pairing,
-                                      AdmittedMatch& admitted) const {
-  const std::string& name = request.name.empty() ? request.entrant : request.name;
-  const bool learns = pairing.track == Party::kLearner;
-  MatchSettings& settings = admitted.settings;
-  settings = {.learner = learns ? name : pairing.opponent,
-              .adversary = learns ? pairing.opponent : name,
-              .seed = SecretSeed(),
-              .limits = limits_,
-              .allow_opaque = competition_.allow_opaque};
-  admitted.game = pairing.game;
-  admitted.clock = competition_.clock;
-  if (!learns) return OkStatus();
-  settings.adversary_seed = AdversarySeed(settings.seed);
-  StatusOr<BuiltInAdversary> house =
-      MakeAdversary({pairing.opponent, static_cast<int64_t>(pairing.game.dim()),
-                     pairing.game.rounds, *settings.adversary_seed, pairing.data, limits_});
-  // The reader's own message would show an entrant the file's path, and perhaps its contents.
-  if (!house.ok() || house->labels->hash != pairing.data_hash) {
-    return Error(StatusCode::kUnavailable,
-                 "the data file of the game {} is missing or has changed; tell the organiser",
-                 pairing.game_name);
-  }
-  admitted.adversary = std::move(house->adversary);
-  admitted.allowance = pairing.allowance;
+Status CompetitionAdmission::TakeRankedSlot(const std::string& entrant, RankedTerms& terms) {
+  OXO_ASSIGN_OR_RETURN(terms.held.emplace_back(), authenticator_->match_slots().Take(entrant));
+  ++ranked_running_;
+  terms.held.emplace_back(&ranked_running_, [](std::atomic<int64_t>* count) { --*count; });
   return OkStatus();
 }
 
-StatusOr<std::vector<Assignment>> CompetitionAdmission::Outstanding(const std::string& entrant) {
-  OXO_RETURN_IF_ERROR(competition_.CheckOpen(NowMillis()));
-  std::set<std::string> taken;
-  {
-    const std::lock_guard lock(mutex_);
+StatusOr<std::unique_ptr<AdmittedMatch>> CompetitionAdmission::AdmitToEntry(
+    const MatchRequest& request, const Phase& phase) {
+  const auto assignment = Assignment::Parse(competition_, request.entrant, request.assignment);
+  if (!assignment) return NoAssignment(request);
+  if (assignment->phase != nullptr && assignment->phase != &phase) {
+    return Error(StatusCode::kPermissionDenied, "the phase {} is not open",
+                 assignment->phase->name);
+  }
+  const Pairing& pairing = *assignment->pairing;
+  OXO_RETURN_IF_ERROR(CheckRequest(request, pairing));
+  RankedTerms terms = {assignment->phase, pairing.track};
+  OXO_ASSIGN_OR_RETURN(terms.held.emplace_back(), entries_->Claim(request.entrant, *assignment));
+  OXO_RETURN_IF_ERROR(TakeRankedSlot(request.entrant, terms));
+  const MatchInfo info = {.remote = RemoteSides::Only(request.side),
+                          .data = pairing.data,
+                          .data_hash = pairing.data_hash,
+                          .entrant = request.entrant,
+                          .assignment = request.assignment};
+  std::unique_ptr<AdmittedMatch> match =
+      std::make_unique<RankedMatch>(ledger_, competition_, info, std::move(terms));
+  SetTerms(competition_, pairing, request.name.empty() ? request.entrant : request.name, limits_,
+           *match);
+  if (pairing.track == Party::kLearner) {
+    OXO_RETURN_IF_ERROR(SetHouseAdversary(RequestFor(pairing, limits_), pairing, *match));
+  }
+  return match;
+}
+
+StatusOr<std::unique_ptr<AdmittedMatch>> CompetitionAdmission::AdmitToLeague(
+    const MatchRequest& request, const Phase& phase) {
+  const std::string prefix = LeaguePrefix(phase);
+  if (!request.assignment.starts_with(prefix)) return NoAssignment(request);
+  const auto side = league_sides_.find(request.assignment.substr(prefix.size()));
+  if (side == league_sides_.end()) return NoAssignment(request);
+  Pairing pairing = side->second;
+  OXO_RETURN_IF_ERROR(CheckRequest(request, pairing));
+  RankedTerms own;
+  OXO_RETURN_IF_ERROR(TakeRankedSlot(request.entrant, own));
+  OXO_ASSIGN_OR_RETURN(LeaguePairer::Paired paired,
+                       leagues_.at(&phase)->Pair({request.entrant, BoardKey::Of(pairing)},
+                                                 pairing.game_name, request.still_waiting));
+  auto& [league_match, terms] = paired;
+  terms.held.insert(terms.held.end(), own.held.begin(), own.held.end());
+
+  const bool learns = request.side == Party::kLearner;
+  const bool against_entrant = terms.handover != nullptr;
+  pairing.opponent = ShownName((learns ? league_match.adversary : league_match.learner).entrant);
+  const MatchInfo info = {.remote = {learns, !learns || against_entrant},
+                          .entrant = league_match.learner.entrant,
+                          .assignment = league_match.Id()};
+  std::unique_ptr<AdmittedMatch> match;
+  if (against_entrant && !learns) {
+    match = std::make_unique<HandedOverMatch>(std::move(terms));
+  } else {
+    match = std::make_unique<RankedMatch>(ledger_, competition_, info, std::move(terms));
+  }
+  SetTerms(competition_, pairing, ShownName(request.entrant), limits_, *match);
+  match->settings.two_remote_sides = against_entrant;
+  if (learns && !against_entrant) {
     OXO_RETURN_IF_ERROR(
-        database_->Query("SELECT assignment FROM matches WHERE entrant = ? AND "
-                         "assignment != '' AND status != 'aborted'",
-                         {entrant}, [&](const Row& row) {
-                           taken.insert(row.Text(0));
-                           return OkStatus();
-                         }));
+        SetHouseAdversary(RequestFor(pairing.opponent, pairing.game, limits_), pairing, *match));
   }
-  std::vector<Assignment> outstanding;
-  // Every pairing before any is repeated, so that a partial entry's score means something.
-  for (int64_t repetition = 0; repetition < competition_.seeds; ++repetition) {
-    for (const auto& [id, pairing] : competition_.pairings) {
-      if (repetition < competition_.Repetitions(pairing) &&
-          !taken.contains(pairing.AssignmentId(repetition))) {
-        outstanding.push_back({&pairing, repetition});
-      }
-    }
-  }
-  return outstanding;
+  return match;
 }
 
 }  // namespace oxo

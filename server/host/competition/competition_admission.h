@@ -1,65 +1,78 @@
-// Running a competition. Its file (competition_file.h) lists pairings, each one game against one of
-// the organiser's own players, who are called the house. An assignment is one repetition of a
-// pairing. CompetitionAdmission lets each entrant play each assignment once, on the organiser's
-// terms. Scores and leaderboards are worked out from the ledger, in server/record/standings.
+// Running a competition, whose terms are in server/record/standings. CompetitionAdmission lists the
+// matches that an entrant may play, and admits each on the organiser's terms. A match is practice
+// (practice.h), part of an entry against the house (entries.h), or part of a league
+// (league_pairer.h). Meanwhile the house plays its own matches (house_matches.h).
 #pragma once
 
+#include <atomic>
+#include <functional>
 #include <map>
 #include <memory>
 #include <mutex>
-#include <set>
 #include <string>
-#include <vector>
+#include <thread>
 
-#include "server/host/admission/match_admission.h"
 #include "server/host/admission/token_authenticator.h"
 #include "server/host/competition/competition_file.h"
-#include "server/record/ledger/ledger.h"
+#include "server/host/competition/entries.h"
+#include "server/host/competition/league_pairer.h"
+#include "server/host/competition/practice.h"
 
 namespace oxo {
 
-struct Assignment {
-  // Points into the CompetitionAdmission that listed this assignment.
-  const Pairing* pairing = nullptr;
-  int64_t repetition = 0;
-};
-
 class CompetitionAdmission final : public MatchAdmission {
  public:
-  // Installs the competition in the ledger, which must outlive this object.
+  using Log = std::function<void(const std::string& line)>;
+
+  // Installs the competition in the ledger, which must outlive this object. `log` may be empty.
   static StatusOr<std::unique_ptr<CompetitionAdmission>> Open(Competition competition,
                                                               const ServerCapacity& capacity,
-                                                              Ledger& ledger);
+                                                              Ledger& ledger, const Log& log = {});
+  ~CompetitionAdmission() override;
 
   StatusOr<std::string> Authenticate(std::string_view token) override;
   StatusOr<std::unique_ptr<AdmittedMatch>> Admit(const MatchRequest& request) override;
 
-  // The assignments that the entrant has neither played nor has running. Fails unless the
-  // competition is open.
-  StatusOr<std::vector<Assignment>> Outstanding(const std::string& entrant);
+  // For ranked play, fails unless a phase is open.
+  StatusOr<Offers> List(const std::string& entrant, const OfferRequest& request = {});
+  const Competition& competition() const { return competition_; }
 
  private:
-  CompetitionAdmission(Competition competition, const ServerCapacity& capacity, Ledger& ledger)
-      : competition_(std::move(competition)),
-        limits_(capacity.LimitsFor(competition_.matches_at_once)),
-        ledger_(ledger) {}
+  CompetitionAdmission(Competition competition, const ServerCapacity& capacity, Ledger& ledger);
 
-  StatusOr<const Pairing*> Check(const MatchRequest& request) const;
-  // Holds the assignment, and its place in the day's quota, until the claim is destroyed.
-  StatusOr<std::shared_ptr<void>> Claim(const MatchRequest& request);
-  Status CheckDailyQuota(const std::string& entrant);
-  Status SetTerms(const MatchRequest& request, const Pairing& pairing,
-                  AdmittedMatch& admitted) const;
+  Status OpenLeagues();
+  void RunHouse(const Log& log);
+  void NoteAbsences(const Log& log);
+  // The phase that is open to this entrant, who must not be disqualified.
+  StatusOr<const Phase*> RankedPhase(const std::string& entrant);
+  std::string ShownName(const std::string& entrant);
+  Offers ListLeague(const std::string& entrant, const Phase& phase, const OfferRequest& request);
+  // What a ranked match of this entrant holds while it runs.
+  Status TakeRankedSlot(const std::string& entrant, RankedTerms& terms);
+  StatusOr<std::unique_ptr<AdmittedMatch>> AdmitToEntry(const MatchRequest& request,
+                                                        const Phase& phase);
+  StatusOr<std::unique_ptr<AdmittedMatch>> AdmitToLeague(const MatchRequest& request,
+                                                         const Phase& phase);
 
   const Competition competition_;
+  const ServerCapacity capacity_;
   const Limits limits_;
   Ledger& ledger_;
+  std::atomic<int64_t> ranked_running_ = 0;
   std::unique_ptr<TokenAuthenticator> authenticator_;
+  std::unique_ptr<Entries> entries_;
+  // Null in version 1.
+  std::unique_ptr<Practice> practice_;
+  std::map<const Phase*, std::unique_ptr<LeaguePairer>> leagues_;
+  // The terms of each side in each game of a league, by the end of their id. None has an opponent.
+  std::map<std::string, Pairing, std::less<>> league_sides_;
 
-  std::mutex mutex_;  // guards the rest
+  std::mutex mutex_;  // guards the next two
   std::unique_ptr<Database> database_;
-  // By entrant: the assignments that have been admitted and have not ended.
-  std::map<std::string, std::set<std::string>> claims_;
+  Entrants entrants_;
+
+  std::atomic<bool> stop_ = false;
+  std::vector<std::jthread> threads_;
 };
 
 }  // namespace oxo

@@ -5,7 +5,10 @@
 
 #include "common/adversaries/table.h"
 #include "common/config/config.h"
-#include "server/engine/learners/table.h"
+#include "common/data/text_file.h"
+#include "server/host/competition/house.h"
+#include "server/host/competition/phases_file.h"
+#include "server/record/standings/stored_competition.h"
 
 namespace oxo {
 namespace {
@@ -13,7 +16,10 @@ namespace {
 constexpr int64_t kMaxAssignments = 10'000;
 constexpr int64_t kDefaultSeeds = 8;
 constexpr size_t kMaxNameBytes = 200;
-constexpr size_t kMaxGameNameBytes = 64;
+constexpr int64_t kMaxRulesMebibytes = 1;
+// Version 2's defaults. An entry's matches are played at once, so that distance costs little.
+constexpr int64_t kMatchesAtOnce = 64;
+constexpr double kNetworkSeconds = 0.5;
 
 // Leaves `out` alone if the key is absent.
 template <typename T, typename Read>
@@ -70,9 +76,17 @@ class FileReader {
   }
 
   StatusOr<Competition> Read(const Config& file) {
-    OXO_RETURN_IF_ERROR(file.AllowKeys({"name", "opens", "closes", "seeds", "allow_opaque", "quota",
-                                        "clock", "adversary_game", "learner_game"}));
+    competition_.version = file.version();
+    if (competition_.version > 1) {
+      competition_.matches_at_once = kMatchesAtOnce;
+      competition_.network_seconds = kNetworkSeconds;
+    }
+    OXO_RETURN_IF_ERROR(AllowKeys(file,
+                                  {"name", "opens", "closes", "seeds", "allow_opaque", "quota",
+                                   "clock", "adversary_game", "learner_game"},
+                                  {"rules", "phase"}));
     OXO_RETURN_IF_ERROR(ReadHeading(file));
+    OXO_RETURN_IF_ERROR(ReadPhases(file, competition_));
     if (const Config* quota = file.Find("quota")) OXO_RETURN_IF_ERROR(ReadQuota(*quota));
     if (const Config* clock = file.Find("clock")) OXO_RETURN_IF_ERROR(ReadClock(*clock));
     limits_ = capacity_.LimitsFor(competition_.matches_at_once);
@@ -86,10 +100,25 @@ class FileReader {
       return file.Locate(
           Invalid("a competition needs an [[adversary_game]] or a [[learner_game]]"));
     }
+    competition_.limits = limits_;
+    competition_.transcript_mib = capacity_.transcript_mib;
+    if (competition_.version > 1) OXO_RETURN_IF_ERROR(CompleteHouse(file));
     return competition_;
   }
 
  private:
+  // `newer` are the keys that version 2 adds.
+  Status AllowKeys(const Config& table, std::vector<std::string_view> keys,
+                   std::initializer_list<std::string_view> newer) const {
+    for (const std::string_view key : newer) {
+      const Config* value = table.Find(key);
+      if (competition_.version > 1) keys.push_back(key);
+      if (competition_.version > 1 || value == nullptr) continue;
+      return value->Locate(Invalid("{} needs `version = 2` at the top of the file", key));
+    }
+    return table.AllowKeys(keys);
+  }
+
   Status ReadHeading(const Config& file) {
     Competition& out = competition_;
     OXO_ASSIGN_OR_RETURN(out.name, file.Text("name"));
@@ -102,11 +131,10 @@ class FileReader {
           "{} is not UTF-8, and was read as Windows-1252: the competition's name is '{}'",
           file.Where(), out.name));
     }
-    const auto as_time = [](const Config& value) { return value.AsUnixMillis(); };
-    OXO_RETURN_IF_ERROR(ReadIfGiven(file, "opens", out.opens_ms, as_time));
-    OXO_RETURN_IF_ERROR(ReadIfGiven(file, "closes", out.closes_ms, as_time));
-    if (out.opens_ms && out.closes_ms && *out.closes_ms <= *out.opens_ms) {
-      return file.Find("closes")->Locate(Invalid("closes must be later than opens"));
+    if (const Config* rules = file.Find("rules")) {
+      OXO_ASSIGN_OR_RETURN(const std::string path, rules->AsPath());
+      OXO_ASSIGN_OR_RETURN(out.rules, rules->Locate(ReadTextFile(path, {kMaxRulesMebibytes})));
+      std::erase(out.rules, '\r');
     }
     OXO_ASSIGN_OR_RETURN(out.seeds, file.Integer("seeds", kDefaultSeeds, 1, kMaxAssignments));
     OXO_ASSIGN_OR_RETURN(out.allow_opaque, file.Boolean("allow_opaque", false));
@@ -123,12 +151,15 @@ class FileReader {
 
   Status ReadClock(const Config& table) {
     OXO_RETURN_IF_ERROR(
-        table.AllowKeys({"move_seconds", "bank_seconds", "match_seconds", "grace_seconds"}));
+        AllowKeys(table, {"move_seconds", "bank_seconds", "match_seconds", "grace_seconds"},
+                  {"network_seconds"}));
     const auto as_seconds = [](const Config& value) { return value.AsNumber(0, 1e6); };
     ClockSettings& clock = competition_.clock;
     OXO_RETURN_IF_ERROR(ReadIfGiven(table, "move_seconds", clock.move_seconds, as_seconds));
     OXO_RETURN_IF_ERROR(ReadIfGiven(table, "bank_seconds", clock.bank_seconds, as_seconds));
     OXO_RETURN_IF_ERROR(ReadIfGiven(table, "match_seconds", clock.match_seconds, as_seconds));
+    OXO_RETURN_IF_ERROR(
+        ReadIfGiven(table, "network_seconds", competition_.network_seconds, as_seconds));
     return ReadIfGiven(table, "grace_seconds", clock.grace_seconds, as_seconds);
   }
 
@@ -143,13 +174,7 @@ class FileReader {
 
   StatusOr<Outline> ReadOutline(const Config& table) {
     Outline outline;
-    OXO_ASSIGN_OR_RETURN(outline.name, table.Text("name"));
-    const auto plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '-' || c == '_'; };
-    if (outline.name.empty() || outline.name.size() > kMaxGameNameBytes ||
-        !std::ranges::all_of(outline.name, plain)) {
-      return table.Find("name")->Locate(
-          Invalid("a game's name must be 1 to {} letters, digits, - or _", kMaxGameNameBytes));
-    }
+    OXO_ASSIGN_OR_RETURN(outline.name, ReadPlainName(table, "game"));
     if (!game_names_.insert(outline.name).second) {
       return table.Find("name")->Locate(Invalid("two games are named {}", outline.name));
     }
@@ -212,25 +237,36 @@ class FileReader {
 
   Status ReadAdversaryGame(const Config& table) {
     OXO_RETURN_IF_ERROR(
-        table.AllowKeys({"name", "dim", "rounds", "house_learners", "like", "set", "radius",
-                         "adversary_class", "lipschitz", "exp_concavity", "smoothness",
-                         "strong_convexity", "hessian_lipschitz", "curvature_ratio", "margin"}));
+        AllowKeys(table,
+                  {"name", "dim", "rounds", "house_learners", "like", "set", "radius",
+                   "adversary_class", "lipschitz", "exp_concavity", "smoothness",
+                   "strong_convexity", "hessian_lipschitz", "curvature_ratio", "margin"},
+                  {"house_adversaries"}));
     OXO_ASSIGN_OR_RETURN(const Outline outline, ReadOutline(table));
     OXO_ASSIGN_OR_RETURN(const Game game, ReadRules(table, outline));
     OXO_ASSIGN_OR_RETURN(const auto learners, RequireItems(table, "house_learners"));
     for (const Config& learner : learners) {
       OXO_ASSIGN_OR_RETURN(const std::string text, learner.AsText());
-      OXO_ASSIGN_OR_RETURN(const std::string spec, learner.Locate(CheckLearnerSpec(text)));
-      MemoryAccount memory(limits_.match_mib);
-      OXO_RETURN_IF_ERROR(learner.Locate(MakeLearner(spec, game, 0, limits_, memory).status()));
-      OXO_RETURN_IF_ERROR(learner.Locate(Add({Party::kAdversary, outline.name, game, spec})));
+      OXO_ASSIGN_OR_RETURN(const HouseLearner house,
+                           learner.Locate(DescribeLearner(text, game, limits_)));
+      OXO_RETURN_IF_ERROR(
+          learner.Locate(Add({.game_name = outline.name,
+                              .game = game,
+                              .opponent = house.player.spec,
+                              .random = house.player.random || competition_.version == 1})));
+      if (competition_.version == 1) continue;
+      LeagueGame& league = competition_.league_games[outline.name];
+      league.game = game;
+      league.house.push_back(house.player);
     }
     return OkStatus();
   }
 
   Status ReadLearnerGame(const Config& table) {
-    OXO_RETURN_IF_ERROR(table.AllowKeys(
-        {"name", "dim", "rounds", "data", "house_adversaries", "feedback", "queries_per_round"}));
+    OXO_RETURN_IF_ERROR(AllowKeys(
+        table,
+        {"name", "dim", "rounds", "data", "house_adversaries", "feedback", "queries_per_round"},
+        {"practice_data"}));
     OXO_ASSIGN_OR_RETURN(const Outline outline, ReadOutline(table));
     OXO_ASSIGN_OR_RETURN(const auto adversaries, RequireItems(table, "house_adversaries"));
     OXO_ASSIGN_OR_RETURN(const auto feedbacks, RequireItems(table, "feedback"));
@@ -248,6 +284,10 @@ class FileReader {
         return adversary.Locate(Invalid("a market of one asset leaves nothing to decide"));
       }
       for (const std::string& note : house.labels->notes) competition_.notes.push_back(note);
+      Pairing pairing = {Party::kLearner, outline.name,      game, house.name, {},
+                         outline.data,    house.labels->hash};
+      OXO_RETURN_IF_ERROR(ReadPracticeData(table, pairing));
+      OXO_ASSIGN_OR_RETURN(const bool random, IsRandom(RequestFor(pairing, limits_)));
       for (const Config& item : feedbacks) {
         OXO_ASSIGN_OR_RETURN(const Feedback feedback, AsFeedback(item));
         if (feedback == Feedback::kQuantum && budget > 0 && budget < kQueriesPerEstimate) {
@@ -256,15 +296,63 @@ class FileReader {
                       "is {}",
                       kQueriesPerEstimate, budget));
         }
-        OXO_RETURN_IF_ERROR(adversary.Locate(Add({Party::kLearner,
-                                                  outline.name,
-                                                  game,
-                                                  house.name,
-                                                  {feedback, budget},
-                                                  outline.data,
-                                                  house.labels->hash})));
+        pairing.allowance = {feedback, budget};
+        pairing.random = random || feedback == Feedback::kQuantum || competition_.version == 1;
+        OXO_RETURN_IF_ERROR(adversary.Locate(Add(pairing)));
+        if (competition_.version > 1) competition_.league_feedback.try_emplace(feedback, budget);
       }
     }
+    return OkStatus();
+  }
+
+  Status ReadPracticeData(const Config& table, Pairing& pairing) const {
+    const Config* path = table.Find("practice_data");
+    if (path == nullptr) return OkStatus();
+    if (pairing.data.empty()) return path->Locate(Invalid("practice_data needs data beside it"));
+    OXO_ASSIGN_OR_RETURN(pairing.practice_data, path->AsPath());
+    OXO_ASSIGN_OR_RETURN(
+        const BuiltInAdversary made,
+        path->Locate(MakeAdversary(
+            {.spec = pairing.opponent, .data = pairing.practice_data, .limits = limits_})));
+    if (made.labels->hash != pairing.data_hash) return OkStatus();
+    return path->Locate(
+        Invalid("practice_data is the same as data, which practice would give away"));
+  }
+
+  Status AddHouseAdversary(const std::string& spec, LeagueGame& league) const {
+    const AdversaryRequest request = RequestFor(spec, league.game, limits_);
+    OXO_ASSIGN_OR_RETURN(const BuiltInAdversary made, MakeHouseAdversary(request, 0));
+    OXO_ASSIGN_OR_RETURN(const bool random, IsRandom(request));
+    const HousePlayer house = {made.name, {Party::kAdversary}, random};
+    if (std::ranges::count(league.house, house) == 0) league.house.push_back(house);
+    return OkStatus();
+  }
+
+  // The house adversaries of the adversary track's games, which play in a league and as baselines.
+  // By default they are those of the learner track that keep the game's rules, or else steepest.
+  Status CompleteHouse(const Config& file) {
+    for (const Config& table : file.Items("adversary_game")) {
+      OXO_ASSIGN_OR_RETURN(const std::string name, table.Text("name"));
+      LeagueGame& league = competition_.league_games.at(name);
+      for (const Config& item : table.Items("house_adversaries")) {
+        OXO_ASSIGN_OR_RETURN(const std::string spec, item.AsText());
+        OXO_RETURN_IF_ERROR(item.Locate(AddHouseAdversary(spec, league)));
+      }
+      if (table.Find("house_adversaries") != nullptr) continue;
+      bool any = false;
+      for (const auto& [id, pairing] : competition_.pairings) {
+        if (pairing.track != Party::kLearner || !pairing.data.empty()) continue;
+        any |= pairing.game == league.game && AddHouseAdversary(pairing.opponent, league).ok();
+      }
+      if (!any) AddHouseAdversary("steepest", league).IgnoreError();
+    }
+    if (competition_.league_games.empty() && competition_.HasLeague()) {
+      return file.Locate(
+          Invalid("a league is played on each [[adversary_game]], and there is none"));
+    }
+    if (competition_.league_feedback.empty())
+      competition_.league_feedback[Feedback::kGradients] = 0;
+    competition_.baselines = FindBaselines(competition_, limits_);
     return OkStatus();
   }
 
@@ -299,7 +387,7 @@ Limits ServerCapacity::LimitsFor(int64_t matches_at_once) const {
 }
 
 StatusOr<Competition> LoadCompetition(const std::string& path, const ServerCapacity& capacity) {
-  OXO_ASSIGN_OR_RETURN(const Config file, Config::Load(path));
+  OXO_ASSIGN_OR_RETURN(const Config file, Config::Load(path, kCompetitionVersion));
   return FileReader(capacity).Read(file);
 }
 

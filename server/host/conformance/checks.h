@@ -10,11 +10,11 @@
 namespace oxo {
 
 // The player under test, and what the earlier checks have learnt of it.
-struct Candidate {
+struct PlayerUnderTest {
   Party side;
   // `dim` and `rounds` are a size that the adversary accepts.
   CheckSettings settings;
-  DialledPlayers& players;
+  DialledPlayers& dialler;
   // An adversary's valid offer, once it has made one. For a learner, the game that it is invited
   // to.
   std::optional<Game> game = std::nullopt;
@@ -36,21 +36,21 @@ inline constexpr int64_t kShortMatch = 100;
 
 // These send single messages. The others need CheckGreeting to have passed. Its error says that the
 // player's service did not answer.
-StatusOr<Finding> CheckGreeting(Candidate& candidate);
-Finding CheckVersion(Candidate& candidate);
-Finding CheckEnding(Candidate& candidate);
-Finding CheckResume(Candidate& candidate);
-Finding CheckStranger(Candidate& candidate);
+StatusOr<Finding> CheckGreeting(PlayerUnderTest& player);
+Finding CheckVersion(PlayerUnderTest& player);
+Finding CheckEnding(PlayerUnderTest& player);
+Finding CheckResume(PlayerUnderTest& player);
+Finding CheckStranger(PlayerUnderTest& player);
 // Only for an adversary.
-Finding CheckInvitedSize(Candidate& candidate);
+Finding CheckInvitedSize(PlayerUnderTest& player);
 
 // These play whole matches, under the real referee.
-Finding CheckMatch(Candidate& candidate);
-Finding CheckRepeatable(Candidate& candidate);
-Finding CheckConcurrent(Candidate& candidate);
+Finding CheckMatch(PlayerUnderTest& player);
+Finding CheckRepeatable(PlayerUnderTest& player);
+Finding CheckConcurrent(PlayerUnderTest& player);
 // Only for an adversary.
-Finding CheckCorners(Candidate& candidate);
+Finding CheckCorners(PlayerUnderTest& player);
 // Only for a learner.
-Finding CheckSets(Candidate& candidate);
+Finding CheckSets(PlayerUnderTest& player);
 
 }  // namespace oxo

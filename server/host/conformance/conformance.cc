@@ -10,7 +10,7 @@ namespace {
 
 struct NamedCheck {
   std::string_view name;
-  Finding (*check)(Candidate& candidate);
+  Finding (*check)(PlayerUnderTest& player);
   std::optional<Party> only_for = std::nullopt;
 };
 
@@ -28,17 +28,17 @@ constexpr NamedCheck kChecks[] = {
     {"stranger", CheckStranger},
 };
 
-Status CheckSide(Candidate candidate, const FindingReport& report) {
-  if (candidate.side == Party::kLearner) {
-    OXO_ASSIGN_OR_RETURN(const BuiltInAdversary made, MakeAdversary(candidate.BuiltInOpponent()));
-    candidate.game = made.adversary->game();
+Status CheckSide(PlayerUnderTest player, const FindingReport& report) {
+  if (player.side == Party::kLearner) {
+    OXO_ASSIGN_OR_RETURN(const BuiltInAdversary made, MakeAdversary(player.BuiltInOpponent()));
+    player.game = made.adversary->game();
   }
-  OXO_ASSIGN_OR_RETURN(const Finding greeting, CheckGreeting(candidate));
-  report(candidate.side, "hello", greeting);
+  OXO_ASSIGN_OR_RETURN(const Finding greeting, CheckGreeting(player));
+  report(player.side, "hello", greeting);
   for (const NamedCheck& named : kChecks) {
-    if (named.only_for.value_or(candidate.side) != candidate.side) continue;
-    report(candidate.side, named.name,
-           greeting.grade == Finding::kPass ? named.check(candidate)
+    if (named.only_for.value_or(player.side) != player.side) continue;
+    report(player.side, named.name,
+           greeting.grade == Finding::kPass ? named.check(player)
                                             : Finding{Finding::kSkip, "it needs a valid Hello"});
   }
   return OkStatus();
@@ -46,7 +46,7 @@ Status CheckSide(Candidate candidate, const FindingReport& report) {
 
 }  // namespace
 
-AdversaryRequest Candidate::BuiltInOpponent() const {
+AdversaryRequest PlayerUnderTest::BuiltInOpponent() const {
   return {.spec = IsExternal(settings.adversary) ? CheckSettings().adversary : settings.adversary,
           .dim = settings.dim,
           .rounds = settings.rounds > 0 ? settings.rounds : kShortMatch,
@@ -70,8 +70,8 @@ Status CheckConformance(const CheckSettings& given, const FindingReport& report)
   OXO_ASSIGN_OR_RETURN(settings.learner, CheckAnyLearnerSpec(settings.learner));
   DialledPlayers players(settings.dial);
   for (const Party side : {Party::kAdversary, Party::kLearner}) {
-    const Candidate candidate = {side, settings, players};
-    if (IsExternal(candidate.spec())) OXO_RETURN_IF_ERROR(CheckSide(candidate, report));
+    const PlayerUnderTest player = {side, settings, players};
+    if (IsExternal(player.spec())) OXO_RETURN_IF_ERROR(CheckSide(player, report));
   }
   return OkStatus();
 }

@@ -12,8 +12,8 @@ namespace {
 template <typename Outgoing, typename Incoming>
 class ConversationOf : public Conversation {
  public:
-  ConversationOf(const Candidate& candidate, const char* method)
-      : candidate_(candidate), settings_(candidate.settings), method_(method) {
+  ConversationOf(const PlayerUnderTest& player, const char* method)
+      : player_(player), settings_(player.settings), method_(method) {
     dim = settings_.dim;
     rounds = settings_.rounds;
   }
@@ -28,7 +28,7 @@ class ConversationOf : public Conversation {
       message.mutable_invite()->mutable_resume()->set_match_id(match_id);
       message.mutable_invite()->mutable_resume()->set_resume_token(resume_token);
     }
-    OXO_ASSIGN_OR_RETURN(target_, candidate_.players.Locate(candidate_.spec(), candidate_.side));
+    OXO_ASSIGN_OR_RETURN(target_, player_.dialler.Locate(player_.spec(), player_.side));
     auto stream = DialAndAsk(target_.endpoint, method_, message, answer_, MoveDeadline());
     if (!stream.ok()) return Explain(stream.status());
     stream_ = *std::move(stream);
@@ -68,7 +68,7 @@ class ConversationOf : public Conversation {
   MatchSettings Terms() const {
     return {.match_id = match_id,
             .learner = IsExternal(settings_.learner) ? "remote" : settings_.learner,
-            .adversary = candidate_.BuiltInOpponent().spec,
+            .adversary = player_.BuiltInOpponent().spec,
             .limits = settings_.limits};
   }
 
@@ -81,7 +81,7 @@ class ConversationOf : public Conversation {
     return Parse(bytes, answer_);
   }
 
-  const Candidate& candidate_;
+  const PlayerUnderTest& player_;
   const CheckSettings& settings_;
   // The last message that the player sent.
   Incoming answer_;
@@ -154,7 +154,7 @@ class LearnerConversation final : public ConversationOf<v1::RefereeMessage, v1::
   StatusOr<Game> Offer() const override {
     OXO_RETURN_IF_ERROR(CheckAnswerIsHello());
     OXO_RETURN_IF_ERROR(AllowanceOf(answer_.hello()).status());
-    return *candidate_.game;
+    return *player_.game;
   }
 
   std::string DescribeOffer() const override {
@@ -178,14 +178,12 @@ class LearnerConversation final : public ConversationOf<v1::RefereeMessage, v1::
   }
 
  private:
-  Allowance Asked() const {
-    return WithUsualBudget(*AllowanceOf(answer_.hello()), *candidate_.game);
-  }
+  Allowance Asked() const { return WithUsualBudget(*AllowanceOf(answer_.hello()), *player_.game); }
 
   v1::RefereeMessage Invitation() const override {
     v1::RefereeMessage message;
     message.mutable_invite()->set_adversary(Terms().adversary);
-    ToWire(*candidate_.game, *message.mutable_invite()->mutable_game());
+    ToWire(*player_.game, *message.mutable_invite()->mutable_game());
     return message;
   }
 
@@ -194,11 +192,11 @@ class LearnerConversation final : public ConversationOf<v1::RefereeMessage, v1::
 
 }  // namespace
 
-std::unique_ptr<Conversation> Conversation::With(const Candidate& candidate) {
-  if (candidate.side == Party::kLearner) {
-    return std::make_unique<LearnerConversation>(candidate, kLearnerMethod);
+std::unique_ptr<Conversation> Conversation::With(const PlayerUnderTest& player) {
+  if (player.side == Party::kLearner) {
+    return std::make_unique<LearnerConversation>(player, kLearnerMethod);
   }
-  return std::make_unique<AdversaryConversation>(candidate, kAdversaryMethod);
+  return std::make_unique<AdversaryConversation>(player, kAdversaryMethod);
 }
 
 StatusOr<std::string> Conversation::Begin() {

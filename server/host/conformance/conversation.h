@@ -18,7 +18,7 @@ class Conversation {
     std::string resumed_id;
   };
 
-  static std::unique_ptr<Conversation> With(const Candidate& candidate);
+  static std::unique_ptr<Conversation> With(const PlayerUnderTest& player);
   virtual ~Conversation() = default;
 
   // What the next Open says in its invitation. The size is for an adversary only.

@@ -25,39 +25,39 @@ class ExtremePointLearner final : public Learner {
   Vector point_;
 };
 
-// Two players that are ready for a match. The candidate is one of them.
+// Two players that are ready for a match. The player is one of them.
 struct OpenMatch {
   MatchSettings settings;
   std::unique_ptr<Adversary> adversary;
   std::unique_ptr<Learner> learner;
 };
 
-MatchSettings SettingsOf(const Candidate& candidate, const AdversaryRequest& request) {
-  return {.learner = candidate.settings.learner,
+MatchSettings SettingsOf(const PlayerUnderTest& player, const AdversaryRequest& request) {
+  return {.learner = player.settings.learner,
           .adversary = request.spec,
           .seed = kCheckSeed,
           .limits = request.limits,
-          .answers_for_limits = candidate.side,
+          .answers_for_limits = player.side,
           .curve = false};
 }
 
-AdversaryRequest GivenAdversary(const Candidate& candidate) {
-  const CheckSettings& settings = candidate.settings;
-  if (!IsExternal(settings.adversary)) return candidate.BuiltInOpponent();
+AdversaryRequest GivenAdversary(const PlayerUnderTest& player) {
+  const CheckSettings& settings = player.settings;
+  if (!IsExternal(settings.adversary)) return player.BuiltInOpponent();
   return {settings.adversary, settings.dim, settings.rounds, kCheckSeed, "", settings.limits};
 }
 
 // An adversary meets extreme points. A learner meets the built-in `opponent`.
-StatusOr<OpenMatch> Open(const Candidate& candidate, const AdversaryRequest& opponent) {
-  const bool learns = candidate.side == Party::kLearner;
-  const AdversaryRequest request = learns ? opponent : GivenAdversary(candidate);
-  OpenMatch match = {SettingsOf(candidate, request)};
+StatusOr<OpenMatch> Open(const PlayerUnderTest& player, const AdversaryRequest& opponent) {
+  const bool learns = player.side == Party::kLearner;
+  const AdversaryRequest request = learns ? opponent : GivenAdversary(player);
+  OpenMatch match = {SettingsOf(player, request)};
   OXO_ASSIGN_OR_RETURN(BuiltInAdversary opened,
-                       OpenAdversary(request, match.settings, &candidate.players));
+                       OpenAdversary(request, match.settings, &player.dialler));
   match.adversary = std::move(opened.adversary);
   const Game& game = match.adversary->game();
   if (learns) {
-    OXO_ASSIGN_OR_RETURN(OpenedLearner remote, candidate.players.OpenLearner(game, match.settings));
+    OXO_ASSIGN_OR_RETURN(OpenedLearner remote, player.dialler.OpenLearner(game, match.settings));
     match.learner = std::move(remote.learner);
   } else {
     match.learner = std::make_unique<ExtremePointLearner>(game.set);
@@ -65,8 +65,8 @@ StatusOr<OpenMatch> Open(const Candidate& candidate, const AdversaryRequest& opp
   return match;
 }
 
-StatusOr<OpenMatch> Open(const Candidate& candidate) {
-  return Open(candidate, candidate.BuiltInOpponent());
+StatusOr<OpenMatch> Open(const PlayerUnderTest& player) {
+  return Open(player, player.BuiltInOpponent());
 }
 
 StatusOr<MatchResult> Play(const StatusOr<OpenMatch>& match) {
@@ -109,20 +109,19 @@ Finding NoBaseline() { return {Finding::kSkip, "it needs a finished match"}; }
 
 }  // namespace
 
-Finding CheckMatch(Candidate& candidate) {
-  const bool learns = candidate.side == Party::kLearner;
-  const AdversaryRequest request = GivenAdversary(candidate);
-  const MatchSettings settings = SettingsOf(candidate, request);
+Finding CheckMatch(PlayerUnderTest& player) {
+  const bool learns = player.side == Party::kLearner;
+  const AdversaryRequest request = GivenAdversary(player);
+  const MatchSettings settings = SettingsOf(player, request);
   const std::string& opponent = learns ? settings.adversary : settings.learner;
   const auto blame = [&](Party side, const std::string& cause) -> Finding {
-    if (side == candidate.side) return {Finding::kFail, cause};
+    if (side == player.side) return {Finding::kFail, cause};
     return {Finding::kWarn, fmt::format("{} cannot play this game (choose another with --{}): {}",
                                         opponent, NameOf(side), cause)};
   };
-  StatusOr<BuiltInAdversary> opened = OpenAdversary(request, settings, &candidate.players);
+  StatusOr<BuiltInAdversary> opened = OpenAdversary(request, settings, &player.dialler);
   if (!opened.ok()) return blame(Party::kAdversary, Message(opened.status()));
-  StatusOr<LocalMatch> match =
-      LocalMatch::Prepare(settings, *std::move(opened), &candidate.players);
+  StatusOr<LocalMatch> match = LocalMatch::Prepare(settings, *std::move(opened), &player.dialler);
   if (!match.ok()) return blame(Party::kLearner, Message(match.status()));
   const MatchResult result = match->Play();
   match->Finish(result);
@@ -131,34 +130,34 @@ Finding CheckMatch(Candidate& candidate) {
   return blame(result.verdict->party, finding.detail);
 }
 
-Finding CheckCorners(Candidate& candidate) {
-  const StatusOr<MatchResult> result = Play(Open(candidate));
-  if (result.ok() && !result->verdict) candidate.baseline = *result;
+Finding CheckCorners(PlayerUnderTest& player) {
+  const StatusOr<MatchResult> result = Play(Open(player));
+  if (result.ok() && !result->verdict) player.baseline = *result;
   return FindingOf(result, "extreme and random points of the set");
 }
 
-Finding CheckSets(Candidate& candidate) {
-  const StatusOr<MatchResult> usual = Play(Open(candidate));
-  if (usual.ok() && !usual->verdict) candidate.baseline = *usual;
+Finding CheckSets(PlayerUnderTest& player) {
+  const StatusOr<MatchResult> usual = Play(Open(player));
+  if (usual.ok() && !usual->verdict) player.baseline = *usual;
   for (const std::string_view set : {"simplex", "ball", "box"}) {
-    AdversaryRequest request = candidate.BuiltInOpponent();
+    AdversaryRequest request = player.BuiltInOpponent();
     request.spec = fmt::format("linear:set={}", set);
-    const Finding finding = FindingOf(Play(Open(candidate, request)), "");
+    const Finding finding = FindingOf(Play(Open(player, request)), "");
     if (finding.grade == Finding::kPass) continue;
     return {Finding::kWarn, fmt::format("it cannot play on a {}: {}", set, finding.detail)};
   }
   return {Finding::kPass, "it keeps the rules on a simplex, a ball and a box"};
 }
 
-Finding CheckRepeatable(Candidate& candidate) {
-  if (!candidate.baseline) return NoBaseline();
-  const StatusOr<MatchResult> again = Play(Open(candidate));
+Finding CheckRepeatable(PlayerUnderTest& player) {
+  if (!player.baseline) return NoBaseline();
+  const StatusOr<MatchResult> again = Play(Open(player));
   if (Finding finding = FindingOf(again, ""); finding.grade != Finding::kPass) return finding;
-  candidate.repeatable = SameLosses(*again, *candidate.baseline);
-  const bool learns = candidate.side == Party::kLearner;
+  player.repeatable = SameLosses(*again, *player.baseline);
+  const bool learns = player.side == Party::kLearner;
   const std::string_view seen = learns ? "losses" : "decisions";
   const std::string_view made = learns ? "decisions" : "losses";
-  if (candidate.repeatable) {
+  if (player.repeatable) {
     return {Finding::kPass, fmt::format("the same seed and {} give the same {}", seen, made)};
   }
   return {Finding::kWarn,
@@ -167,10 +166,10 @@ Finding CheckRepeatable(Candidate& candidate) {
                       seen, made, learns ? "LearnerAccepted.learner_seed" : "Invite.seed")};
 }
 
-Finding CheckConcurrent(Candidate& candidate) {
-  if (!candidate.baseline) return NoBaseline();
-  const StatusOr<OpenMatch> first = Open(candidate);
-  const StatusOr<OpenMatch> second = Open(candidate);
+Finding CheckConcurrent(PlayerUnderTest& player) {
+  if (!player.baseline) return NoBaseline();
+  const StatusOr<OpenMatch> first = Open(player);
+  const StatusOr<OpenMatch> second = Open(player);
   if (first.ok() && !second.ok()) {
     return {Finding::kWarn,
             "it takes one match at a time, so a sweep needs --jobs 1: " + Message(second.status())};
@@ -178,7 +177,7 @@ Finding CheckConcurrent(Candidate& candidate) {
   for (const StatusOr<OpenMatch>* match : {&second, &first}) {
     const StatusOr<MatchResult> result = Play(*match);
     if (Finding finding = FindingOf(result, ""); finding.grade != Finding::kPass) return finding;
-    if (candidate.repeatable && !SameLosses(*result, *candidate.baseline)) {
+    if (player.repeatable && !SameLosses(*result, *player.baseline)) {
       return {Finding::kFail, "two matches at once disturb each other; give each its own state"};
     }
   }

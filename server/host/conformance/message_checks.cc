@@ -11,8 +11,9 @@ Finding Failure(const Status& status) { return {Finding::kFail, Message(status)}
 Finding NoFirstRound() { return {Finding::kSkip, "it needs a first round"}; }
 
 // An empty optional if the adversary declines the size.
-StatusOr<std::optional<Game>> AskForSize(const Candidate& candidate, int64_t dim, int64_t rounds) {
-  const auto conversation = Conversation::With(candidate);
+StatusOr<std::optional<Game>> AskForSize(const PlayerUnderTest& player, int64_t dim,
+                                         int64_t rounds) {
+  const auto conversation = Conversation::With(player);
   conversation->dim = dim;
   conversation->rounds = rounds;
   OXO_ASSIGN_OR_RETURN(const Conversation::Opening opening, conversation->Open());
@@ -27,20 +28,20 @@ StatusOr<std::optional<Game>> AskForSize(const Candidate& candidate, int64_t dim
 
 }  // namespace
 
-StatusOr<Finding> CheckGreeting(Candidate& candidate) {
-  OXO_RETURN_IF_ERROR(CheckExternalSpec(candidate.spec()));
-  const auto conversation = Conversation::With(candidate);
+StatusOr<Finding> CheckGreeting(PlayerUnderTest& player) {
+  OXO_RETURN_IF_ERROR(CheckExternalSpec(player.spec()));
+  const auto conversation = Conversation::With(player);
   const Status opened = conversation->Open().status();
   if (absl::IsUnavailable(opened) || absl::IsUnimplemented(opened)) return opened;
   if (!opened.ok()) return Failure(opened);
   const StatusOr<Game> game = conversation->Offer();
   if (!game.ok()) return Failure(game.status());
-  candidate.game = *game;
+  player.game = *game;
   return Finding{Finding::kPass, conversation->DescribeOffer()};
 }
 
-Finding CheckVersion(Candidate& candidate) {
-  const auto conversation = Conversation::With(candidate);
+Finding CheckVersion(PlayerUnderTest& player) {
+  const auto conversation = Conversation::With(player);
   conversation->protocol_version = UINT32_MAX;
   const StatusOr<Conversation::Opening> opening = conversation->Open();
   if (!opening.ok()) return Failure(opening.status());
@@ -51,24 +52,24 @@ Finding CheckVersion(Candidate& candidate) {
           "it does not look at Invite.protocol_version; answer Refused unless it is 1"};
 }
 
-Finding CheckInvitedSize(Candidate& candidate) {
-  const auto dim = static_cast<int64_t>(candidate.game->dim());
-  const int64_t rounds = candidate.game->rounds;
+Finding CheckInvitedSize(PlayerUnderTest& player) {
+  const auto dim = static_cast<int64_t>(player.game->dim());
+  const int64_t rounds = player.game->rounds;
   const int64_t other_rounds = std::clamp<int64_t>(rounds - 1, 1, kShortMatch);
-  const auto shorter = AskForSize(candidate, dim, other_rounds);
+  const auto shorter = AskForSize(player, dim, other_rounds);
   if (!shorter.ok()) return Failure(shorter.status());
-  if (*shorter && candidate.settings.rounds == 0 && rounds > kShortMatch) {
-    candidate.settings.rounds = kShortMatch;
+  if (*shorter && player.settings.rounds == 0 && rounds > kShortMatch) {
+    player.settings.rounds = kShortMatch;
   }
-  const auto resized = AskForSize(candidate, dim > 2 ? dim - 1 : dim + 1, rounds);
+  const auto resized = AskForSize(player, dim > 2 ? dim - 1 : dim + 1, rounds);
   if (!resized.ok()) return Failure(resized.status());
   return {Finding::kPass,
           fmt::format("it {} another horizon and {} another dimension",
                       *shorter ? "takes" : "declines", *resized ? "takes" : "declines")};
 }
 
-Finding CheckEnding(Candidate& candidate) {
-  const auto conversation = Conversation::With(candidate);
+Finding CheckEnding(PlayerUnderTest& player) {
+  const auto conversation = Conversation::With(player);
   if (!conversation->Begin().ok()) return NoFirstRound();
   const Status ended = conversation->End();
   if (ended.ok()) return {Finding::kPass, "it ends the stream with status OK after a Result"};
@@ -77,8 +78,8 @@ Finding CheckEnding(Candidate& candidate) {
               Message(ended)};
 }
 
-Finding CheckResume(Candidate& candidate) {
-  const auto conversation = Conversation::With(candidate);
+Finding CheckResume(PlayerUnderTest& player) {
+  const auto conversation = Conversation::With(player);
   const StatusOr<std::string> before = conversation->Begin();
   if (!before.ok()) return NoFirstRound();
   const StatusOr<Conversation::Opening> opening = conversation->Open();
@@ -92,7 +93,7 @@ Finding CheckResume(Candidate& candidate) {
   }
   const StatusOr<std::string> after = conversation->FirstMove();
   if (!after.ok()) return {Finding::kFail, "after a Resume, " + Message(after.status())};
-  const bool learns = candidate.side == Party::kLearner;
+  const bool learns = player.side == Party::kLearner;
   const std::string_view move = learns ? "decision" : "loss";
   if (*after == *before) {
     return {Finding::kPass, fmt::format("it resumes, and repeats the {} that was in flight", move)};
@@ -102,10 +103,10 @@ Finding CheckResume(Candidate& candidate) {
                       learns ? "the unanswered message" : "the losses past Turn.received_round")};
 }
 
-Finding CheckStranger(Candidate& candidate) {
-  const auto owner = Conversation::With(candidate);
+Finding CheckStranger(PlayerUnderTest& player) {
+  const auto owner = Conversation::With(player);
   if (!owner->Begin().ok()) return NoFirstRound();
-  const auto stranger = Conversation::With(candidate);
+  const auto stranger = Conversation::With(player);
   stranger->match_id = owner->match_id;
   stranger->resume_token = SecretHex(16);
   const StatusOr<Conversation::Opening> opening = stranger->Open();

@@ -22,7 +22,15 @@ ClockedConnection::ClockedConnection(std::unique_ptr<Stream> stream, const Terms
                                      Reconnector& reconnector, MemoryAccount& memory)
     : stream_(std::move(stream)), terms_(terms), reconnector_(reconnector), memory_(memory) {}
 
+void ClockedConnection::NewMove(bool measures_network) {
+  if (measures_network) terms_.network_seconds = std::min(terms_.network_seconds, network_spent_);
+  move_spent_ = network_spent_ = 0;
+}
+
 void ClockedConnection::Spend(double seconds) {
+  const double uncharged = std::min(seconds, terms_.network_seconds - network_spent_);
+  network_spent_ += uncharged;
+  seconds -= uncharged;
   ClockSettings& clock = terms_.clock;
   const double free = std::max(0.0, clock.move_seconds - move_spent_);
   clock.bank_seconds = std::max(0.0, clock.bank_seconds - std::max(0.0, seconds - free));
@@ -38,7 +46,8 @@ Status ClockedConnection::CheckStop() const {
 template <typename Step>
 StatusOr<Io> ClockedConnection::OnTheClock(std::string_view lateness, const Step& step) {
   while (true) {
-    const double left = std::max(0.0, clock().move_seconds - move_spent_) + clock().bank_seconds;
+    const double left = terms_.network_seconds - network_spent_ +
+                        std::max(0.0, clock().move_seconds - move_spent_) + clock().bank_seconds;
     const Instant start = Now();
     const Io io = step(After(std::min(left, kPollSeconds), start));
     Spend(SecondsSince(start));

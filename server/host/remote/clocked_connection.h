@@ -24,6 +24,9 @@ class ClockedConnection {
     Limits limits;
     // Set to end any wait. May be null.
     const std::atomic<bool>* stop = nullptr;
+    // No move can be quicker than the network's round trip, so the time of the quickest move so far
+    // is not charged to any. A peer could inflate that time, so it counts only up to this cap.
+    double network_seconds = 0;
   };
   enum Received {
     kMessage,
@@ -42,14 +45,15 @@ class ClockedConnection {
   Status Send(const google::protobuf::Message& message);
   // The message's memory stays charged until the next call.
   StatusOr<Received> Receive(google::protobuf::Message& message);
-  // Gives the peer the time of a new move. Call it only when the peer has made progress.
-  void NewMove() { move_spent_ = 0; }
+  // Gives the peer the time of a new move. Call it only when the peer has made progress. A move
+  // that was asked for ahead of time takes no round trip, and so does not measure the network.
+  void NewMove(bool measures_network = true);
   // Sends `last` and ends the stream. Returns whether the message left.
   bool Close(std::string_view last);
 
   // The peer's clock, with what is left of its bank and of its grace period.
   const ClockSettings& clock() const { return terms_.clock; }
-  // The seconds that this move has taken so far.
+  // The seconds that this move has been charged so far.
   double move_spent() const { return move_spent_; }
   const Limits& limits() const { return terms_.limits; }
 
@@ -73,6 +77,8 @@ class ClockedConnection {
   MemoryAccount& memory_;
   int64_t charged_ = 0;
   double move_spent_ = 0;
+  // The time of this move that has been put down to the network.
+  double network_spent_ = 0;
   std::string buffer_;
 };
 

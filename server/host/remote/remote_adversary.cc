@@ -116,7 +116,8 @@ class RemoteAdversary final : public Adversary {
     received_ += losses.handles_size();
     const bool answered_quickly = connection_.move_spent() < connection_.clock().move_seconds / 16;
     if (answered_quickly) window_ = std::min(2 * window_, max_window_);
-    connection_.NewMove();
+    connection_.NewMove(game().adversary_class != AdversaryClass::kOblivious ||
+                        losses.round() == 1);
     return OkStatus();
   }
 

@@ -12,8 +12,10 @@
 #include "common/base/spec.h"
 #include "common/wire/convert.h"
 #include "oxo/v1/arena.pb.h"
-#include "server/engine/learners/outside_learner.h"
+#include "server/host/remote/remote_learner.h"
 #include "server/record/ledger/reader.h"
+#include "server/record/standings/rules.h"
+#include "server/record/standings/standings_text.h"
 
 namespace oxo {
 namespace {
@@ -52,42 +54,80 @@ v1::Track TrackOf(Party side) {
   return side == Party::kLearner ? v1::TRACK_LEARNER : v1::TRACK_ADVERSARY;
 }
 
-bool Selects(const v1::ListAssignmentsRequest& request, const Pairing& pairing) {
-  const bool track =
-      request.track() == v1::TRACK_UNSPECIFIED || request.track() == TrackOf(pairing.track);
-  return track &&
-         (pairing.track != Party::kLearner || request.feedback() == v1::FEEDBACK_UNSPECIFIED ||
-          request.feedback() == static_cast<v1::Feedback>(pairing.allowance.feedback));
+OfferRequest FromWire(const v1::ListAssignmentsRequest& wire) {
+  OfferRequest request = {.purpose = static_cast<OfferRequest::Purpose>(wire.purpose()),
+                          .entry = wire.entry()};
+  if (wire.track() != v1::TRACK_UNSPECIFIED) {
+    request.track = wire.track() == v1::TRACK_LEARNER ? Party::kLearner : Party::kAdversary;
+  }
+  if (wire.feedback() != v1::FEEDBACK_UNSPECIFIED) {
+    request.feedback = static_cast<Feedback>(wire.feedback());
+  }
+  return request;
 }
 
-void Describe(const Assignment& assignment, v1::Assignment& out) {
-  const Pairing& pairing = *assignment.pairing;
-  out.set_id(pairing.AssignmentId(assignment.repetition));
+void Describe(const Offer& offer, v1::Assignment& out) {
+  const Pairing& pairing = *offer.pairing;
+  out.set_id(offer.id);
   out.set_track(TrackOf(pairing.track));
   out.set_game_name(pairing.game_name);
   ToWire(pairing.game, *out.mutable_game());
   out.set_opponent(pairing.opponent);
-  out.set_repetition(static_cast<int32_t>(assignment.repetition));
+  out.set_repetition(static_cast<int32_t>(offer.repetition));
   if (pairing.track != Party::kLearner) return;
-  const auto [feedback, budget] = pairing.allowance;
-  out.set_feedback(static_cast<v1::Feedback>(feedback));
-  out.set_queries_per_round(budget > 0 ? budget : UsualQueries(feedback, pairing.game.dim()));
+  const Allowance allowance = WithUsualBudget(pairing.allowance, pairing.game);
+  out.set_feedback(static_cast<v1::Feedback>(allowance.feedback));
+  out.set_queries_per_round(allowance.queries_per_round);
+}
+
+void Describe(const Standing& standing, v1::Standing& row) {
+  row.set_rank(static_cast<int32_t>(standing.rank));
+  row.set_entrant(standing.entrant);
+  row.set_score(standing.score);
+  if (standing.score_low) row.set_score_low(*standing.score_low);
+  if (standing.score_high) row.set_score_high(*standing.score_high);
+  row.set_played(standing.played);
+  row.set_required(standing.required);
+  row.set_forfeits(standing.forfeits);
 }
 
 void Describe(const Leaderboard& board, v1::Leaderboard& out) {
   out.set_track(TrackOf(board.track));
   if (board.feedback) out.set_feedback(static_cast<v1::Feedback>(*board.feedback));
-  for (const Standing& standing : board.standings) {
-    v1::Standing& row = *out.add_standings();
-    row.set_rank(static_cast<int32_t>(standing.rank));
-    row.set_entrant(standing.entrant);
-    row.set_score(standing.score);
-    if (standing.score_low) row.set_score_low(*standing.score_low);
-    if (standing.score_high) row.set_score_high(*standing.score_high);
-    row.set_played(standing.played);
-    row.set_required(standing.required);
-    row.set_forfeits(standing.forfeits);
+  for (const Standing& standing : board.standings) Describe(standing, *out.add_standings());
+  for (const Standing& standing : board.baselines) Describe(standing, *out.add_baselines());
+}
+
+// Whether the entrant played this side of the match.
+bool Played(const Competition& competition, const MatchSummary& match, const std::string& entrant,
+            Party side) {
+  const auto league = LeagueMatch::Parse(competition, match.entrant, match.assignment);
+  if (!league) return match.entrant == entrant;
+  return (side == Party::kLearner ? league->learner : league->adversary).entrant == entrant;
+}
+
+// An entrant whose connection failed has not been told these.
+StatusOr<std::string> LatestForfeits(LedgerReader& reader, const Standings& standings,
+                                     const std::string& entrant) {
+  constexpr int64_t kLookedAt = 20;
+  constexpr int kShown = 3;
+  OXO_ASSIGN_OR_RETURN(const auto forfeits,
+                       reader.List({.limit = kLookedAt,
+                                    .status = "forfeited",
+                                    .entrant = entrant,
+                                    .in_league = standings.definition->HasLeague()}));
+  std::string text;
+  int shown = 0;
+  for (const MatchSummary& summary : forfeits) {
+    OXO_ASSIGN_OR_RETURN(const StoredMatch match, reader.Get(summary.id));
+    const std::optional<Verdict>& verdict = match.result.verdict;
+    if (!verdict || !Played(*standings.definition, summary, entrant, verdict->party)) continue;
+    if (shown == 0) text = "\nYour latest forfeits:\n";
+    text += fmt::format("  {} ({}), round {}, {}: {}\n", Printable(summary.assignment), summary.id,
+                        verdict->round, verdict->rule, Printable(verdict->message, 1000));
+    if (++shown == kShown) break;
   }
+  return text;
 }
 
 // Requests arrive as bytes, so that none is parsed before its token and its size are checked.
@@ -101,6 +141,8 @@ class ArenaService final : public grpc::Service {
     using grpc::internal::ServerStreamingHandler;
     Add<RpcMethodHandler<ArenaService, ByteBuffer, v1::ListAssignmentsResponse>>(
         "/oxo.v1.Arena/ListAssignments", RpcMethod::NORMAL_RPC, &ArenaService::ListAssignments);
+    Add<RpcMethodHandler<ArenaService, ByteBuffer, v1::GetRulesResponse>>(
+        "/oxo.v1.Arena/GetRules", RpcMethod::NORMAL_RPC, &ArenaService::GetRules);
     Add<RpcMethodHandler<ArenaService, ByteBuffer, v1::GetStandingsResponse>>(
         "/oxo.v1.Arena/GetStandings", RpcMethod::NORMAL_RPC, &ArenaService::GetStandings);
     Add<ServerStreamingHandler<ArenaService, ByteBuffer, v1::GetMatchResponse>>(
@@ -139,16 +181,33 @@ class ArenaService final : public grpc::Service {
 
   Status ListAssignments(const Caller& caller, const v1::ListAssignmentsRequest& request,
                          v1::ListAssignmentsResponse& response) {
-    OXO_ASSIGN_OR_RETURN(const auto outstanding, admission_.Outstanding(caller.entrant));
-    for (const Assignment& assignment : outstanding) {
-      if (Selects(request, *assignment.pairing)) Describe(assignment, *response.add_assignments());
-    }
+    if (!v1::Purpose_IsValid(request.purpose())) return Invalid("the purpose is unknown");
+    OXO_ASSIGN_OR_RETURN(const Offers offers, admission_.List(caller.entrant, FromWire(request)));
+    for (const Offer& offer : offers.matches) Describe(offer, *response.add_assignments());
+    response.set_phase(offers.phase);
+    response.set_entry(offers.entry);
+    response.set_league(offers.league);
+    response.set_matches_at_once(static_cast<int32_t>(offers.matches_at_once));
+    response.set_rehearse(offers.rehearse);
+    response.set_stop_at_forfeit(offers.stop_at_forfeit);
+    response.set_note(offers.note);
     return OkStatus();
   }
 
-  Status GetStandings(const Caller& /*caller*/, const v1::GetStandingsRequest& /*request*/,
+  Status GetRules(const Caller& /*caller*/, const v1::GetRulesRequest& /*request*/,
+                  v1::GetRulesResponse& response) {
+    response.set_text(RulesText(admission_.competition()));
+    return OkStatus();
+  }
+
+  Status GetStandings(const Caller& caller, const v1::GetStandingsRequest& request,
                       v1::GetStandingsResponse& response) {
-    OXO_ASSIGN_OR_RETURN(const Standings standings, scoreboard_.Current());
+    OXO_ASSIGN_OR_RETURN(const Standings standings, scoreboard_.Of(request.phase()));
+    OXO_ASSIGN_OR_RETURN(const auto reader, LedgerReader::Open(ledger_path_));
+    OXO_ASSIGN_OR_RETURN(const std::string forfeits,
+                         LatestForfeits(*reader, standings, caller.entrant));
+    response.set_text(StandingsText(standings, caller.entrant) + forfeits);
+    response.set_phase(standings.phase->name);
     response.set_competition(standings.competition);
     response.set_closed(standings.closed);
     for (const Leaderboard& board : standings.leaderboards) {
@@ -181,17 +240,22 @@ class ArenaService final : public grpc::Service {
   }
 
   // The match as this entrant may see it.
-  static StatusOr<StoredMatch> VisibleMatch(LedgerReader& reader, const std::string& id,
-                                            const std::string& entrant) {
-    OXO_ASSIGN_OR_RETURN(const bool open, reader.UnderEmbargo());
+  StatusOr<StoredMatch> VisibleMatch(LedgerReader& reader, const std::string& id,
+                                     const std::string& entrant) {
+    OXO_ASSIGN_OR_RETURN(const Embargo embargo, reader.CurrentEmbargo());
     StatusOr<StoredMatch> match = reader.Get(id);
     if (absl::IsNotFound(match.status())) {
       return Error(StatusCode::kNotFound, "there is no match '{}'", Printable(id));
     }
     OXO_RETURN_IF_ERROR(match.status());
-    if (open && match->summary.entrant != entrant) {
-      return Error(StatusCode::kPermissionDenied,
-                   "another entrant's match can be read once the competition has closed");
+    const bool open = embargo.Covers(match->summary);
+    const auto played = [&](Party side) {
+      return Played(admission_.competition(), match->summary, entrant, side);
+    };
+    if (open && !played(Party::kLearner) && !played(Party::kAdversary)) {
+      return Error(
+          StatusCode::kPermissionDenied,
+          "another entrant's match can be read once its phase of the competition has closed");
     }
     // Its transcript would show decisions that the adversary's class withholds.
     if (!match->summary.status) {

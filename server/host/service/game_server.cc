@@ -35,8 +35,12 @@ StatusOr<std::unique_ptr<GameServer>> GameServer::Start(GameServerOptions option
 
 Status GameServer::SetUpAdmission(GameServerOptions& options) {
   const PlayerServiceOptions& service = options.rpc.service;
-  const ServerCapacity capacity = {service.limits, options.clock, service.max_matches,
-                                   service.server_mib};
+  const ServerCapacity capacity = {service.limits,
+                                   options.clock,
+                                   service.max_matches,
+                                   service.server_mib,
+                                   options.ledger_options.transcript_mib,
+                                   options.max_practice};
   if (options.ledger.empty()) {
     admission_ = std::make_unique<OpenAdmission>(capacity.limits, capacity.clock, options.seed);
     return OkStatus();
@@ -52,8 +56,9 @@ Status GameServer::SetUpAdmission(GameServerOptions& options) {
   OXO_ASSIGN_OR_RETURN(scoreboard_, Scoreboard::Open(options.ledger));
 
   if (competition) {
-    OXO_ASSIGN_OR_RETURN(std::unique_ptr<CompetitionAdmission> admission,
-                         CompetitionAdmission::Open(*std::move(competition), capacity, *ledger_));
+    OXO_ASSIGN_OR_RETURN(
+        std::unique_ptr<CompetitionAdmission> admission,
+        CompetitionAdmission::Open(*std::move(competition), capacity, *ledger_, service.log));
     service_ = MakeArenaService(*admission, *scoreboard_, options.ledger);
     options.rpc.services.push_back({"oxo.v1.Arena", service_.get()});
     admission_ = std::move(admission);

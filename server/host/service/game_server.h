@@ -22,6 +22,7 @@ struct GameServerOptions {
   std::string ledger = {};                      // --ledger
   LedgerOptions ledger_options = {};
   std::string competition = {};  // --competition
+  int64_t max_practice = 0;      // --max-practice
 };
 
 class GameServer {

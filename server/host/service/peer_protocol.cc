@@ -53,6 +53,7 @@ class AdversaryProtocol final
  public:
   StatusOr<Players> Prepare(AdmittedMatch& admitted, MemoryAccount& memory) const override {
     const MatchSettings& settings = admitted.settings;
+    if (settings.two_remote_sides) return Players{};
     OXO_ASSIGN_OR_RETURN(auto learner, MakeLearner(settings.learner, admitted.game, settings.seed,
                                                    settings.limits, memory));
     return Players{std::move(learner)};

@@ -21,30 +21,6 @@ PendingStreams::Rules PendingLimits(const PlayerServiceOptions& options) {
           .hello_bytes = kOtherBytes + kBytesPerDimension * options.limits.dim};
 }
 
-// What the peer is told of a result that could not be stored. It holds no score and no seed.
-MatchResult Unstored(const MatchResult& result, const Status& error) {
-  return {.status = MatchStatus::kAborted,
-          .match_id = result.match_id,
-          .learner = result.learner,
-          .adversary = result.adversary,
-          .game = result.game,
-          .rounds = result.rounds,
-          .verdict = Verdict{Party::kServer, result.rounds, std::string(rule::kAborted),
-                             "the result could not be stored: " + Message(error)},
-          .seed_commitment = result.seed_commitment};
-}
-
-// Plays a match that has been started, and returns the result as the peer may see it.
-MatchResult PlayAndStore(std::unique_ptr<AdmittedMatch> admitted, Players players,
-                         MatchContext context) {
-  if (MatchObserver* observer = admitted->observer()) context.observers.push_back(observer);
-  Adversary& adversary =
-      players.remote_adversary ? *players.remote_adversary : *admitted->adversary;
-  const MatchResult result = PlayMatch(admitted->settings, *players.learner, adversary, context);
-  StatusOr<MatchResult> stored = admitted->Close(result);
-  return stored.ok() ? *std::move(stored) : Unstored(result, stored.status());
-}
-
 }  // namespace
 
 PlayerService::PlayerService(MatchAdmission& admission, PlayerServiceOptions options)
@@ -73,7 +49,13 @@ Status PlayerService::Admit(Party side, std::unique_ptr<Stream>& stream, const s
   std::visit([&](auto& held) { held.entrant = entrant; }, opening);
   if (const auto* credentials = std::get_if<ResumeCredentials>(&opening))
     return Resume(*credentials, stream);
-  return Play(std::get<MatchRequest>(opening), stream);
+  MatchRequest& request = std::get<MatchRequest>(opening);
+  // A peer has nothing to say before it is accepted, so anything but silence means that it is gone.
+  request.still_waiting = [&] {
+    std::string unexpected;
+    return !stop_ && stream->Receive(unexpected, 0, Now()) == Io::kTimedOut;
+  };
+  return Play(request, stream);
 }
 
 Status PlayerService::Resume(const ResumeCredentials& credentials,
@@ -97,7 +79,8 @@ Status PlayerService::Play(const MatchRequest& request, std::unique_ptr<Stream>&
   OXO_RETURN_IF_ERROR(TakeSlot());
   absl::Cleanup release_slot = [this] { ReleaseSlot(); };
   OXO_ASSIGN_OR_RETURN(std::unique_ptr<AdmittedMatch> admitted, admission_.Admit(request));
-  admitted->settings.answers_for_limits = request.side;
+  admitted->settings.answers_for_limits =
+      admitted->settings.two_remote_sides ? Party::kAdversary : request.side;
   MemoryAccount memory(admitted->settings.limits.match_mib, &memory_);
   OXO_ASSIGN_OR_RETURN(Players players, protocol.Prepare(*admitted, memory));
   OXO_RETURN_IF_ERROR(admitted->Start());
@@ -115,12 +98,15 @@ Status PlayerService::Play(const MatchRequest& request, std::unique_ptr<Stream>&
   };
   // A first message never waits, and the connection finds out if the stream is already broken.
   stream->Send(resumable->greeting(), After(kLingerSeconds));
-  ClockedConnection connection(std::move(stream),
-                               {request.side, clock, admitted->settings.limits, &stop_}, *resumable,
-                               memory);
+  ClockedConnection connection(
+      std::move(stream),
+      {request.side, clock, admitted->settings.limits, &stop_, admitted->network_seconds},
+      *resumable, memory);
   protocol.Connect(*admitted, connection, players);
-  const MatchResult result =
-      PlayAndStore(std::move(admitted), std::move(players), {.memory = memory, .stop = &stop_});
+  const MatchResult result = admitted->Play(players.learner.get(), players.remote_adversary.get(),
+                                            {.memory = memory, .stop = &stop_});
+  players = {};
+  admitted.reset();
 
   // A peer that has its result may start another match at once, so the room is made first.
   Record(request, result, SecondsSince(start));

@@ -51,5 +51,5 @@ export function pointText(point) {
  * @returns {string}
  */
 export function scoreText(score) {
-  return score === null ? '–' : score.toFixed(4);
+  return score === null ? '–' : score.toFixed(4).replace(/^-(?=0\.0+$)/, '');
 }

@@ -1,12 +1,15 @@
 // Shows the view that the address names, and keeps a live page up to date.
 import { badge, el, link } from './dom.js';
+import { entrantView } from './entrant.js';
 import { timeText } from './format.js';
 import { matchView } from './match.js';
 import { matchListView } from './match_list.js';
 import { overviewView } from './overview.js';
 import { discardPlots } from './plot.js';
+import { rulesView } from './rules.js';
 import { liveSource, snapshotSource } from './source.js';
 import { studyView } from './study.js';
+import { watchView } from './watch.js';
 
 const REFRESH_MILLISECONDS = 3000;
 
@@ -29,9 +32,12 @@ function allRoutes() {
   }
   const source = embedded ? embedded.ledger && snapshotSource(embedded.ledger) : liveSource();
   if (source) {
-    routes.push({ path: '/overview', tab: 'Overview', load: () => overviewView(source) },
+    routes.push({ path: '/overview', tab: 'Overview', load: (query) => overviewView(source, query) },
       { path: '/matches', tab: 'Matches', load: (query) => matchListView(source, query) },
-      { path: '/match', load: (query) => matchView(source, query) });
+      { path: '/match', load: (query) => matchView(source, query) },
+      { path: '/watch', load: (query) => watchView(source, query) },
+      { path: '/entrant', load: (query) => entrantView(source, query) },
+      { path: '/rules', load: () => rulesView(source) });
   }
   return routes;
 }
@@ -88,11 +94,11 @@ async function show(force) {
   } else {
     connection.replaceChildren(badge('offline, retrying', 'aborted'));
   }
-  if (!embedded) scheduleRefresh();
+  clearTimeout(refreshTimer);
+  if (!embedded && (view instanceof Error || !view.final)) scheduleRefresh();
 }
 
 function scheduleRefresh() {
-  clearTimeout(refreshTimer);
   refreshTimer = setTimeout(() => (document.hidden ? scheduleRefresh() : show(false)),
     REFRESH_MILLISECONDS);
 }

@@ -1,5 +1,5 @@
 // The page of one match.
-import { badge, card, el, facts, tiles, userText } from './dom.js';
+import { badge, card, el, facts, link, tiles, userText } from './dom.js';
 import { countText, figureText, pointText, scoreText, timeText } from './format.js';
 import { entrantLink, roundsText } from './match_list.js';
 import { plotView } from './plot.js';
@@ -219,6 +219,7 @@ export async function matchView(source, { id = '' }) {
         el('h1', userText(match.learner), el('small', ' against '), userText(match.adversary)),
         badge(match.status)),
       result ? resultTiles(match, result) : tiles([['Rounds', roundsText(match)]]),
+      match.watchable && !!source.rounds && el('div.choices', link('/watch', { id }, 'Watch it round by round')),
       !!result?.verdict && verdictCard(result.verdict, match.withheld),
       !!result?.warnings.length
         && card('Warnings', null, ...result.warnings.map((warning) => el('p', userText(warning)))),

@@ -9,7 +9,8 @@ const PAGE_SIZE = 50;
  * @returns {HTMLElement}
  */
 export function entrantLink(entrant) {
-  return link('/matches', { entrant }, userText(entrant));
+  return entrant.startsWith('house:') ? el('span.note', userText(entrant))
+    : link('/entrant', { name: entrant }, userText(entrant));
 }
 
 /**

@@ -1,94 +1,46 @@
 // The front page: the leaderboards, and the matches that are running or newest.
-import { barScale } from './bars.js';
-import { badge, card, el, link, table, tiles, userText } from './dom.js';
-import { countText, scoreText, timeText } from './format.js';
-import { entrantLink, matchTable } from './match_list.js';
+import { badge, card, el, link, tiles, userText } from './dom.js';
+import { countText, timeText } from './format.js';
+import { crossTableCard, leaderboardCard } from './leaderboard.js';
+import { matchTable } from './match_list.js';
 
 /**
- * @param {Standing} standing
- * @returns {Estimate}
+ * @param {StandingsDocument} standings
+ * @param {Phase | undefined} phase The one that is shown, if the competition has phases.
+ * @returns {(HTMLElement | false)[]}
  */
-function estimateOf(standing) {
-  return { y: standing.score, low: standing.score_low, high: standing.score_high };
-}
-
-/**
- * @param {Standing[]} standings
- * @returns {HTMLElement}
- */
-function standingsTable(standings) {
-  if (standings.length === 0) return el('p.note', 'Nobody has played yet.');
-  // A forfeit's score would squeeze all the others into one spot.
-  const clean = standings.filter(({ played, required, forfeits }) => played === required && !forfeits);
-  const bar = barScale((clean.length > 0 ? clean : standings).map(estimateOf));
-  return table([
-    {
-      title: 'Rank',
-      style: '.rank',
-      cell: ({ rank, played, required }) =>
-        el(rank === 1 && played === required ? 'span.place.first' : 'span.place', String(rank)),
-    },
-    { title: 'Entrant', style: '.name', cell: ({ entrant }) => entrantLink(entrant) },
-    { title: 'Score', style: '.number.score', cell: ({ score }) => scoreText(score) },
-    {
-      title: '95% interval',
-      style: '.number.range.wide',
-      cell: ({ score_low: low, score_high: high }) =>
-        el('span.note', low === null ? '–' : `${scoreText(low)} to ${scoreText(high)}`),
-    },
-    { title: '', style: '.interval.wide', cell: (standing) => bar(estimateOf(standing)) },
-    {
-      title: 'Played',
-      style: '.number.count',
-      cell: ({ played, required }) => (played === required
-        ? `${played}/${required}` : badge(`${played}/${required}`, 'incomplete')),
-    },
-    {
-      title: 'Forfeits',
-      style: '.number.count',
-      cell: ({ forfeits }) => (forfeits > 0 ? badge(countText(forfeits), 'forfeited') : '0'),
-    },
-  ], standings);
-}
-
-/**
- * @param {Leaderboard} leaderboard
- * @returns {HTMLElement}
- */
-function leaderboardCard({ track, feedback, standings }) {
-  const [title, aim] = track === 'adversary'
-    ? ['Adversaries', 'forced on the house learners: higher is better']
-    : [`Learners with ${feedback} feedback`, 'suffered against the house: lower is better'];
-  const element = card(title, `Scored by the regret ${aim}. Complete entries rank first.`,
-    standingsTable(standings));
-  element.classList.add('leaderboard');
-  return element;
-}
-
-/**
- * @param {Competition | null} competition
- * @returns {HTMLElement[]}
- */
-function overviewHeading(competition) {
+function overviewHeading({ competition, phases = [] }, phase) {
   if (!competition) return [el('div.heading', el('h1', 'Overview'))];
-  const { name, state, opens, closes } = competition;
+  const { state, opens, closes } = phase ?? competition;
   const lines = [
     opens && state === 'upcoming' && `Opens ${timeText(opens)}.`,
     closes && `${state === 'closed' ? 'Closed' : 'Closes'} ${timeText(closes)}.`,
     state === 'closed' ? 'The seeds are public.' : 'The seeds stay secret until it closes.',
   ];
-  return [el('div.heading', el('h1', userText(name)), badge(state)),
-    el('p.lead', lines.filter(Boolean).join(' '))];
+  const choices = phases.map(({ name }) => {
+    const anchor = link('/overview', { phase: name }, name);
+    if (name === phase?.name) anchor.ariaCurrent = 'true';
+    return anchor;
+  });
+  return [
+    el('div.heading', el('h1', userText(competition.name)), badge(state)),
+    el('p.lead', el('span.wide', 'Learners pick points, adversaries pick losses, and regret is the score. '),
+      `${lines.filter(Boolean).join(' ')} `, link('/rules', {}, 'Rules, and how to enter')),
+    choices.length > 1 && el('div.choices', ...choices),
+  ];
 }
 
 /**
  * @param {Source} source
+ * @param {Record<string, string>} query
  * @returns {Promise<View>}
  */
-export async function overviewView(source) {
-  const data = await Promise.all([source.status(), source.standings(),
+export async function overviewView(source, { phase: asked = '' }) {
+  const data = await Promise.all([source.status(), asked ? source.phase(asked) : source.standings(),
     source.matches({ status: 'running', limit: '10' }), source.matches({ limit: '10' })]);
-  const [{ matches: counts, rounds }, { competition, leaderboards }, running, newest] = data;
+  const [{ matches: counts, rounds }, standings, running, newest] = data;
+  const { leaderboards, cross_tables: crossTables = [], disqualified = [] } = standings;
+  const phase = standings.phases?.find(({ name }) => name === standings.phase);
   /**
    * @param {string} title
    * @param {MatchesDocument} page
@@ -99,11 +51,14 @@ export async function overviewView(source) {
   return {
     data,
     draw: () => [
-      ...overviewHeading(competition),
+      ...overviewHeading(standings, phase),
+      ...leaderboards.map((leaderboard) => leaderboardCard(leaderboard, !!phase?.league)),
+      ...crossTables.map(crossTableCard),
+      disqualified.length > 0 && card('Disqualified', null, ...disqualified.map(({ entrant, reason }) =>
+        el('p', userText(entrant), reason && el('span.note', ': ', userText(reason))))),
       tiles([['Running', countText(counts.running)], ['Finished', countText(counts.finished)],
         ['Forfeited', countText(counts.forfeited)], ['Aborted', countText(counts.aborted)],
         ['Rounds played', countText(rounds)]]),
-      ...leaderboards.map(leaderboardCard),
       running.matches.length > 0 && listCard('Running now', running, 'running'),
       listCard('Newest matches', newest, ''),
     ],

@@ -20,6 +20,10 @@ export function liveSource() {
   return {
     status: () => askServer('status'),
     standings: () => askServer('standings'),
+    phase: (phase) => askServer(withQuery('standings', { phase })),
+    rules: () => askServer('rules'),
+    entrant: (name) => askServer(withQuery('entrant', { name })),
+    rounds: (id) => askServer(`matches/${encodeURIComponent(id)}/rounds`),
     matches: (query) => askServer(withQuery('matches', query)),
     match: (id) => askServer(`matches/${encodeURIComponent(id)}`),
   };
@@ -33,6 +37,10 @@ export function snapshotSource(snapshot) {
   return {
     status: async () => snapshot.status,
     standings: async () => snapshot.standings,
+    phase: async (name) => snapshot.other_phases.find(({ phase }) => phase === name) ?? snapshot.standings,
+    rules: async () => snapshot.rules,
+    entrant: async (name) =>
+      ({ standings: snapshot.entrants.standings.filter(({ entrant }) => entrant === name) }),
     async matches({ limit, before, status, entrant }) {
       const found = snapshot.matches.filter((match) => (!before || match.number < Number(before))
         && (!status || match.status === status) && (!entrant || match.entrant === entrant));

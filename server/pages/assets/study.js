@@ -1,5 +1,5 @@
 // A study: sections of claims, plots and tables. Sweeps and the experiments are both studies.
-import { barScale } from './bars.js';
+import { barColumn } from './bars.js';
 import { badge, card, el, table } from './dom.js';
 import { plotView } from './plot.js';
 
@@ -25,10 +25,7 @@ function textTableView(data) {
     style: index < data.text_columns ? '.label' : '.number',
     cell: (row) => data.rows[row][index],
   }));
-  if (data.bars.length > 0) {
-    const bar = barScale(data.bars);
-    columns.push({ title: '', style: '.interval', cell: (row) => bar(data.bars[row]) });
-  }
+  if (data.bars.length > 0) columns.push(barColumn([...data.bars.keys()], (row) => data.bars[row]));
   const body = table(columns, [...data.rows.keys()]);
   return data.folded ? el('details.block', el('summary', data.title), body)
     : el('div.block', el('h3', data.title), body);

@@ -205,11 +205,13 @@ interface Source {
 /** What a route shows. It is drawn again only when `data` changes. */
 interface View {
   data: unknown;
+  /** Set if the data cannot change, so that it need not be asked for again. */
+  final?: boolean;
   draw(): (HTMLElement | false)[];
 }
 
 interface Column<Row> {
-  title: string;
+  title: Node | string;
   /** Classes, such as ".number.wide". */
   style?: string;
   cell(row: Row): Node | string | null | false;

@@ -93,12 +93,14 @@ StatusOr<BuiltInAdversary> RebuildAdversary(AuditedMatch& audited, const Paths& 
   OXO_ASSIGN_OR_RETURN(const bool known, IsKnown(audited, settings.adversary,
                                                  FindAdversary(settings.adversary).status()));
   if (!known) return BuiltInAdversary();
-  const AdversaryRequest request = {
+  AdversaryRequest request = {
       .spec = settings.adversary,
       .dim = summary.dim,
       .rounds = summary.planned_rounds,
       .seed = settings.adversary_seed.value_or(AdversarySeed(settings.seed)),
       .limits = settings.limits};
+  // A competition can give its house adversary the game to play.
+  if (!info.assignment.empty()) request.game = result.game;
   OXO_ASSIGN_OR_RETURN(BuiltInAdversary built, MakeOnItsData(audited, request, data));
   if (built.adversary == nullptr ||
       SameGame(built.adversary->game(), result.game, audited.SameVersion())) {

@@ -5,6 +5,7 @@
 
 #include "common/base/hash.h"
 #include "common/base/spec.h"
+#include "server/record/audit/competition_terms.h"
 #include "server/record/audit/recount.h"
 #include "server/record/audit/replay.h"
 #include "server/record/standings/stored_competition.h"
@@ -35,31 +36,6 @@ Status CheckCommitment(const MatchResult& result) {
     return OkStatus();
   }
   return Differs("its seed is not the one that it committed to");
-}
-
-Status CheckTerms(const StoredMatch& match, const Competition& competition) {
-  const auto& [summary, info, settings, result] = match;
-  if (summary.assignment.empty()) return Compare("score", summary.score, std::nullopt);
-  const Pairing* pairing = competition.PairingOf(summary.assignment);
-  if (pairing == nullptr) return Differs("its assignment is not one of the competition's");
-  const bool learns = pairing->track == Party::kLearner;
-  const int64_t budget = pairing->allowance.queries_per_round;
-  const bool same_opponent = learns
-                                 ? result.adversary == pairing->opponent &&
-                                       result.adversary_seed == AdversarySeed(settings.seed) &&
-                                       info.allowance.feedback == pairing->allowance.feedback &&
-                                       (budget == 0 || info.allowance.queries_per_round == budget)
-                                 : result.learner == pairing->opponent;
-  if (!same_opponent || info.remote != RemoteSides::Only(pairing->track) ||
-      info.data_hash != pairing->data_hash || !ScoredAlike(result.game, pairing->game) ||
-      settings.allow_opaque != competition.allow_opaque) {
-    return Differs("it was not played on its assignment's terms");
-  }
-  if (result.status != MatchStatus::kAborted &&
-      (summary.transcript_bytes == 0 || result.seed_commitment.empty())) {
-    return Differs("it counts, but lacks a transcript or a commitment");
-  }
-  return Compare("score", summary.score, ScoreOf(result, pairing->track));
 }
 
 class Verifier {

@@ -13,6 +13,7 @@ namespace {
 constexpr std::string_view kFinal = "final";
 constexpr std::string_view kReplaceable = "replaceable";
 constexpr std::string_view kCompetition = "competition";
+constexpr std::string_view kEvent = "event";
 
 // Each field as its length in decimal, a colon and its bytes.
 std::string HashFields(std::initializer_list<std::string_view> fields) {
@@ -86,7 +87,7 @@ class ChainAuditor {
     }
     OXO_RETURN_IF_ERROR(
         ReportEach("SELECT id FROM matches WHERE status != 'running' AND id NOT IN "
-                   "(SELECT subject FROM chain)",
+                   "(SELECT subject FROM chain WHERE kind != 'event')",
                    "a match was added without a link in the chain"));
     return ReportEach(
         "SELECT number FROM details UNION SELECT number FROM chunks "
@@ -107,6 +108,7 @@ class ChainAuditor {
     }
     position_ = link.Integer(0);
     seal_ = link.Bytes(4);
+    if (kind == kEvent) return OkStatus();
     if (kind == kCompetition) {
       competition_digest_ = digest;
       return OkStatus();
@@ -162,6 +164,10 @@ Status SealCompetitionRecord(Database& database, const CompetitionRecord& record
 Status SealMatch(Database& database, const Entry& entry) {
   return Append(database, entry.summary.Replaceable() ? kReplaceable : kFinal, entry.summary.id,
                 DigestOf(entry));
+}
+
+Status SealEvent(Database& database, std::string_view event) {
+  return Append(database, kEvent, event, "");
 }
 
 StatusOr<std::string> AuditChain(Database& database,

@@ -1,5 +1,6 @@
-// The hash chain, which gains a link when a match ends or the competition's record changes. It
-// shows any edit but one that also rewrites every later seal: see docs/ledger.md.
+// The hash chain, which gains a link when a match ends, when the competition's record changes, and
+// for each event in a competition. It shows any edit but one that also rewrites every later seal:
+// see docs/ledger.md.
 #pragma once
 
 #include <cstdint>
@@ -24,6 +25,8 @@ StatusOr<std::optional<CompetitionRecord>> FindCompetitionRecord(Database& datab
 // Each adds a link, and must be called inside a transaction.
 Status SealCompetitionRecord(Database& database, const CompetitionRecord& record);
 Status SealMatch(Database& database, const Entry& entry);
+// An event is text that the ledger does not interpret. Its link holds all of it, as its subject.
+Status SealEvent(Database& database, std::string_view event);
 
 // Checks the links, and every row against its link, but no transcript's bytes. Calls `report` with
 // a sentence for each alteration. Returns the last seal, which stands for the whole ledger.

@@ -15,7 +15,7 @@ void ShowOrphanAsAborted(const Database& database, Entry& entry) {
 }
 
 StatusOr<StoredMatch> DecodeForAudience(const Database& database, Entry& entry, Audience audience,
-                                        bool under_embargo) {
+                                        const Embargo& embargo) {
   ShowOrphanAsAborted(database, entry);
   OXO_ASSIGN_OR_RETURN(StoredMatch match, DecodeEntry(entry));
   const bool running = !match.summary.status;
@@ -24,7 +24,7 @@ StatusOr<StoredMatch> DecodeForAudience(const Database& database, Entry& entry, 
     match.info.data.clear();
     match.info.joined_data.clear();
   }
-  if (running || (audience == Audience::kPublic && under_embargo)) {
+  if (running || (audience == Audience::kPublic && embargo.Covers(match.summary))) {
     Withhold(match.result);
     match.settings.seed = 0;
     match.settings.seed_salt.clear();
@@ -68,7 +68,12 @@ StatusOr<std::vector<MatchSummary>> LedgerReader::List(const MatchFilter& filter
   } else if (!filter.status.empty()) {
     clause += " AND status = ?2";
   }
-  if (!filter.entrant.empty()) clause += " AND entrant = ?3 AND entrant != ''";
+  if (!filter.entrant.empty()) {
+    // A league's match is kept under its learner, and its id ends with the adversary's name.
+    clause += filter.in_league ? " AND (entrant = ?3 OR assignment GLOB '*/league/*' AND "
+                                 "substr(assignment, -length(?3) - 1) = '/' || ?3)"
+                               : " AND entrant = ?3 AND entrant != ''";
+  }
   clause += " ORDER BY number DESC LIMIT ?4";
   std::vector<MatchSummary> page;
   int64_t before = filter.before.value_or(std::numeric_limits<int64_t>::max());
@@ -128,10 +133,10 @@ StatusOr<MatchSummary> LedgerReader::GetSummary(std::string_view id) {
 }
 
 StatusOr<StoredMatch> LedgerReader::Get(std::string_view id) {
-  OXO_ASSIGN_OR_RETURN(const bool under_embargo, UnderEmbargo());
+  OXO_ASSIGN_OR_RETURN(const Embargo embargo, CurrentEmbargo());
   OXO_ASSIGN_OR_RETURN(std::optional<Entry> entry, FindEntry(*database_, id));
   if (!entry) return NoSuchMatch(id);
-  return DecodeForAudience(*database_, *entry, audience_, under_embargo);
+  return DecodeForAudience(*database_, *entry, audience_, embargo);
 }
 
 Status LedgerReader::ForEach(const std::function<Status(const StoredMatch&)>& visit, Order order) {
@@ -142,7 +147,7 @@ Status LedgerReader::ForEach(const std::function<Status(const StoredMatch&)>& vi
 // A query for each match, so that a slow visitor holds no lock.
 Status LedgerReader::ForEachWithBuild(
     const std::function<Status(const StoredMatch&, const Build&)>& visit, Order order) {
-  OXO_ASSIGN_OR_RETURN(const bool under_embargo, UnderEmbargo());
+  OXO_ASSIGN_OR_RETURN(const Embargo embargo, CurrentEmbargo());
   std::vector<std::string> ids;
   OXO_RETURN_IF_ERROR(database_->Query(fmt::format("SELECT id FROM matches {}", ClauseOf(order)),
                                        {}, [&](const Row& row) {
@@ -153,7 +158,7 @@ Status LedgerReader::ForEachWithBuild(
     OXO_ASSIGN_OR_RETURN(std::optional<Entry> entry, FindEntry(*database_, id));
     if (!entry) continue;
     OXO_ASSIGN_OR_RETURN(const StoredMatch match,
-                         DecodeForAudience(*database_, *entry, audience_, under_embargo));
+                         DecodeForAudience(*database_, *entry, audience_, embargo));
     OXO_RETURN_IF_ERROR(visit(match, BuildOf(*entry)));
   }
   return OkStatus();
@@ -182,13 +187,24 @@ Status LedgerReader::ForEachChunk(const MatchSummary& match,
   return OkStatus();
 }
 
-StatusOr<bool> LedgerReader::UnderEmbargo() {
+StatusOr<Embargo> LedgerReader::CurrentEmbargo() {
+  const int64_t now = NowMillis();
   OXO_ASSIGN_OR_RETURN(
       const int64_t open,
       database_->Integer("SELECT 1 FROM competition WHERE closes_ms IS NULL OR closes_ms > ?",
-                         {NowMillis()}));
-  if (open != 0) return true;
-  return AnyAssignmentRunning(*database_);
+                         {now}));
+  OXO_ASSIGN_OR_RETURN(const bool running, AnyAssignmentRunning(*database_));
+  Embargo embargo = {open != 0 || running};
+  if (!embargo.active) return embargo;
+  OXO_RETURN_IF_ERROR(database_->Query(
+      "SELECT value ->> 'name' AS name FROM competition, json_each(definition, '$.phases') "
+      "WHERE value ->> 'closes_ms' <= ? AND NOT EXISTS (SELECT 1 FROM matches "
+      "WHERE status = 'running' AND assignment GLOB name || '/*')",
+      {now}, [&](const Row& row) {
+        embargo.public_phases.insert(row.Text(0));
+        return OkStatus();
+      }));
+  return embargo;
 }
 
 StatusOr<bool> AnyAssignmentRunning(Database& database) {

@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -27,6 +28,8 @@ struct MatchFilter {
   // Empty for any. A status is a MatchSummary::StatusName.
   std::string status = {};
   std::string entrant = {};
+  // Whether to look for the entrant among a league's adversaries too, which is slower.
+  bool in_league = false;
 };
 
 struct MatchCounts {
@@ -36,6 +39,18 @@ struct MatchCounts {
   int64_t aborted = 0;
   // The rounds completed in all the matches.
   int64_t rounds = 0;
+};
+
+// Which matches still have secrets: those of a competition, until their phase, or all of it, has
+// closed and its last match has ended.
+struct Embargo {
+  bool active = false;
+  std::set<std::string> public_phases = {};
+
+  bool Covers(const MatchSummary& match) const {
+    return active &&
+           !public_phases.contains(match.assignment.substr(0, match.assignment.find('/')));
+  }
 };
 
 // For one thread at a time. Opening takes under a millisecond, so each request may have its own.
@@ -66,8 +81,7 @@ class LedgerReader {
   Status ForEachChunk(const MatchSummary& match,
                       const std::function<Status(std::string_view)>& visit);
 
-  // Whether the ledger has a competition that has not closed, or whose last matches still run.
-  StatusOr<bool> UnderEmbargo();
+  StatusOr<Embargo> CurrentEmbargo();
 
   Database& database() { return *database_; }
 

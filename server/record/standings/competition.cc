@@ -1,11 +1,37 @@
 #include "server/record/standings/competition.h"
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 
 #include "server/record/ledger/record.h"
 
 namespace oxo {
+namespace {
+
+constexpr std::string_view kHousePrefix = "house:";
+
+}  // namespace
+
+BoardKey BoardKey::Of(const Pairing& pairing) {
+  if (pairing.track == Party::kAdversary) return {pairing.track};
+  return {pairing.track, pairing.allowance.feedback};
+}
+
+std::string HousePlayer::Entrant() const { return std::string(kHousePrefix) + spec; }
+
+std::optional<std::string> HouseSpecOf(std::string_view entrant) {
+  if (!entrant.starts_with(kHousePrefix)) return std::nullopt;
+  return std::string(entrant.substr(kHousePrefix.size()));
+}
+
+const HousePlayer* LeagueGame::FindHouse(std::string_view entrant, Party side) const {
+  const std::optional<std::string> spec = HouseSpecOf(entrant);
+  for (const HousePlayer& player : house) {
+    if (player.board.track == side && player.spec == spec) return &player;
+  }
+  return nullptr;
+}
 
 std::string Pairing::Id() const {
   const std::string id = game_name + '/' + opponent;
@@ -45,6 +71,21 @@ bool ScoredAlike(Game a, const Game& b) {
   a.rounds_per_year = b.rounds_per_year;
   a.classification = b.classification;
   return a == b;
+}
+
+StatusOr<const Phase*> Competition::OpenPhase(int64_t now_ms) const {
+  for (const Phase& phase : phases) {
+    if (phase.Open(now_ms)) return &phase;
+    if (phase.Closed(now_ms) || version == 1) continue;
+    return Error(StatusCode::kPermissionDenied, "no phase is open; {} opens {}", phase.name,
+                 phase.opens_ms == kNever ? "later" : "at " + FormatMillis(*phase.opens_ms));
+  }
+  return CheckOpen(now_ms);
+}
+
+const Phase* Competition::FindPhase(std::string_view phase_name) const {
+  const auto found = std::ranges::find(phases, phase_name, &Phase::name);
+  return found == phases.end() ? nullptr : &*found;
 }
 
 std::optional<double> ScoreOf(const MatchResult& result, Party track) {

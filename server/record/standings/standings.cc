@@ -1,87 +1,58 @@
 #include "server/record/standings/standings.h"
 
-#include <algorithm>
 #include <map>
 #include <mutex>
-#include <tuple>
 
+#include "common/base/spec.h"
 #include "server/record/ledger/reader.h"
-#include "server/record/standings/statistics.h"
+#include "server/record/standings/entry_scores.h"
+#include "server/record/standings/league_scores.h"
 #include "server/record/standings/stored_competition.h"
 
 namespace oxo {
 namespace {
 
-using BoardKey = std::pair<Party, std::optional<Feedback>>;
-
-BoardKey BoardOf(const Pairing& pairing) {
-  if (pairing.track == Party::kAdversary) return {pairing.track, std::nullopt};
-  return {pairing.track, pairing.allowance.feedback};
-}
-
-struct EntrantScores {
-  std::map<std::string, Vector> scores_by_pairing;
-  Standing standing;
-  // Where the entry's latest match is in the chain.
-  int64_t last_position = 0;
-  bool stale = false;
-};
-
-void Rescore(EntrantScores& entry) {
-  std::vector<Vector> strata;
-  strata.reserve(entry.scores_by_pairing.size());
-  for (const auto& [id, scores] : entry.scores_by_pairing) strata.push_back(scores);
-  const EntryScore score = ScoreEntry(strata);
-  entry.standing.score = score.mean;
-  if (score.interval) {
-    entry.standing.score_low = score.interval->low;
-    entry.standing.score_high = score.interval->high;
+StatusOr<const Phase*> ChoosePhase(const Competition& competition, std::string_view name) {
+  const Phase* latest = &competition.phases.front();
+  std::vector<std::string_view> names;
+  for (const Phase& phase : competition.phases) {
+    if (phase.opens_ms.value_or(0) <= NowMillis()) latest = &phase;
+    names.push_back(phase.name);
   }
-  entry.stale = false;
-}
-
-struct Board {
-  int64_t required = 0;
-  std::map<std::string, EntrantScores> entries;
-};
-
-// More matches played come first, so complete entries lead and holding back a match gains nothing.
-// Then the better score, then the entry that got there earlier.
-Leaderboard Rank(const BoardKey& key, Board& board) {
-  std::vector<const EntrantScores*> order;
-  for (auto& [entrant, entry] : board.entries) {
-    if (entry.stale) Rescore(entry);
-    order.push_back(&entry);
-  }
-  const double sign = key.first == Party::kAdversary ? -1 : 1;
-  std::ranges::sort(order, {}, [&](const EntrantScores* entry) {
-    return std::tuple(-entry->standing.played, sign * entry->standing.score, entry->last_position);
-  });
-  Leaderboard leaderboard = {key.first, key.second};
-  for (const EntrantScores* entry : order) {
-    Standing& standing = leaderboard.standings.emplace_back(entry->standing);
-    standing.rank = std::ssize(leaderboard.standings);
-    standing.required = board.required;
-  }
-  return leaderboard;
+  if (name.empty()) return latest;
+  if (const Phase* named = competition.FindPhase(name)) return named;
+  if (competition.version == 1) return Invalid("a competition of version 1 has no phases");
+  return UnknownName("phase", name, names);
 }
 
 class LedgerScoreboard final : public Scoreboard {
  public:
   explicit LedgerScoreboard(std::unique_ptr<Database> database) : database_(std::move(database)) {}
 
-  StatusOr<Standings> Current() override {
+  StatusOr<Standings> Of(std::string_view phase) override {
     const std::lock_guard lock(mutex_);
     const int64_t now = NowMillis();
     bool running = false;
     OXO_RETURN_IF_ERROR(database_->Snapshot([&]() -> Status {
       OXO_RETURN_IF_ERROR(ReadCompetition());
       OXO_ASSIGN_OR_RETURN(running, AnyAssignmentRunning(*database_));
-      return record_ ? ReadNewMatches() : OkStatus();
+      OXO_RETURN_IF_ERROR(entrants_.Update(*database_));
+      return competition_ ? ReadNewMatches() : OkStatus();
     }));
-    Standings standings = {competition_.name, competition_.opens_ms, competition_.closes_ms,
-                           competition_.closes_ms && now >= *competition_.closes_ms && !running};
-    for (auto& [key, board] : boards_) standings.leaderboards.push_back(Rank(key, board));
+    if (!competition_) return Standings{.entrants = entrants_};
+
+    Standings standings = {.competition = competition_->name,
+                           .opens_ms = competition_->opens_ms,
+                           .closes_ms = competition_->closes_ms,
+                           .closed = competition_->phases.back().Closed(now) && !running,
+                           .definition = competition_,
+                           .entrants = entrants_};
+    OXO_ASSIGN_OR_RETURN(standings.phase, ChoosePhase(*competition_, phase));
+    if (standings.phase->league) {
+      leagues_.at(standings.phase).Report(entrants_, standings);
+    } else {
+      standings.leaderboards = entries_.at(standings.phase).Leaderboards(entrants_);
+    }
     return standings;
   }
 
@@ -89,42 +60,58 @@ class LedgerScoreboard final : public Scoreboard {
   Status ReadCompetition() {
     OXO_ASSIGN_OR_RETURN(const auto record, FindCompetitionRecord(*database_));
     if (!record || record == record_) return OkStatus();
-    OXO_ASSIGN_OR_RETURN(competition_, DecodeCompetition(*record));
+    OXO_ASSIGN_OR_RETURN(Competition competition, DecodeCompetition(*record));
+    entries_.clear();
+    leagues_.clear();
+    competition_ = std::make_shared<const Competition>(std::move(competition));
     record_ = record;
     position_ = 0;
-    boards_.clear();
-    for (const auto& [id, pairing] : competition_.pairings) {
-      boards_[BoardOf(pairing)].required += competition_.Repetitions(pairing);
+    for (const Phase& phase : competition_->phases) {
+      if (phase.league) {
+        leagues_.try_emplace(&phase, *competition_, phase);
+      } else {
+        entries_.try_emplace(&phase, *competition_);
+      }
     }
     return OkStatus();
   }
 
   Status ReadNewMatches() {
     return database_->Query(
-        "SELECT position, entrant, assignment, score, status FROM chain CROSS JOIN matches "
-        "ON subject = id WHERE position > ? AND kind = 'final' ORDER BY position",
+        "SELECT position, entrant, assignment, score, status, regret, ended_ms FROM chain "
+        "CROSS JOIN matches ON subject = id WHERE position > ? AND kind = 'final' ORDER BY "
+        "position",
         {position_}, [this](const Row& row) {
           position_ = row.Integer(0);
-          const Pairing* pairing = competition_.PairingOf(row.Bytes(2));
-          const std::optional<double> score = row.OptionalReal(3);
-          if (pairing == nullptr || !score) return OkStatus();
-          EntrantScores& entry = boards_[BoardOf(*pairing)].entries[row.Text(1)];
-          entry.scores_by_pairing[pairing->Id()].push_back(*score);
-          entry.standing.entrant = row.Bytes(1);
-          ++entry.standing.played;
-          entry.standing.forfeits += row.Bytes(4) == NameOf(MatchStatus::kForfeited) ? 1 : 0;
-          entry.last_position = position_;
-          entry.stale = true;
+          if (const std::optional<double> score = row.OptionalReal(3)) {
+            Add(row.Bytes(2),
+                {row.Text(1), *score, row.OptionalReal(5),
+                 row.Bytes(4) == NameOf(MatchStatus::kForfeited), row.Integer(6), position_});
+          }
           return OkStatus();
         });
+  }
+
+  void Add(std::string_view id, const ScoredMatch& match) {
+    if (const auto assignment = Assignment::Parse(*competition_, match.entrant, id)) {
+      for (auto& [phase, scores] : entries_) {
+        if (assignment->phase == nullptr || assignment->phase == phase) {
+          scores.Add(*assignment, match);
+        }
+      }
+    } else if (const auto league = LeagueMatch::Parse(*competition_, match.entrant, id)) {
+      leagues_.at(league->phase).Add(*league, match);
+    }
   }
 
   std::mutex mutex_;  // guards every other member
   const std::unique_ptr<Database> database_;
   std::optional<CompetitionRecord> record_;
-  Competition competition_;
+  std::shared_ptr<const Competition> competition_;
+  Entrants entrants_;
   int64_t position_ = 0;
-  std::map<BoardKey, Board> boards_;
+  std::map<const Phase*, EntryScores> entries_;
+  std::map<const Phase*, LeagueScores> leagues_;
 };
 
 }  // namespace

@@ -28,6 +28,19 @@ double InterquartileMean(const Vector& sorted, const std::vector<int32_t>& count
   return sum / static_cast<double>(high - low);
 }
 
+bool AnyRepeated(const std::vector<Vector>& strata) {
+  return std::ranges::any_of(strata, [](const Vector& scores) { return scores.size() > 1; });
+}
+
+// Multiplying is several times quicker than Random::Below, and biased by under 1e-5.
+size_t RandomIndex(Random& random, size_t count) { return (random.Bits() >> 32) * count >> 32; }
+
+Interval Middle95Percent(Vector means) {
+  std::ranges::sort(means);
+  const size_t tail = means.size() / 40;
+  return {means[tail], means[means.size() - 1 - tail]};
+}
+
 }  // namespace
 
 EntryScore ScoreEntry(const std::vector<Vector>& strata) {
@@ -44,26 +57,50 @@ EntryScore ScoreEntry(const std::vector<Vector>& strata) {
   }
   std::vector<int32_t> counts(sorted.size(), 1);
   EntryScore entry = {InterquartileMean(sorted, counts)};
-  if (std::ranges::all_of(strata, [](const Vector& scores) { return scores.size() < 2; })) {
-    return entry;
-  }
+  if (!AnyRepeated(strata)) return entry;
 
   Random random(0, "bootstrap");
   Vector means(ResamplesFor(sorted.size()));
   for (double& mean : means) {
     std::ranges::fill(counts, 0);
     for (const std::vector<uint32_t>& stratum : ranks) {
-      // Multiplying is several times quicker than Random::Below, and biased by under 1e-5.
       for (size_t i = 0; i < stratum.size(); ++i) {
-        ++counts[stratum[(random.Bits() >> 32) * stratum.size() >> 32]];
+        ++counts[stratum[RandomIndex(random, stratum.size())]];
       }
     }
     mean = InterquartileMean(sorted, counts);
   }
-  std::ranges::sort(means);
-  const size_t tail = means.size() / 40;
-  entry.interval = {means[tail], means[means.size() - 1 - tail]};
+  entry.interval = Middle95Percent(std::move(means));
   return entry;
+}
+
+EntryScore ScoreEntryByPairing(std::vector<Vector> strata) {
+  EntryScore entry;
+  size_t count = 0;
+  const auto pairings = static_cast<double>(strata.size());
+  for (Vector& scores : strata) {
+    std::ranges::sort(scores);
+    entry.mean += MeanOf(scores) / pairings;
+    count += scores.size();
+  }
+  if (!AnyRepeated(strata)) return entry;
+  Random random(0, "bootstrap");
+  Vector means(ResamplesFor(count));
+  for (double& mean : means) {
+    for (const Vector& scores : strata) {
+      double sum = 0;
+      for (size_t i = 0; i < scores.size(); ++i) sum += scores[RandomIndex(random, scores.size())];
+      mean += sum / static_cast<double>(scores.size()) / pairings;
+    }
+  }
+  entry.interval = Middle95Percent(std::move(means));
+  return entry;
+}
+
+double MeanOf(View scores) {
+  CompensatedSum sum;
+  for (const double score : scores) sum.Add(score);
+  return sum.value() / static_cast<double>(scores.size());
 }
 
 }  // namespace oxo

@@ -10,8 +10,8 @@
 namespace oxo {
 
 struct EntryScore {
-  // The mean of the middle half. A score that straddles a quartile counts in proportion, so
-  // lowering any one score never raises the mean.
+  // From ScoreEntry, the mean of the middle half. A score that straddles a quartile counts in
+  // proportion, so lowering any one score never raises the mean.
   double mean = 0;
   // 95%. Absent if no stratum has two scores.
   std::optional<Interval> interval;
@@ -20,5 +20,11 @@ struct EntryScore {
 // Each stratum holds the scores of one pairing, and is resampled apart. There must be a score. The
 // draws are seeded, and the order within a stratum does not matter.
 EntryScore ScoreEntry(const std::vector<Vector>& strata);
+
+// The same with the mean of the strata's means, which is the score of version 2.
+EntryScore ScoreEntryByPairing(std::vector<Vector> strata);
+
+// The plain mean of at least one score.
+double MeanOf(View scores);
 
 }  // namespace oxo

@@ -9,6 +9,9 @@
 
 namespace oxo {
 
+// The newest version of a competition, in its file and in a ledger.
+inline constexpr int64_t kCompetitionVersion = 2;
+
 // Stores and seals the competition, if it differs from the ledger's. Once a match has been played,
 // refuses any change to what decides scores.
 Status InstallCompetition(Ledger& ledger, const Competition& competition);

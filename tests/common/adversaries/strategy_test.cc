@@ -107,12 +107,12 @@ Strategy EveryAim(const Game& game) {
   for (size_t i = 0; i < AimNames().size(); ++i) {
     const auto aim = static_cast<Aim>(i);
     if (aim == Aim::kMinimax && game.constants.hessian_lipschitz != 0.0) continue;
-    Phase phase = {7,     aim,  kinds[i % kinds.size()],
-                   {},    {},   0.9,
-                   0.1,   0.2,  true,
-                   false, 3,    4,
-                   2,     0.5,  0.7,
-                   0.1,   -0.1, 99};
+    StrategyPhase phase = {7,     aim,  kinds[i % kinds.size()],
+                           {},    {},   0.9,
+                           0.1,   0.2,  true,
+                           false, 3,    4,
+                           2,     0.5,  0.7,
+                           0.1,   -0.1, 99};
     (aim == Aim::kFixed ? phase.direction : phase.target) = game.set.RandomPoint(random);
     strategy.phases.push_back(phase);
   }

@@ -134,7 +134,7 @@ TEST_F(CompetitionTest, TheFirstMatchFixesTheRulesButNotTheTimes) {
   EXPECT_TRUE(standings.closed);
   EXPECT_EQ(standings.leaderboards[0].standings.at(0).score, 0.5);
   ASSERT_TRUE(IsOk(Start("opens = 2999-01-01T00:00:00Z")));
-  EXPECT_TRUE(FailsWith(admission_->Outstanding("ann"), "opens at 2999"));
+  EXPECT_TRUE(FailsWith(admission_->List("ann"), "opens at 2999"));
 }
 
 TEST_F(CompetitionTest, CompleteEntriesLeadAndTheEarlierWinsATie) {
@@ -170,7 +170,7 @@ TEST_F(CompetitionTest, AForfeitStandsButAnAbortIsOfferedAgainAtNoCost) {
   const MatchResult aborted = Play("ann", "ball/ogd/1", Party::kServer);
   EXPECT_EQ(Play("ann", "ball/ogd/1", Party::kLearner).status, MatchStatus::kAborted);
   EXPECT_TRUE(IsOk(Must(Admit("ann", "ball/ogd/1"))->Start()));
-  EXPECT_EQ(Must(admission_->Outstanding("ann")).size(), 11);
+  EXPECT_EQ(Must(admission_->List("ann")).matches.size(), 11);
 
   const MatchResult retry = Play("ann", "ball/ogd/1", 1.0);
   EXPECT_NE(retry.seed_commitment, aborted.seed_commitment);

@@ -1,0 +1,1 @@
+oxo_test(standings_test oxo_standings)
