@@ -94,7 +94,12 @@ function axisOf(title, log, marks) {
     type: log ? 'logarithmic' : 'linear',
     title: { display: true, text: log ? `${title} (log scale)` : title, color: colour },
     grid: { color: themeColour('line'), drawBorder: false },
-    ticks: { color: colour, maxRotation: 0, callback: (/** @type {number} */ v) => figureText(v) },
+    ticks: {
+      color: colour,
+      maxRotation: 0,
+      includeBounds: false,
+      callback: (/** @type {number} */ v) => figureText(v),
+    },
     afterBuildTicks(/** @type {{min: number, max: number, ticks: object[]}} */ axis) {
       const values = marks ?? (log ? logTicks(axis.min, axis.max) : null);
       if (values) axis.ticks = values.map((value) => ({ value }));
