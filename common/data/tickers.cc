@@ -63,7 +63,8 @@ std::vector<size_t> Candidates(const Sheet& sheet, const Roles& roles,
     // A column that was left out as remarks, such as Currency, may name the assets after all.
     const bool remarks = roles.of[j] == Role::kLeftOut && options.skip.empty();
     if (!IsPlayed(roles.of[j]) && roles.of[j] != Role::kCounter && !remarks) continue;
-    const bool words = column.kind == CellKind::kText && roles.of[j] != Role::kSeries;
+    const bool words =
+        column.kind == CellKind::kText && roles.of[j] != Role::kSeries && !column.words.empty();
     if (words || (NamesAssets(column) > 0 && IsWhole(sheet, j))) found.push_back(j);
   }
   std::ranges::stable_sort(found, std::greater(),

@@ -394,6 +394,8 @@ def test_a_format_that_is_not_read_is_named_with_a_line_that_converts_it(write, 
     ("cut short", mat(data=PRICES.to_numpy())[:-9]),
     ("repeats line 2", pandas.concat([LATE[:1], LATE]).to_csv(index=False)),
     ("'aaa' is written 'AAA'", LATE.to_csv(index=False).replace("AAA", "aaa", 1)),
+    ("repeats line 6", "@relation r\n@attribute d date\n@attribute ticker string\n"
+                       "@attribute p real\n@data\n" + "2024-01-02,?,1.5\n" * 2),
     ("b: .*has none", {"a": PRICES, "b": NUMBERED}),
     ("line 6.* 1 column", CLEAN.replace("\n2024-01-08", "\noops\n2024-01-08")),
 ], ids=lambda value: value[:12] if isinstance(value, str) else "")
