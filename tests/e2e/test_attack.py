@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 
-from support.programs import OXO, OXO_ADVERSARY, listening, play, refusal, run
+from support.programs import OXO, OXO_ADVERSARY, ROOT, listening, play, refusal, run
 from support.sdks import python
 from support.sweeps import sweep, write_spec
 
@@ -102,3 +102,11 @@ def test_a_file_that_is_no_strategy_is_refused_by_name(found, tmp_path):
     assert "prices.csv: it is not the JSON" in refusal(*strategy, tmp_path / "prices.csv")
     assert "leave out --dim" in refusal(*strategy, found[0], "--dim", 4)
     assert "lower --rounds" in refusal(*strategy, found[0], "--rounds", 61)
+
+
+def test_the_file_in_the_manual_plays(tmp_path):
+    example = (ROOT / "docs" / "attacks.md").read_text().split("```json")[1].split("```")[0]
+    (tmp_path / "example.json").write_text(example)
+    result = play("--learner", "ogd", "--adversary", "strategy", "--data",
+                  tmp_path / "example.json")
+    assert result["constants"] == "proved" and result["regret"] > result["game_value"]
