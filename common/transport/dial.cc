@@ -130,8 +130,10 @@ StatusOr<std::string> CallOnce(const Endpoint& endpoint, std::string_view method
   StartGrpc();
   DialledStream stream(endpoint, method);
   std::string response;
-  const Io io = stream.EndWrites(request, deadline) ? stream.Receive(response, max_bytes, deadline)
-                                                    : Io::kTimedOut;
+  // EndWrites would leave out an empty request.
+  const bool sent =
+      stream.Send(request, deadline) != Io::kTimedOut && stream.EndWrites("", deadline);
+  const Io io = sent ? stream.Receive(response, max_bytes, deadline) : Io::kTimedOut;
   if (io != Io::kDone) return NoAnswer(endpoint, stream, io);
   return response;
 }
