@@ -12,7 +12,7 @@ install(TARGETS oxo_client oxo_cli oxo_output oxo_transport oxo_system oxo_wire 
         EXPORT oxo-targets
         ARCHIVE DESTINATION ${CMAKE_INSTALL_LIBDIR}/oxo COMPONENT sdk
         INCLUDES DESTINATION ${headers})
-install(FILES oxo.h learner.h DESTINATION ${headers}/client/cpp COMPONENT sdk)
+install(FILES oxo.h competition.h learner.h DESTINATION ${headers}/client/cpp COMPONENT sdk)
 foreach(folder base game geometry loss)
   install(DIRECTORY ${PROJECT_SOURCE_DIR}/common/${folder} DESTINATION ${headers}/common
           COMPONENT sdk FILES_MATCHING PATTERN "*.h")

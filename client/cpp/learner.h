@@ -29,6 +29,8 @@ class Oracle {
   virtual ~Oracle() = default;
 
   virtual const Game& game() const = 0;
+  // The adversary's name.
+  virtual const std::string& opponent() const = 0;
   virtual Feedback feedback() const = 0;
   // The latest round played, from 1.
   virtual int64_t round() const = 0;

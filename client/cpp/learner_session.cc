@@ -17,6 +17,7 @@ class RemoteOracle final : public Oracle {
         clock_(accepted_.match().clock()) {}
 
   const Game& game() const override { return game_; }
+  const std::string& opponent() const override { return accepted_.adversary(); }
   Feedback feedback() const override { return feedback_; }
   int64_t round() const override { return round_; }
   int64_t queries_left() const override { return queries_left_; }

@@ -1,6 +1,6 @@
 // The C++ SDK: see docs/sdks.md. An Adversary chooses each round's loss, and AdversaryOf makes one
 // from a function. A Learner (learner.h) chooses each round's point. Either meets its opponent by
-// dialling `oxo serve` (Play, Learn, or PlayAssignments in a competition), or by listening until
+// dialling `oxo serve` (Play, Learn, or those of competition.h), or by listening until
 // OXO dials it (Server), and Main offers all of these on a command line.
 //
 // A broken connection is resumed without the caller's help. An exception in a player's code resigns
@@ -88,14 +88,9 @@ struct AssignmentOutcome {
 using AssignmentFactory = std::function<StatusOr<std::unique_ptr<Adversary>>(const Assignment&)>;
 
 // Tries once each match that the token's holder has yet to play, waiting while the server is busy.
-// `report` sees each outcome as it comes.
+// `report` sees each outcome as it comes. Compete, in competition.h, does more.
 StatusOr<std::vector<AssignmentOutcome>> PlayAssignments(
     const Connection& connection, const std::string& name, const AssignmentFactory& make,
-    const std::function<void(const AssignmentOutcome&)>& report = {});
-
-// The same on the learner track, within the learner's feedback class.
-StatusOr<std::vector<AssignmentOutcome>> PlayAssignments(
-    const Connection& connection, const Learner& learner,
     const std::function<void(const AssignmentOutcome&)>& report = {});
 
 // The match that an adversary is wanted for.
@@ -136,9 +131,9 @@ class Server {
   virtual std::string address() const = 0;
 };
 
-// A program's whole `main`, with the commands `connect`, `compete` and `serve`, so that it also
-// plays as `run:PROGRAM`. Returns 0 if every match finished, 1 if one did not, and 2 after a
-// refusal or bad usage.
+// A program's whole `main`, with the commands `connect`, `serve`, `rules`, `practise` and
+// `compete`, so that it also plays as `run:PROGRAM`. Returns 0 if every match finished, 1 if one
+// did not, and 2 after a refusal or bad usage.
 int Main(const Learner& learner, int argc, char** argv);
 int Main(const std::string& name, const InvitationFactory& make, int argc, char** argv);
 

@@ -1,11 +1,11 @@
 // Dialling in to `oxo serve`.
 #include <algorithm>
+#include <sstream>
 #include <thread>
 
-#include "client/cpp/oxo.h"
+#include "client/cpp/arena.h"
 #include "client/cpp/session.h"
 #include "common/transport/tls.h"
-#include "oxo/v1/arena.pb.h"
 
 namespace oxo::client {
 namespace {
@@ -43,11 +43,11 @@ StatusOr<std::unique_ptr<Stream>> OpenStream(const Endpoint& endpoint,
 template <typename Side>
 class Redialler final : public Reconnector {
  public:
-  Redialler(const Endpoint& endpoint, const v1::Accepted& match)
-      : endpoint_(endpoint), resume_(ResumeOf<Side>(match)) {}
+  Redialler(const Endpoint& endpoint, const v1::Accepted& match, const std::atomic<bool>* stop)
+      : endpoint_(endpoint), resume_(ResumeOf<Side>(match)), stop_(stop) {}
 
   std::unique_ptr<Stream> Await(Instant deadline) override {
-    return KeepDialling(deadline, nullptr, [this](Instant until) {
+    return KeepDialling(deadline, stop_, [this](Instant until) {
       typename Side::Received answer;
       return OpenStream<Side>(endpoint_, resume_, answer, until);
     });
@@ -56,81 +56,79 @@ class Redialler final : public Reconnector {
  private:
   const Endpoint& endpoint_;
   const typename Side::Sent resume_;
+  const std::atomic<bool>* const stop_;
 };
 
-// `player` is an Adversary or a Learner, as `Side` says.
-template <typename Side, typename Player>
-StatusOr<MatchResult> PlayMatch(const Endpoint& endpoint, const typename Side::Sent& hello,
-                                Player& player) {
+template <typename Side>
+StatusOr<MatchResult> PlayMatch(
+    const Connection& connection, const typename Side::Sent& hello, const std::atomic<bool>* stop,
+    const std::function<StatusOr<MatchResult>(MatchConnection<Side>&)>& play) {
+  OXO_ASSIGN_OR_RETURN(const Endpoint endpoint, EndpointOf(connection));
   typename Side::Received answer;
   OXO_ASSIGN_OR_RETURN(auto stream,
                        OpenStream<Side>(endpoint, hello, answer, After(kAnswerSeconds)));
-  Redialler<Side> redialler(endpoint, Side::MatchOf(answer));
-  MatchConnection<Side> connection(std::move(stream), answer, redialler, {});
-  return RunSession(player, connection);
+  Redialler<Side> redialler(endpoint, Side::MatchOf(answer), stop);
+  MatchConnection<Side> match(std::move(stream), answer, redialler, {.stop = stop});
+  return play(match);
 }
 
-template <typename Side, typename Player>
-StatusOr<MatchResult> PlayWhenFree(const Endpoint& endpoint, typename Side::Sent hello,
-                                   const Assignment& assignment, Player& player) {
-  hello.mutable_hello()->set_assignment(assignment.id);
-  const Instant deadline = After(kBusySeconds);
-  while (true) {
-    // A busy server refuses before the player has been asked for anything.
-    StatusOr<MatchResult> result = PlayMatch<Side>(endpoint, hello, player);
-    if (!absl::IsAborted(result.status()) || Now() > deadline) return result;
-    std::this_thread::sleep_for(kBusyPause);
-  }
-}
-
-StatusOr<std::vector<Assignment>> ListAssignments(const Endpoint& endpoint,
-                                                  const v1::ListAssignmentsRequest& request) {
-  OXO_ASSIGN_OR_RETURN(const std::string bytes, CallOnce(endpoint, "/oxo.v1.Arena/ListAssignments",
-                                                         request.SerializeAsString(),
-                                                         256 * kMebibyte, After(kAnswerSeconds)));
-  v1::ListAssignmentsResponse response;
-  OXO_RETURN_IF_ERROR(ParseMeasured(bytes, response));
-  std::vector<Assignment> assignments;
-  for (const v1::Assignment& wire : response.assignments()) {
-    OXO_ASSIGN_OR_RETURN(Game game, FromWire(wire.game(), kRefereeLimits));
-    Assignment& assignment = assignments.emplace_back(
-        Assignment{wire.id(), wire.game_name(), std::move(game), "", wire.repetition()});
-    (request.track() == v1::TRACK_LEARNER ? assignment.adversary : assignment.learner) =
-        wire.opponent();
-  }
-  return assignments;
-}
-
-StatusOr<std::vector<AssignmentOutcome>> PlayEach(
-    const Connection& connection, const v1::ListAssignmentsRequest& request,
-    const std::function<StatusOr<MatchResult>(const Endpoint&, const Assignment&)>& play,
-    const std::function<void(const AssignmentOutcome&)>& report) {
+template <typename Response>
+StatusOr<Response> CallArena(const Connection& connection, const std::string& method,
+                             const google::protobuf::Message& request) {
   OXO_ASSIGN_OR_RETURN(const Endpoint endpoint, EndpointOf(connection));
-  OXO_ASSIGN_OR_RETURN(const auto assignments, ListAssignments(endpoint, request));
-  std::vector<AssignmentOutcome> outcomes;
-  for (const Assignment& assignment : assignments) {
-    outcomes.push_back({assignment, play(endpoint, assignment)});
-    if (report) report(outcomes.back());
+  OXO_ASSIGN_OR_RETURN(const std::string bytes,
+                       CallOnce(endpoint, "/oxo.v1.Arena/" + method, request.SerializeAsString(),
+                                256 * kMebibyte, After(kAnswerSeconds)));
+  Response response;
+  OXO_RETURN_IF_ERROR(ParseMeasured(bytes, response));
+  return response;
+}
+
+// Others' text must not drive the terminal.
+std::string PrintableLines(const std::string& text) {
+  std::string safe;
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line);) safe += Printable(line, line.size()) + "\n";
+  return safe;
+}
+
+StatusOr<MatchResult> PlayAsAdversary(const Connection& connection, const AdversaryEntry& entry,
+                                      Assignment assignment, const std::atomic<bool>* stop) {
+  const auto make = [&]() -> StatusOr<std::unique_ptr<Adversary>> {
+    OXO_ASSIGN_OR_RETURN(std::unique_ptr<Adversary> adversary, entry.make(assignment));
+    if (adversary->game() == assignment.game) return adversary;
+    return Invalid("the adversary was made for another game than the assignment's");
+  };
+  std::unique_ptr<Adversary> adversary;
+  // In a league, only the acceptance names the opponent.
+  if (!assignment.learner.empty()) {
+    OXO_ASSIGN_OR_RETURN(adversary, make());
   }
-  return outcomes;
+  v1::AdversaryMessage hello = HelloOf(entry.name);
+  hello.mutable_hello()->set_assignment(assignment.id);
+  return PlayMatch<AdversarySide>(connection, hello, stop, [&](auto& match) {
+    if (adversary) return RunSession(*adversary, match);
+    assignment.learner = match.acceptance().accepted().learner();
+    auto late = make();
+    return late.ok() ? RunSession(**late, match) : match.Run([&] { return late.status(); });
+  });
 }
 
 }  // namespace
 
 StatusOr<MatchResult> Play(const Connection& connection, const std::string& name,
                            Adversary& adversary, const std::string& learner) {
-  OXO_ASSIGN_OR_RETURN(const Endpoint endpoint, EndpointOf(connection));
   OXO_RETURN_IF_ERROR(adversary.game().Validate(kRefereeLimits));
   OXO_RETURN_IF_ERROR(CheckHello(kProtocolVersion, name));
   v1::AdversaryMessage message = HelloOf(name);
   message.mutable_hello()->set_learner(learner);
   ToWire(adversary.game(), *message.mutable_hello()->mutable_game());
-  return PlayMatch<AdversarySide>(endpoint, message, adversary);
+  return PlayMatch<AdversarySide>(connection, message, nullptr,
+                                  [&](auto& match) { return RunSession(adversary, match); });
 }
 
 StatusOr<MatchResult> Learn(const Connection& connection, const Learner& learner,
                             const MatchRequest& request) {
-  OXO_ASSIGN_OR_RETURN(const Endpoint endpoint, EndpointOf(connection));
   OXO_RETURN_IF_ERROR(CheckSize(request.dim, request.rounds, kRefereeLimits));
   OXO_ASSIGN_OR_RETURN(v1::LearnerMessage message, HelloOf(learner));
   v1::LearnerHello& hello = *message.mutable_hello();
@@ -138,37 +136,80 @@ StatusOr<MatchResult> Learn(const Connection& connection, const Learner& learner
   hello.set_dim(static_cast<int32_t>(request.dim));
   hello.set_rounds(request.rounds);
   if (request.seed) hello.set_seed(*request.seed);
-  return PlayMatch<LearnerSide>(endpoint, message, learner);
+  return PlayMatch<LearnerSide>(connection, message, nullptr,
+                                [&](auto& match) { return RunSession(learner, match); });
+}
+
+StatusOr<Listing> ListAssignments(const Connection& connection, const Entry& entry,
+                                  v1::Purpose purpose, int64_t number) {
+  const Learner* const learner = std::get_if<Learner>(&entry);
+  v1::ListAssignmentsRequest request;
+  request.set_track(learner ? v1::TRACK_LEARNER : v1::TRACK_ADVERSARY);
+  if (learner) request.set_feedback(static_cast<v1::Feedback>(learner->feedback));
+  request.set_purpose(purpose);
+  request.set_entry(number);
+  Listing listing;
+  OXO_ASSIGN_OR_RETURN(listing.terms, CallArena<v1::ListAssignmentsResponse>(
+                                          connection, "ListAssignments", request));
+  for (const v1::Assignment& wire : listing.terms.assignments()) {
+    // Release 0.1 ignores the purpose, and would have its ranked matches played as practice.
+    if (purpose != v1::PURPOSE_UNSPECIFIED && listing.terms.matches_at_once() == 0) {
+      return Invalid("the server has one entry for each entrant and no practice");
+    }
+    OXO_ASSIGN_OR_RETURN(Game game, FromWire(wire.game(), kRefereeLimits));
+    Assignment& assignment = listing.assignments.emplace_back(
+        Assignment{wire.id(), wire.game_name(), std::move(game), "", wire.repetition()});
+    (learner ? assignment.adversary : assignment.learner) = wire.opponent();
+  }
+  listing.terms.clear_assignments();
+  return listing;
+}
+
+StatusOr<MatchResult> PlayAssignment(const Connection& connection, const Entry& entry,
+                                     const Assignment& assignment, const std::atomic<bool>* stop) {
+  if (const auto* adversary = std::get_if<AdversaryEntry>(&entry)) {
+    OXO_RETURN_IF_ERROR(CheckHello(kProtocolVersion, adversary->name));
+    return PlayAsAdversary(connection, *adversary, assignment, stop);
+  }
+  const Learner& learner = std::get<Learner>(entry);
+  OXO_ASSIGN_OR_RETURN(v1::LearnerMessage hello, HelloOf(learner));
+  hello.mutable_hello()->set_assignment(assignment.id);
+  return PlayMatch<LearnerSide>(connection, hello, stop,
+                                [&](auto& match) { return RunSession(learner, match); });
 }
 
 StatusOr<std::vector<AssignmentOutcome>> PlayAssignments(
     const Connection& connection, const std::string& name, const AssignmentFactory& make,
     const std::function<void(const AssignmentOutcome&)>& report) {
-  OXO_RETURN_IF_ERROR(CheckHello(kProtocolVersion, name));
-  v1::ListAssignmentsRequest request;
-  request.set_track(v1::TRACK_ADVERSARY);
-  const auto play = [&](const Endpoint& endpoint,
-                        const Assignment& assignment) -> StatusOr<MatchResult> {
-    OXO_ASSIGN_OR_RETURN(const std::unique_ptr<Adversary> adversary, make(assignment));
-    if (adversary->game() != assignment.game) {
-      return Invalid("the adversary was made for another game than the assignment's");
+  const Entry entry = AdversaryEntry{name, make};
+  OXO_ASSIGN_OR_RETURN(const Listing listing,
+                       ListAssignments(connection, entry, v1::PURPOSE_UNSPECIFIED, 0));
+  std::vector<AssignmentOutcome> outcomes;
+  for (const Assignment& assignment : listing.assignments) {
+    const Instant deadline = After(kBusySeconds);
+    StatusOr<MatchResult> result = PlayAssignment(connection, entry, assignment, nullptr);
+    while (absl::IsAborted(result.status()) && Now() < deadline) {
+      std::this_thread::sleep_for(kBusyPause);
+      result = PlayAssignment(connection, entry, assignment, nullptr);
     }
-    return PlayWhenFree<AdversarySide>(endpoint, HelloOf(name), assignment, *adversary);
-  };
-  return PlayEach(connection, request, play, report);
+    outcomes.push_back({assignment, std::move(result)});
+    if (report) report(outcomes.back());
+  }
+  return outcomes;
 }
 
-StatusOr<std::vector<AssignmentOutcome>> PlayAssignments(
-    const Connection& connection, const Learner& learner,
-    const std::function<void(const AssignmentOutcome&)>& report) {
-  OXO_ASSIGN_OR_RETURN(const v1::LearnerMessage hello, HelloOf(learner));
-  v1::ListAssignmentsRequest request;
-  request.set_track(v1::TRACK_LEARNER);
-  request.set_feedback(hello.hello().feedback());
-  const auto play = [&](const Endpoint& endpoint, const Assignment& assignment) {
-    return PlayWhenFree<LearnerSide>(endpoint, hello, assignment, learner);
-  };
-  return PlayEach(connection, request, play, report);
+StatusOr<std::string> Rules(const Connection& connection) {
+  OXO_ASSIGN_OR_RETURN(const auto response, CallArena<v1::GetRulesResponse>(connection, "GetRules",
+                                                                            v1::GetRulesRequest()));
+  return PrintableLines(response.text());
+}
+
+StatusOr<std::string> Standings(const Connection& connection, const std::string& phase) {
+  v1::GetStandingsRequest request;
+  request.set_phase(phase);
+  OXO_ASSIGN_OR_RETURN(const auto response,
+                       CallArena<v1::GetStandingsResponse>(connection, "GetStandings", request));
+  return PrintableLines(response.text());
 }
 
 }  // namespace oxo::client

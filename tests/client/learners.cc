@@ -68,6 +68,20 @@ Status Stray(Oracle& oracle) {
   return OkStatus();
 }
 
+Status Picky(Oracle& oracle) {
+  return oracle.opponent().ends_with("noise=0") ? Stray(oracle) : Still(oracle);
+}
+
+Status Dawdles(Oracle& oracle) {
+  if (!oracle.opponent().ends_with("noise=0")) return Still(oracle);
+  fmt::print(stderr, "dawdling\n");
+  while (oracle.round() < oracle.game().rounds) {
+    usleep(200'000);
+    OXO_RETURN_IF_ERROR(oracle.Play(oracle.game().set.centre()).status());
+  }
+  return OkStatus();
+}
+
 Status Slow(Oracle& oracle) {
   OXO_RETURN_IF_ERROR(oracle.Play(oracle.game().set.centre()).status());
   sleep(63);
@@ -83,7 +97,8 @@ Learner Named(const std::string& name, Feedback feedback) {
             budget};
   }
   const std::map<std::string, Status (*)(Oracle&)> runs = {
-      {"still", Still}, {"random", AtRandom}, {"fails", Fails}, {"stray", Stray}, {"slow", Slow}};
+      {"still", Still}, {"random", AtRandom}, {"fails", Fails}, {"stray", Stray},
+      {"picky", Picky}, {"dawdles", Dawdles}, {"slow", Slow}};
   return {name, feedback, runs.at(name)};
 }
 

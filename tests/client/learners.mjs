@@ -1,5 +1,6 @@
 // The learners of learners.py, with the Node SDK.
 import assert from "node:assert";
+import { setTimeout as sleep } from "node:timers/promises";
 
 import * as oxo from "../../client/node/src/index.js";
 
@@ -45,6 +46,12 @@ const RUNS = {
     for (let t = 0; t < oracle.game.rounds; t++) {
       await oracle.play(oxo.centre(oracle.game).map((xi) => xi + 100 * t)).catch(() => {});
     }
+  },
+  picky: (oracle) => RUNS[oracle.opponent.includes("noise=0") ? "stray" : "still"](oracle),
+  async dawdles(oracle) {
+    if (!oracle.opponent.includes("noise=0")) return RUNS.still(oracle);
+    console.log("dawdling");
+    while (oracle.round < oracle.game.rounds) await oracle.play(await sleep(200, oxo.centre(oracle.game)));
   },
   async slow(oracle) {
     await oracle.play(oxo.centre(oracle.game));

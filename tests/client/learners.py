@@ -5,6 +5,7 @@ Usage: learners.py NAME FEEDBACK connect|serve|compete ...
 
 import ctypes
 import sys
+import time
 
 import oxo
 
@@ -56,6 +57,19 @@ def stray(oracle):
             oracle.play(oracle.game.centre + 100 * t)
         except BaseException:
             pass
+
+
+def picky(oracle):
+    (stray if "noise=0" in oracle.opponent else still)(oracle)
+
+
+def dawdles(oracle):
+    if "noise=0" not in oracle.opponent:
+        return still(oracle)
+    print("dawdling", flush=True)
+    for _ in range(oracle.game.rounds):
+        time.sleep(0.2)
+        oracle.play(oracle.game.centre)
 
 
 def slow(oracle):

@@ -34,23 +34,31 @@ class Terminal:
 
     def __init__(self, folder, background, python_path):
         self.background = background
+        self.jobs = []
         self.server = self.adversary = ""
         self.options = {"cwd": folder, "env": {
             **os.environ, "PATH": f"{folder}:{os.environ['PATH']}", "PYTHONPATH": python_path}}
 
     def type(self, line):
         line = line.replace("127.0.0.1:7071", self.adversary or "127.0.0.1:0")
+        line = line.replace("CHECKOUT", shlex.quote(str(programs.ROOT)))
+        if line == "kill %1":
+            return self.jobs[0].process.terminate() or ""
+        if exported := re.fullmatch(r"export (\w+)=\$\((.*)\)", line):
+            self.options["env"][exported[1]] = self.type(exported[2]).strip()
+            return ""
         program, *words = shlex.split(line)
         if program == "sed":
             return programs.run("sh", "-c", line, **self.options).stdout
         command = [{"oxo": programs.OXO, "node": sdks.node("")[0]}.get(program, program), *words]
-        if "connect" in words:
+        if {"connect", "rules", "practise", "compete"} & set(words):
             command += ["--server", self.server]
         if words[-1] != "&":
-            return programs.run(*command, status=int("boastful.py" in words), **self.options).stdout
-        address = self.background.enter_context(
-            programs.listening(*command[:-1], **self.options)).address
-        setattr(self, "server" if program == "oxo" else "adversary", address)
+            forfeits = "boastful.py" in words or "practise" in words
+            return programs.run(*command, status=int(forfeits), **self.options).stdout
+        job = self.background.enter_context(programs.listening(*command[:-1], **self.options))
+        self.jobs.append(job)
+        setattr(self, "server" if program == "oxo" else "adversary", job.address)
         return ""
 
 

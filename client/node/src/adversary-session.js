@@ -144,6 +144,7 @@ class Session {
     if (round === this.#chosenRound + 1) {
       const loss = await this.#adversary.choose({
         round, decision, clock, game: this.#game, random: this.#random, memory: this.#memory,
+        opponent: this.#connection.accepted.learner,
       });
       this.#unreceived.set(round, this.#wrap(loss));
       this.#chosenRound = round;

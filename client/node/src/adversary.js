@@ -16,6 +16,7 @@
  * @property {number[]} decision Fully adaptive: this round's. Adaptive: the last round's, and empty
  *   in round 1. Oblivious: always empty.
  * @property {Game} game
+ * @property {string} opponent The learner's name.
  * @property {Clock} clock As it stood when the referee asked.
  * @property {() => number} random Uniform on [0, 1), from the match's seed. Drawing from it alone
  *   makes a match repeatable.

@@ -1,6 +1,5 @@
-// Competitions: what is left to play, playing it, and the standings.
-import { Channel, pauses } from "./connection.js";
-import { learn, play } from "./dial.js";
+// Competitions: the rules, what is left to play, and the standings.
+import { Channel } from "./connection.js";
 import { Refused } from "./errors.js";
 import { readGame } from "./game.js";
 import { isLearner } from "./learner.js";
@@ -11,7 +10,6 @@ import { enumName } from "./wire.js";
 /** @import { Server } from "./connection.js" */
 /** @import { Game } from "./game.js" */
 /** @import { Feedback, Learner } from "./learner.js" */
-/** @import { Result } from "./result.js" */
 /** @import { Message } from "./wire.js" */
 
 /**
@@ -20,7 +18,7 @@ import { enumName } from "./wire.js";
  * @property {string} id
  * @property {string} gameName
  * @property {Game} game
- * @property {string} opponent The house learner or house adversary.
+ * @property {string} opponent The house learner or house adversary. Empty in a league.
  * @property {number} repetition Which of this pairing's seeds, from 0.
  * @property {Feedback | null} feedback These two are for the learner track.
  * @property {number} queriesPerRound
@@ -30,7 +28,7 @@ import { enumName } from "./wire.js";
  * @typedef {object} Standing
  * @property {number} rank
  * @property {string} entrant
- * @property {number | null} score The interquartile mean of the entry's scores.
+ * @property {number | null} score The entry's score, as the rules define it.
  * @property {number | null} scoreLow The ends of its 95% bootstrap interval.
  * @property {number | null} scoreHigh
  * @property {number} played
@@ -45,18 +43,42 @@ import { enumName } from "./wire.js";
  * @property {"adversary" | "learner"} track
  * @property {Feedback | null} feedback On the learner track.
  * @property {Standing[]} standings Best first.
+ * @property {Standing[]} baselines House players, scored as entrants are. Their rank is 0.
  */
-
-// An assignment that the server aborted stays outstanding. It is played this often at most.
-const TRIES = 3;
 
 /**
  * @param {Server | string} server
  * @param {Parameters<Channel["ask"]>} call
  */
-async function ask(server, ...call) {
+export async function ask(server, ...call) {
   const channel = new Channel(server);
   return channel.ask(...call).finally(() => channel.close());
+}
+
+/**
+ * @param {Server | string} server
+ * @param {Adversary | Learner | undefined} entry
+ * @param {Message} request The purpose or the entry's number, if any.
+ */
+export async function listAssignments(server, entry, request) {
+  const track = entry && isLearner(entry)
+    ? { track: "TRACK_LEARNER", feedback: feedbackNumber(entry) }
+    : { track: "TRACK_ADVERSARY" };
+  const response = await ask(server, "ListAssignments", { ...track, ...request });
+  // Release 0.1 ignores the purpose, and would have its ranked matches played as practice.
+  if (request.purpose && response.assignments.length && !response.matchesAtOnce) {
+    throw new Refused("invalid", "the server has one entry for each entrant and no practice");
+  }
+  return response;
+}
+
+/**
+ * Every rule of the competition, in words.
+ * @param {Server | string} server
+ * @returns {Promise<string>}
+ */
+export async function rules(server) {
+  return (await ask(server, "GetRules", {})).text;
 }
 
 /**
@@ -66,10 +88,7 @@ async function ask(server, ...call) {
  * @returns {Promise<Assignment[]>}
  */
 export async function assignments(server, entry) {
-  const request = entry && isLearner(entry)
-    ? { track: "TRACK_LEARNER", feedback: feedbackNumber(entry) }
-    : { track: "TRACK_ADVERSARY" };
-  const response = await ask(server, "ListAssignments", request);
+  const response = await listAssignments(server, entry, {});
   return response.assignments.map((/** @type {Message} */ each) => ({
     id: each.id,
     gameName: each.gameName,
@@ -82,71 +101,36 @@ export async function assignments(server, entry) {
 }
 
 /**
+ * @param {Message} row
+ * @returns {Standing}
+ */
+function readStanding(row) {
+  return {
+    rank: row.rank,
+    entrant: row.entrant,
+    score: row.score ?? null,
+    scoreLow: row.scoreLow ?? null,
+    scoreHigh: row.scoreHigh ?? null,
+    played: Number(row.played),
+    required: Number(row.required),
+    forfeits: Number(row.forfeits),
+  };
+}
+
+/**
  * One leaderboard for adversaries, and one for each feedback class of learners.
  * @param {Server | string} server
+ * @param {string} [phase] By default, the latest to have opened.
  * @returns {Promise<Leaderboard[]>}
  */
-export async function standings(server) {
-  const { competition, closed, leaderboards } = await ask(server, "GetStandings", {});
+export async function standings(server, phase) {
+  const { competition, closed, leaderboards } = await ask(server, "GetStandings", { phase });
   return leaderboards.map((/** @type {Message} */ board) => ({
     competition,
     closed,
     track: enumName("TRACK", board.track),
     feedback: enumName("FEEDBACK", board.feedback),
-    standings: board.standings.map((/** @type {Message} */ row) => ({
-      rank: row.rank,
-      entrant: row.entrant,
-      score: row.score ?? null,
-      scoreLow: row.scoreLow ?? null,
-      scoreHigh: row.scoreHigh ?? null,
-      played: Number(row.played),
-      required: Number(row.required),
-      forfeits: Number(row.forfeits),
-    })),
+    standings: board.standings.map(readStanding),
+    baselines: board.baselines.map(readStanding),
   }));
-}
-
-/**
- * Plays all of the token holder's outstanding matches on the entry's track, one at a time, and an
- * aborted one again. An error in the entry's code forfeits that match and stops the run, which keeps
- * the rest for the next call.
- * @param {Adversary | Learner} entry
- * @param {Server | string} server
- * @param {object} [options]
- * @param {number} [options.patienceSeconds] The wait for a busy server, a match. 600 by default.
- * @param {(result: Result) => void} [options.onResult]
- * @returns {Promise<Result[]>}
- */
-export async function compete(entry, server, { patienceSeconds = 600, onResult } = {}) {
-  const results = [];
-  for (let pass = 0; pass < TRIES; pass++) {
-    const left = await assignments(server, entry);
-    if (left.length === 0) break;
-    for (const { id } of left) {
-      const result = await playWhenFree(entry, server, id, patienceSeconds);
-      results.push(result);
-      onResult?.(result);
-    }
-  }
-  return results;
-}
-
-/**
- * @param {Adversary | Learner} entry
- * @param {Server | string} server
- * @param {string} assignment
- * @param {number} patienceSeconds
- */
-async function playWhenFree(entry, server, assignment, patienceSeconds) {
-  let refusal;
-  for (const tries = pauses(patienceSeconds, 5); !(await tries.next()).done;) {
-    try {
-      const options = { assignment };
-      return await (isLearner(entry) ? learn(entry, server, options) : play(entry, server, options));
-    } catch (error) {
-      if (!(error instanceof Refused && error.temporary)) throw error;
-      refusal = error;
-    }
-  }
-  throw refusal;
 }

@@ -3,10 +3,11 @@ import { accessSync, constants } from "node:fs";
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
 
-import { compete, standings } from "./arena.js";
+import { ask, rules, standings } from "./arena.js";
 import { DEFAULT_SERVER } from "./connection.js";
 import { learn, play } from "./dial.js";
-import { OxoError } from "./errors.js";
+import { Entrant } from "./entrant.js";
+import { OxoError, Refused, RehearsalFailed } from "./errors.js";
 import { isLearner } from "./learner.js";
 import { serve } from "./listener.js";
 import { summary, toJson } from "./result.js";
@@ -16,6 +17,8 @@ import { summary, toJson } from "./result.js";
 /** @import { Learner } from "./learner.js" */
 /** @import { Result } from "./result.js" */
 
+// How long matches have to resign after Ctrl-C.
+const RESIGN_SECONDS = 3;
 const DIAL = { server: "HOST:PORT", token: "TOKEN", ca: "FILE", tls: "", insecure: "", json: "" };
 
 /**
@@ -26,8 +29,10 @@ function commandsOf(entry) {
   const opponent = isLearner(entry) ? "adversary" : "learner";
   return new Map(Object.entries(/** @type {Record<string, Record<string, string>>} */ ({
     connect: { [opponent]: "SPEC", dim: "N", rounds: "N", seed: "N", ...DIAL },
-    compete: DIAL,
     serve: { listen: "HOST:PORT", json: "" },
+    rules: DIAL,
+    practise: { "at-once": "N", ...DIAL },
+    compete: { new: "", "at-once": "N", ...DIAL },
   })));
 }
 
@@ -50,7 +55,9 @@ function usage(program, entry) {
  */
 function parse(entry, [command, ...args]) {
   const flags = commandsOf(entry).get(command);
-  if (!flags) throw new OxoError("the command must be connect, compete or serve; see --help");
+  if (!flags) {
+    throw new OxoError("the command must be connect, serve, rules, practise or compete; see --help");
+  }
   /** @type {Record<string, {type: "string" | "boolean"}>} */
   const options = {};
   for (const [flag, takes] of Object.entries(flags)) {
@@ -74,15 +81,24 @@ function parse(entry, [command, ...args]) {
  * Others' names and messages must not drive the terminal.
  * @param {string} text
  */
-const printable = (text) => text.replace(/\p{C}/gu, "?");
+const printable = (text) => text.trimEnd().replace(/[^\P{C}\n]/gu, "?");
 
-/** @param {Server} server */
-async function printStandings(server) {
-  for (const board of await standings(server)) {
+/**
+ * @param {Server} server
+ * @param {string} phase
+ * @param {boolean} json
+ */
+async function printStandings(server, phase, json) {
+  if (phase) {
+    const { text } = await ask(server, "GetStandings", { phase });
+    return (json ? console.error : console.log)(`\n${printable(text)}`);
+  }
+  // A competition of version 1 has no phases, and its server may send no text.
+  for (const board of json ? [] : await standings(server)) {
     const title = `${board.competition}: ${board.track} track ${board.feedback ?? ""}`;
     console.log(`\n${printable(title.trim())}`);
     for (const { rank, score, played, required, entrant } of board.standings) {
-      const figures = [`${rank}`.padStart(4), (score?.toFixed(4) ?? "-").padStart(9),
+      const figures = [`${rank}`.padStart(4), (score?.toFixed(4).replace("-0.0000", "0.0000") ?? "-").padStart(9),
         `${played}`.padStart(4) + `/${required}`.padEnd(5)];
       console.log(`${figures.join(" ")} ${printable(entrant)}`);
     }
@@ -92,25 +108,33 @@ async function printStandings(server) {
 /**
  * @param {Adversary | Learner} entry
  * @param {Record<string, any>} flags
- * @returns {Promise<Result[]>}
+ * @returns {Promise<boolean>} Whether all went well.
  */
 async function run(entry, flags) {
   /** @param {Result} result */
-  const onResult = (result) => console.log(flags.json ? toJson(result) : [
-    summary(result), ...result.warnings.map((warning) => `warning: ${warning}`),
-  ].map(printable).join("\n"));
+  const onResult = (result, label = "") => console.log(flags.json
+    ? toJson(result)
+    : printable([label + summary(result), ...result.warnings].join("\nwarning: ")));
   if (flags.command === "serve") {
     const listener = await serve(entry, flags.listen, { onResult });
     process.once("SIGTERM", listener.stop);
     console.error(`listening on ${listener.address}`);
-    return [];
+    return true;
   }
   const { server: address = DEFAULT_SERVER, token, ca } = flags;
   const server = { address, token, ca, tls: flags.insecure ? false : flags.tls };
-  if (flags.command === "compete") {
-    const results = await compete(entry, server, { onResult });
-    if (!flags.json) await printStandings(server);
-    return results;
+  if (flags.command === "rules") {
+    console.log(printable(await rules(server)));
+    return true;
+  }
+  if (flags.command !== "connect") {
+    /** @param {string} text */
+    const onNote = (text) => console.error(printable(text));
+    const options = { new: flags.new, atOnce: Number(flags["at-once"] ?? 0), onNote };
+    const entrant = new Entrant(entry, server, options, (label, result) => onResult(result, `${label}: `));
+    await runEntrant(entrant, flags.command);
+    if (flags.command === "compete") await printStandings(server, entrant.phase, flags.json);
+    return !entrant.failed;
   }
   const match = {
     dim: Number(flags.dim ?? 0),
@@ -121,12 +145,37 @@ async function run(entry, flags) {
     ? learn(entry, server, { ...match, adversary: flags.adversary })
     : play(entry, server, { ...match, learner: flags.learner }));
   onResult(result);
-  return [result];
+  return result.status === "finished";
 }
 
 /**
- * Runs `connect`, `compete` or `serve`, as the command line says. Sets the exit status to 0 if every
- * match finished, 1 if one did not, and 2 after a refusal or bad usage.
+ * Runs the command. Ctrl-C ends the process, and says what that cost.
+ * @param {Entrant} entrant
+ * @param {"practise" | "compete"} command
+ */
+async function runEntrant(entrant, command) {
+  let exiting;
+  const interrupt = () => {
+    exiting = entrant.interrupt(RESIGN_SECONDS).then((count) => {
+      console.error(count
+        ? `interrupted: ${count} running matches are forfeited`
+        : "interrupted: no ranked match was running, so nothing is forfeited");
+      process.exit(130);
+    });
+  };
+  process.once("SIGINT", interrupt);
+  try {
+    await entrant[command]();
+  } finally {
+    process.off("SIGINT", interrupt);
+    await exiting;
+  }
+}
+
+/**
+ * Runs `connect`, `serve`, `rules`, `practise` or `compete`, as the command line says. Sets the exit
+ * status to 0 if all went well, 1 after a forfeit, an unfinished match or a disqualification, and 2
+ * after any other refusal or bad usage.
  * @param {Adversary | Learner} entry
  * @param {string[]} [argv]
  */
@@ -134,11 +183,11 @@ export async function main(entry, argv = process.argv.slice(2)) {
   const program = basename(process.argv[1] ?? entry.name);
   if (argv.includes("--help") || argv.includes("-h")) return console.log(usage(program, entry));
   try {
-    const results = await run(entry, parse(entry, argv));
-    process.exitCode = Number(results.some((result) => result.status !== "finished"));
+    process.exitCode = (await run(entry, parse(entry, argv))) ? 0 : 1;
   } catch (error) {
     if (!(error instanceof OxoError)) throw error;
     console.error(`${program}: ${printable(error.message.replace(/\s+/g, " "))}`);
-    process.exitCode = 2;
+    const lost = error instanceof RehearsalFailed || (error instanceof Refused && error.disqualified);
+    process.exitCode = lost ? 1 : 2;
   }
 }

@@ -72,7 +72,7 @@ export class Channel {
   }
 
   /**
-   * @param {"ListAssignments" | "GetStandings"} method
+   * @param {"ListAssignments" | "GetRules" | "GetStandings"} method
    * @param {Message} request
    * @returns {Promise<Message>}
    */
@@ -105,7 +105,8 @@ export class Channel {
    */
   translateError({ code, details }) {
     if (code === grpc.status.UNIMPLEMENTED) {
-      return new Refused("not_found", `${this.#address} is not \`oxo serve\`, or hosts no competition`);
+      const causes = "is not `oxo serve`, hosts no competition, or is too old for this command";
+      return new Refused("not_found", `${this.#address} ${causes}`);
     }
     const refusal = REFUSALS.get(code);
     if (refusal) return new Refused(refusal, details);

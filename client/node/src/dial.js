@@ -4,6 +4,7 @@ import { randomBytes } from "node:crypto";
 import { adversarySide } from "./adversary-session.js";
 import { Channel, DEFAULT_SERVER, pauses } from "./connection.js";
 import { OxoError } from "./errors.js";
+import { isLearner } from "./learner.js";
 import { learnerSide } from "./learner-session.js";
 import { MatchConnection, Stream, resignation } from "./stream.js";
 
@@ -56,6 +57,17 @@ export async function learn(learner, server = DEFAULT_SERVER, options = {}) {
 }
 
 /**
+ * @param {Adversary | Learner} entry
+ * @param {Server | string} server
+ * @param {string} assignment
+ * @param {(connection: MatchConnection) => void} onAccepted
+ */
+export async function playAssignment(entry, server, assignment, onAccepted) {
+  const side = isLearner(entry) ? learnerSide(entry) : adversarySide(entry);
+  return playMatch(side, server, { assignment }, onAccepted);
+}
+
+/**
  * Sends `first` on a new connection. A failure to connect shows in Stream.receive.
  * @param {Side} side
  * @param {Server | string} server
@@ -80,8 +92,9 @@ function dial({ method }, server, first) {
  * @param {Side} side
  * @param {Server | string} server
  * @param {Message} request
+ * @param {(connection: MatchConnection) => void} [onAccepted]
  */
-async function playMatch(side, server, request) {
+async function playMatch(side, server, request, onAccepted) {
   /** @param {MatchConnection} connection */
   async function* redial({ resume, graceSeconds }) {
     const tries = pauses(graceSeconds, 0.5);
@@ -95,6 +108,7 @@ async function playMatch(side, server, request) {
     const reply = await stream.receive();
     if (!reply.accepted) throw new OxoError(`the server answered the hello with ${reply.kind}`);
     connection = new MatchConnection(stream, reply.accepted, redial);
+    onAccepted?.(connection);
     return await side.run(connection, seed);
   } catch (error) {
     await connection?.resign(resignation(error, false));

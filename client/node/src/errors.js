@@ -21,5 +21,21 @@ export class Refused extends OxoError {
     this.reason = reason;
     /** Whether a later try may succeed. */
     this.temporary = code === "busy" || code === "unavailable";
+    /** Whether a competition's organiser has disqualified the caller. */
+    this.disqualified = code === "denied" && reason.includes("disqualified");
+  }
+}
+
+/** `compete` forfeited a practice match, and so spent no entry. */
+export class RehearsalFailed extends OxoError {
+  /**
+   * @param {string} gameName
+   * @param {import("./result.js").Result} result
+   * @param {string} verdict
+   */
+  constructor(gameName, result, verdict) {
+    super(`the rehearsal of ${gameName} failed, so no entry was spent: ${verdict}`);
+    this.gameName = gameName;
+    this.result = result;
   }
 }

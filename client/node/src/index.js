@@ -1,8 +1,9 @@
 // Write adversaries and learners for OXO, the game server for online convex optimisation.
-export { assignments, compete, standings } from "./arena.js";
+export { assignments, rules, standings } from "./arena.js";
 export { main } from "./cli.js";
 export { learn, play } from "./dial.js";
-export { ConnectionLost, OxoError, Refused } from "./errors.js";
+export { compete, practise } from "./entrant.js";
+export { ConnectionLost, OxoError, Refused, RehearsalFailed } from "./errors.js";
 export { centre, project } from "./game.js";
 export { serve } from "./listener.js";
 export {

@@ -37,7 +37,7 @@ export function learnerSide(learner) {
       },
     }),
     async run(connection, seed) {
-      const { match, feedback, queriesPerRound, learnerSeed } = connection.accepted;
+      const { match, feedback, queriesPerRound, learnerSeed, adversary } = connection.accepted;
       const referee = new RemoteReferee(connection);
       try {
         await learner.run(new Oracle({
@@ -45,6 +45,7 @@ export function learnerSide(learner) {
           feedback: enumName("FEEDBACK", feedback),
           queriesPerRound: Number(queriesPerRound),
           seed: BigInt(learnerSeed ?? seed),
+          opponent: adversary,
         }, referee));
         await referee.finish();
       } catch (error) {

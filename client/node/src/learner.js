@@ -68,10 +68,13 @@ export class Oracle {
   queriesLeft = 0;
 
   /**
-   * @param {{game: RefereedGame, feedback: Feedback, queriesPerRound: number, seed: bigint}} match
+   * @param {{game: RefereedGame, feedback: Feedback, queriesPerRound: number, seed: bigint,
+   *   opponent: string}} match
    * @param {Referee} referee
    */
-  constructor({ game, feedback, queriesPerRound, seed }, referee) {
+  constructor({ game, feedback, queriesPerRound, seed, opponent }, referee) {
+    /** The adversary's name. */
+    this.opponent = opponent;
     this.game = game;
     this.feedback = feedback;
     this.queriesPerRound = queriesPerRound;

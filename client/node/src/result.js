@@ -143,13 +143,15 @@ export function readResult(message) {
  */
 export function summary({ learner, adversary, verdict, regret, rounds, constants, certified }) {
   const players = `${learner} against ${adversary}`;
-  if (!verdict) {
-    const trust = `constants ${constants}${certified ? "" : ", not certified"}`;
-    return `${players}: regret ${regret?.toFixed(6)} after ${rounds} rounds (${trust})`;
-  }
-  const { party, round, rule, message } = verdict;
-  if (party === "server") return `${players}: aborted in round ${round}: ${message}`;
-  return `${players}: the ${party} forfeits in round ${round} (${rule}): ${message}`;
+  if (verdict) return `${players}: ${describeVerdict(verdict)}`;
+  const trust = `constants ${constants}${certified ? "" : ", not certified"}`;
+  return `${players}: regret ${regret?.toFixed(6)} after ${rounds} rounds (${trust})`;
+}
+
+/** @param {Verdict} verdict */
+export function describeVerdict({ party, round, rule, message }) {
+  if (party === "server") return `aborted in round ${round}: ${message}`;
+  return `the ${party} forfeits in round ${round} (${rule}): ${message}`;
 }
 
 /**

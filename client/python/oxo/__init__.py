@@ -1,11 +1,12 @@
 """Write adversaries and learners for OXO, the game server for online convex optimisation."""
 
 from ._adversary import Adversary, Turn
-from ._arena import Assignment, Leaderboard, Standing, assignments, compete, standings
+from ._arena import Assignment, Leaderboard, Standing, assignments, rules, standings
 from ._cli import main
 from ._connection import Server
 from ._dial import learn, play
-from ._errors import ConnectionLost, Error, Refused
+from ._entrant import compete, practise
+from ._errors import ConnectionLost, Error, Refused, RehearsalFailed
 from ._game import Array, Ball, Box, Game, Simplex
 from ._learner import Learner, Observation, Oracle
 from ._listener import Listener, serve
@@ -16,7 +17,8 @@ from ._result import Clock, CurvePoint, Result, Verdict, WealthPoint
 __all__ = [
     "Adversary", "Array", "Assignment", "Ball", "Box", "Clock", "ConnectionLost", "CurvePoint",
     "Error", "Game", "Leaderboard", "Learner", "Listener", "Loss", "Observation", "Opaque",
-    "Oracle", "Refused", "Result", "Server", "Simplex", "Standing", "Turn", "Verdict",
-    "WealthPoint", "abs", "assignments", "compete", "exp", "hinge", "huber", "learn", "linear",
-    "logistic", "main", "maximum", "neg_log", "play", "quadratic", "serve", "square", "standings",
+    "Oracle", "Refused", "RehearsalFailed", "Result", "Server", "Simplex", "Standing", "Turn",
+    "Verdict", "WealthPoint", "abs", "assignments", "compete", "exp", "hinge", "huber", "learn",
+    "linear", "logistic", "main", "maximum", "neg_log", "play", "practise", "quadratic", "rules",
+    "serve", "square", "standings",
 ]

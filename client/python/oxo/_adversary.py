@@ -29,6 +29,8 @@ class Turn:
     rng: np.random.Generator
     #: Yours, for what you carry from round to round. It is empty when each match starts.
     memory: dict[str, Any]
+    #: The learner's name.
+    opponent: str = ""
 
 
 @dataclasses.dataclass(frozen=True)

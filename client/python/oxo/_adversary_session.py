@@ -96,7 +96,8 @@ class _Session:
         """The round's handle, chosen now unless it was chosen before the connection broke."""
         if round == self._chosen_round + 1:
             loss = self._choose(Turn(round, _wire.read_array(turn.decision), self._game,
-                                     read_clock(turn.clock), self._rng, self._memory))
+                                     read_clock(turn.clock), self._rng, self._memory,
+                                     self._connection.accepted.learner))
             self._unreceived[round] = self._wrap(as_loss(loss))
             self._chosen_round = round
         if round not in self._unreceived:

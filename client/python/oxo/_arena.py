@@ -1,26 +1,21 @@
-"""Competitions: what is left to play, playing it, and the standings."""
+"""Competitions: the rules, what is left to play, and the standings."""
 
 import dataclasses
-from collections.abc import Callable
 from typing import Any, Literal
 
 import grpc
 
 from . import _wire
 from ._adversary import Adversary
-from ._connection import Server, as_server, metadata, open_channel, pauses, translate_error
-from ._dial import learn, play
+from ._connection import Server, as_server, metadata, open_channel, translate_error
 from ._errors import Refused
 from ._game import Game, read_game
 from ._learner import Feedback, Learner
-from ._result import Result
 from .v1 import arena_pb2, learner_pb2
 
 Track = Literal["adversary", "learner"]
 
 _CALL_SECONDS = 60
-# An assignment that the server aborted stays outstanding. It is played this often at most.
-_TRIES = 3
 
 
 @dataclasses.dataclass(frozen=True)
@@ -31,7 +26,7 @@ class Assignment:
     track: Track
     game_name: str
     game: Game
-    #: The house learner or house adversary.
+    #: The house learner or house adversary. Empty in a league.
     opponent: str
     #: Which of this pairing's seeds, from 0.
     repetition: int
@@ -44,7 +39,7 @@ class Assignment:
 class Standing:
     rank: int
     entrant: str
-    #: The interquartile mean of the entry's scores, and its 95% bootstrap interval.
+    #: The entry's score, as the rules define it, and its 95% bootstrap interval.
     score: float | None
     score_low: float | None
     score_high: float | None
@@ -61,6 +56,8 @@ class Leaderboard:
     feedback: Feedback | None
     #: Best first.
     standings: list[Standing]
+    #: House players, scored as entrants are. Their rank is 0.
+    baselines: list[Standing] = dataclasses.field(default_factory=list)
 
 
 def _call(server: Server, method: str, request: Any, response_type: Any) -> Any:
@@ -71,31 +68,58 @@ def _call(server: Server, method: str, request: Any, response_type: Any) -> Any:
             return call(request.SerializeToString(), _CALL_SECONDS, metadata(server))
         except grpc.RpcError as error:
             if error.code() == grpc.StatusCode.UNIMPLEMENTED:
-                raise Refused("not_found", f"{server.address} hosts no competition") from None
+                raise Refused("not_found", f"{server.address} hosts no competition, or is too old "
+                              "for this command") from None
             raise translate_error(server, error) from None
+
+
+def list_assignments(entry: Adversary | Learner, server: Server,
+                     purpose: arena_pb2.Purpose = arena_pb2.PURPOSE_UNSPECIFIED,
+                     number: int = 0) -> arena_pb2.ListAssignmentsResponse:
+    """`number` is the entry's, or 0 for the latest."""
+    request = arena_pb2.ListAssignmentsRequest(track=arena_pb2.TRACK_ADVERSARY, purpose=purpose,
+                                               entry=number)
+    if isinstance(entry, Learner):
+        request.track = arena_pb2.TRACK_LEARNER
+        request.feedback = _wire.enum_number(learner_pb2.Feedback, "feedback", entry.feedback)
+    response: arena_pb2.ListAssignmentsResponse = _call(server, "ListAssignments", request,
+                                                        arena_pb2.ListAssignmentsResponse)
+    # Release 0.1 ignores the purpose, and would have its ranked matches played as practice.
+    if purpose and response.assignments and not response.matches_at_once:
+        raise Refused("invalid", f"{server.address} has one entry for each entrant and no practice")
+    return response
 
 
 def assignments(entry: Adversary | Learner, server: Server | str) -> list[Assignment]:
     """The outstanding matches of the token's holder, on the track that `entry` plays."""
-    request = arena_pb2.ListAssignmentsRequest(track=arena_pb2.TRACK_ADVERSARY)
-    if isinstance(entry, Learner):
-        request.track = arena_pb2.TRACK_LEARNER
-        request.feedback = _wire.enum_number(learner_pb2.Feedback, "feedback", entry.feedback)
-    response = _call(as_server(server), "ListAssignments", request,
-                     arena_pb2.ListAssignmentsResponse)
+    response = list_assignments(entry, as_server(server))
     return [Assignment(each.id, _wire.enum_name(each, "track"), each.game_name,
                        read_game(each.game), each.opponent, each.repetition,
                        _wire.enum_name(each, "feedback"), each.queries_per_round)
             for each in response.assignments]
 
 
-def standings(server: Server | str) -> list[Leaderboard]:
-    """One leaderboard for adversaries, and one for each feedback class of learners."""
-    response = _call(as_server(server), "GetStandings", arena_pb2.GetStandingsRequest(),
-                     arena_pb2.GetStandingsResponse)
+def rules(server: Server | str) -> str:
+    """Every rule of the competition, in words."""
+    return str(_call(as_server(server), "GetRules", arena_pb2.GetRulesRequest(),
+                     arena_pb2.GetRulesResponse).text)
+
+
+def get_standings(server: Server, phase: str) -> arena_pb2.GetStandingsResponse:
+    response: arena_pb2.GetStandingsResponse = _call(
+        server, "GetStandings", arena_pb2.GetStandingsRequest(phase=phase),
+        arena_pb2.GetStandingsResponse)
+    return response
+
+
+def standings(server: Server | str, phase: str = "") -> list[Leaderboard]:
+    """One leaderboard for adversaries, and one for each feedback class of learners. Without a
+    `phase`, those of the latest to have opened."""
+    response = get_standings(as_server(server), phase)
     return [Leaderboard(response.competition, response.closed, _wire.enum_name(board, "track"),
                         _wire.enum_name(board, "feedback"),
-                        [_read_standing(row) for row in board.standings])
+                        [_read_standing(row) for row in board.standings],
+                        [_read_standing(row) for row in board.baselines])
             for board in response.leaderboards]
 
 
@@ -103,37 +127,3 @@ def _read_standing(row: arena_pb2.Standing) -> Standing:
     return Standing(row.rank, row.entrant, _wire.optional(row, "score"),
                     _wire.optional(row, "score_low"), _wire.optional(row, "score_high"),
                     row.played, row.required, row.forfeits)
-
-
-def compete(entry: Adversary | Learner, server: Server | str, *, patience_seconds: float = 600,
-            on_result: Callable[[Result], object] | None = None) -> list[Result]:
-    """Plays all of the token holder's outstanding matches on the entry's track, one at a time.
-
-    It waits up to `patience_seconds` a match for a busy server, and plays an aborted match again.
-    An exception in the entry's code forfeits that match and stops the run, which keeps the rest
-    for the next call.
-    """
-    results = []
-    for _ in range(_TRIES):
-        left = assignments(entry, server)
-        if not left:
-            break
-        for assignment in left:
-            results.append(_play_when_free(entry, server, assignment.id, patience_seconds))
-            if on_result:
-                on_result(results[-1])
-    return results
-
-
-def _play_when_free(entry: Adversary | Learner, server: Server | str, assignment: str,
-                    patience_seconds: float) -> Result:
-    for _ in pauses(patience_seconds, longest=5):
-        try:
-            if isinstance(entry, Learner):
-                return learn(entry, server, assignment=assignment)
-            return play(entry, server, assignment=assignment)
-        except Refused as error:
-            if not error.temporary:
-                raise
-            refusal = error
-    raise refusal

@@ -5,13 +5,14 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import NoReturn, TextIO
 
 from ._adversary import Adversary
-from ._arena import compete, standings
+from ._arena import get_standings, rules, standings
 from ._connection import Server
 from ._dial import learn, play
-from ._errors import Error
+from ._entrant import Entrant
+from ._errors import Error, Refused, RehearsalFailed
 from ._learner import Learner
 from ._listener import serve
 from ._result import Result
@@ -46,7 +47,13 @@ def _parser(entry: Adversary | Learner) -> argparse.ArgumentParser:
     connect = commands.add_parser("connect", parents=[dial], help="dial a server for one match")
     for flag in ("--dim", "--rounds", "--seed"):
         connect.add_argument(flag, type=_whole)
-    commands.add_parser("compete", parents=[dial], help="play all your outstanding matches")
+    commands.add_parser("rules", parents=[dial], help="print a competition's rules")
+    practise = commands.add_parser("practise", parents=[dial], help="play its games, unranked")
+    compete = commands.add_parser("compete", parents=[dial], help="play your entry, or a league")
+    compete.add_argument("--new", action="store_true", help="spend a further entry")
+    for command in (practise, compete):
+        command.add_argument("--at-once", type=_whole, metavar="N",
+                             help="the most matches at once (default: all that the server allows)")
     if isinstance(entry, Learner):
         connect.add_argument("--adversary", default="noisy-labels", metavar="SPEC")
     else:
@@ -56,55 +63,69 @@ def _parser(entry: Adversary | Learner) -> argparse.ArgumentParser:
     return parser
 
 
-def _printable(text: object) -> str:
-    """Others' names and messages must not drive the terminal."""
-    return "".join(letter if letter.isprintable() else "?" for letter in str(text))
+def _print(text: object, file: TextIO | None = None) -> None:
+    """Others' names and messages must not drive the terminal. It is one write, since matches end on
+    several threads."""
+    safe = "".join(c if c.isprintable() or c == "\n" else "?" for c in str(text).rstrip("\n"))
+    print(f"{safe}\n", end="", file=file, flush=True)
 
 
-def _print_standings(server: Server) -> None:
-    for board in standings(server):
-        title = f"{board.competition}: {board.track} track {board.feedback or ''}"
-        print(f"\n{_printable(title.strip())}")
-        for row in board.standings:
-            score = "-" if row.score is None else f"{row.score:.4f}"
-            print(f"{row.rank:4} {score:>9} {row.played:4}/{row.required:<4} "
-                  f"{_printable(row.entrant)}")
+def _print_standings(server: Server, phase: str, as_json: bool) -> None:
+    if phase:
+        _print(f"\n{get_standings(server, phase).text}", sys.stderr if as_json else None)
+    elif not as_json:  # A competition of version 1 has no phases, and its server may send no text.
+        for board in standings(server):
+            _print(f"\n{board.competition}: {board.track} track {board.feedback or ''}".rstrip())
+            for row in board.standings:
+                score = "-" if row.score is None else f"{round(row.score, 4) + 0.0:.4f}"
+                _print(f"{row.rank:4} {score:>9} {row.played:4}/{row.required:<4} {row.entrant}")
 
 
-def _run(entry: Adversary | Learner, flags: argparse.Namespace) -> list[Result]:
-    def show(result: Result) -> None:
-        lines = [result.to_json()] if flags.json else map(_printable, str(result).split("\n"))
-        # One write, since served matches end on several threads.
-        print("".join(f"{line}\n" for line in lines), end="", flush=True)
+def _run(entry: Adversary | Learner, flags: argparse.Namespace) -> bool:
+    """Returns whether all went well."""
+    def show(result: Result, label: str = "") -> None:
+        _print(result.to_json() if flags.json else f"{label}{result}")
 
     if flags.command == "serve":
         with serve(entry, flags.listen, on_result=show) as listener:
             signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-            print(f"listening on {listener.address}", file=sys.stderr, flush=True)
+            _print(f"listening on {listener.address}", sys.stderr)
             listener.wait()
-        return []
+        return True
     server = Server(flags.server, flags.token, flags.ca, flags.tls)
-    if flags.command == "compete":
-        results = compete(entry, server, on_result=show)
-        if not flags.json:
-            _print_standings(server)
-        return results
-    match = {"dim": flags.dim, "rounds": flags.rounds, "seed": flags.seed}
-    result = (learn(entry, server, adversary=flags.adversary, **match) if isinstance(entry, Learner)
-              else play(entry, server, learner=flags.learner, **match))
-    show(result)
-    return [result]
+    if flags.command == "rules":
+        _print(rules(server))
+        return True
+    if flags.command == "connect":
+        match = {"dim": flags.dim, "rounds": flags.rounds, "seed": flags.seed}
+        result = (learn(entry, server, adversary=flags.adversary, **match)
+                  if isinstance(entry, Learner)
+                  else play(entry, server, learner=flags.learner, **match))
+        show(result)
+        return result.status == "finished"
+    entrant = Entrant(entry, server, flags.at_once, 600,
+                      lambda label, result: show(result, f"{label}: "),
+                      lambda note: _print(note, sys.stderr))
+    if flags.command == "practise":
+        entrant.practise()
+    else:
+        entrant.compete(flags.new)
+        _print_standings(server, entrant.phase, flags.json)
+    return not entrant.failed
 
 
 def main(entry: Adversary | Learner, argv: Sequence[str] | None = None) -> NoReturn:
-    """Runs `connect`, `compete` or `serve`, as the command line says. Exits with 0 if every match
-    finished, 1 if one did not, and 2 after a refusal or bad usage."""
+    """Runs `connect`, `serve`, `rules`, `practise` or `compete`, as the command line says. Exits
+    with 0 if all went well, 1 after a forfeit, an unfinished match or a disqualification, and 2
+    after any other refusal or bad usage."""
     parser = _parser(entry)
     flags = parser.parse_args(argv)
     try:
-        results = _run(entry, flags)
+        sys.exit(0 if _run(entry, flags) else 1)
     except Error as error:
-        parser.exit(2, f"{parser.prog}: {_printable(error)}\n")
+        _print(f"{parser.prog}: {error}".replace("\n", " "), sys.stderr)
+        lost = isinstance(error, RehearsalFailed) or (isinstance(error, Refused)
+                                                      and error.disqualified)
+        sys.exit(1 if lost else 2)
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)
-    sys.exit(int(any(result.status != "finished" for result in results)))

@@ -49,6 +49,21 @@ def learn(learner: Learner, server: Server | str = Server(), *, adversary: str =
                        lambda connection: _learner_session.run(learner, connection, seed))
 
 
+def play_assignment(entry: Adversary | Learner, server: Server, assignment: str,
+                    on_accepted: Callable[[MatchConnection], None]) -> Result:
+    def run(connection: MatchConnection) -> Result:
+        on_accepted(connection)
+        if isinstance(entry, Learner):
+            return _learner_session.run(entry, connection, None)
+        return _adversary_session.run(entry, connection, None)
+
+    if isinstance(entry, Learner):
+        return _play_match(server, _learner_session.SIDE,
+                           _learner_session.hello(entry, assignment=assignment), run)
+    return _play_match(server, _adversary_session.SIDE,
+                       _adversary_session.hello(entry.name, None, assignment=assignment), run)
+
+
 def _dial(server: Server, side: Side, first: Any) -> Stream:
     """Sends `first` on a new connection. A failure to connect shows in Stream.receive."""
     channel = open_channel(server)

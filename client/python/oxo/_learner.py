@@ -62,7 +62,9 @@ class Oracle:
     """
 
     def __init__(self, game: Game, feedback: Feedback, queries_per_round: int, seed: int | None,
-                 referee: Referee) -> None:
+                 referee: Referee, opponent: str = "") -> None:
+        #: The adversary's name.
+        self.opponent = opponent
         self.game = game
         self.feedback = feedback
         self.queries_per_round = queries_per_round

@@ -32,7 +32,8 @@ def run(learner: Learner, connection: MatchConnection, seed: int | None) -> Resu
         learner.run(Oracle(
             read_game(accepted.match.game), _wire.enum_name(accepted, "feedback"),
             accepted.queries_per_round,
-            accepted.learner_seed if accepted.HasField("learner_seed") else seed, referee))
+            accepted.learner_seed if accepted.HasField("learner_seed") else seed, referee,
+            accepted.adversary))
         referee.finish()
     assert referee.result is not None
     return read_result(referee.result)

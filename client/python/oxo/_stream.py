@@ -105,11 +105,15 @@ class MatchConnection:
                                     f"resumed: {cause}")
         raise self._lost
 
+    def send_resignation(self, reason: match_pb2.Refused) -> None:
+        """From any thread. The match's own thread then receives the result."""
+        self.send(self._side.sent(refused=reason).SerializeToString())
+
     def resign(self, reason: match_pb2.Refused) -> None:
         """Waits a little for the result, which shows that the resignation arrived."""
         if self._lost:
             return
-        self.send(self._side.sent(refused=reason).SerializeToString())
+        self.send_resignation(reason)
         timer = threading.Timer(_RESIGN_SECONDS, self._stream.cancel)
         timer.daemon = True
         timer.start()

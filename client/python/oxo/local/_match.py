@@ -73,10 +73,10 @@ class LearnerSide:
         self._serve = serve
         self._adversary_error: BaseException | None = None
 
-    def run(self, learner: Learner, game: Game, budget: int, seed: int) -> None:
+    def run(self, learner: Learner, game: Game, budget: int, seed: int, opponent: str) -> None:
         """Runs the learner's code, until it returns or the match is over."""
         try:
-            learner.run(Oracle(game, learner.feedback, budget, seed, self))
+            learner.run(Oracle(game, learner.feedback, budget, seed, self, opponent))
         except MatchOver:
             pass
         if self._adversary_error is not None:

@@ -60,19 +60,24 @@ def proposed_game(adversary: Adversary, dim: int | None, rounds: int | None) -> 
 
 def run(match: engine.Match, learner: Learner | str, adversary: Adversary | str, seed: int) -> None:
     """Plays a prepared match to its end."""
-    serve = _server(match, adversary, seed)
+    serve = _server(match, adversary, seed, _name(learner))
     if isinstance(learner, Learner):
         exchange = match.exchange()
         match.start()
         LearnerSide(exchange, serve).run(learner, game_of(match), match.budget(),
-                                         engine.learner_seed(seed))
+                                         engine.learner_seed(seed), _name(adversary))
         interruptibly(exchange.finish, match.stop)
         serve(exchange.need())
     else:
         serve(interruptibly(match.start, match.stop))
 
 
-def _server(match: engine.Match, adversary: Adversary | str, seed: int) -> Callable[[int], int]:
+def _name(player: Learner | Adversary | str) -> str:
+    return player if isinstance(player, str) else player.name
+
+
+def _server(match: engine.Match, adversary: Adversary | str, seed: int,
+            opponent: str) -> Callable[[int], int]:
     """A function that meets the referee's needs of the adversary, and returns the next need."""
     if not isinstance(adversary, Adversary):
         return lambda need: need
@@ -84,8 +89,8 @@ def _server(match: engine.Match, adversary: Adversary | str, seed: int) -> Calla
 
     def serve(need: int) -> int:
         while need in (LOSS, EVALUATION):
-            need = side.evaluate() if need == EVALUATION else side.give(choose(
-                Turn(exchange.round(), exchange.numbers(), side.game, NO_CLOCK, rng, memory)))
+            need = side.evaluate() if need == EVALUATION else side.give(choose(Turn(
+                exchange.round(), exchange.numbers(), side.game, NO_CLOCK, rng, memory, opponent)))
         return need
 
     return serve
