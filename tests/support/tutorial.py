@@ -20,10 +20,13 @@ def save(program, folder):
 
 
 def assert_printed(output, shown):
-    """A line "..." stands for any lines, and "..." after a digit for the rest of a number."""
+    """Three dots stand for any lines if they are alone, for the rest of a number after a digit, and
+    otherwise for the rest of their line."""
     def pattern(line):
-        return "(?s:.*)" if line == "...\n" else r"\.?\d*".join(
-            map(re.escape, re.split(r"(?<=\d)\.\.\.", line)))
+        if line == "...\n":
+            return "(?s:.*)"
+        numbers = re.sub(r"(?<=\d)(\\\.){3}", lambda _: r"\.?\d*", re.escape(line))
+        return numbers.replace(re.escape("..."), ".*")
 
     assert re.fullmatch("".join(map(pattern, shown.splitlines(keepends=True))), output), (
         f"the page shows\n{shown}but the output is\n{output}")
