@@ -90,7 +90,7 @@ class Entrant {
     };
     const auto note_failure = [&] { Note("the rehearsal failed, so no entry was spent"); };
     try {
-      const Status status = listing.ok() ? PlayAll(*listing, false, check) : listing.status();
+      Status status = listing.ok() ? PlayAll(*listing, false, check) : listing.status();
       if (interrupted()) return OkStatus();
       if (!status.ok()) note_failure();
       if (status.ok() && !stopping_) Note("the rehearsal passed");
