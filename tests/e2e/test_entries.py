@@ -207,6 +207,25 @@ def test_a_closed_phase_publishes_its_own_seeds_and_cannot_be_reopened(cup):
     assert cup.offers("ann").phase == "three"
 
 
+def test_a_league_player_that_only_asks_for_its_matches_is_the_one_to_miss_them(cup):
+    cup.start(HEADING + phases('name = "final"\nleague = true') + GAME.replace('"qons", ', ""))
+    enter(cup, "idle", [0.5])
+    against_the_house = cup.offers("keen", "LEARNER").assignments[0]
+    oxo.learn(watching([]), cup.login("keen"), assignment=against_the_house.id)
+
+    def keen_counts():
+        assert len(cup.offers("idle").assignments) > 0
+        for each in cup.offers("keen", "LEARNER").assignments[:1]:
+            with pytest.raises(oxo.Refused, match="no opponent is free"):
+                oxo.learn(watching([]), cup.login("keen"), assignment=each.id)
+        [keen] = cup.board("learner")["standings"]
+        return keen["played"] == keen["required"]
+
+    wait_until(keen_counts, 60)
+    [idle] = cup.board()["standings"]
+    assert idle["played"] < idle["required"]
+
+
 def test_disqualifying_reinstating_and_renaming_are_sealed(cup):
     cup.start(HEADING + GAME)
     enter(cup, "ann", [0.5] * 5)

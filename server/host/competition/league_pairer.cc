@@ -69,21 +69,16 @@ std::vector<LeaguePlayer> LeaguePairer::Opponents(const std::string& game,
 
 std::vector<std::string> LeaguePairer::GamesToPlay(const LeaguePlayer& player) {
   const std::lock_guard lock(mutex_);
-  if (const auto found = members_.find(player); found != members_.end()) {
-    found->second.heard_ms = NowMillis();
-    // If this cannot be sealed, the player's next call tries again.
-    if (!found->second.present) Seal(EntrantEvent::kJoin, player, found->second).IgnoreError();
-  }
   std::vector<std::string> games;
   for (const auto& [game, rules] : competition_.league_games) {
     for (const LeaguePlayer& opponent : Opponents(game, player)) {
       games.insert(games.end(), Unplayed(game, player, opponent).size(), game);
     }
   }
-  // With no house to play, a first player must still have a way to join.
-  if (games.empty() && !members_.contains(player)) {
-    games.push_back(competition_.league_games.begin()->first);
-  }
+  if (!games.empty()) return games;
+  // Asking counts as being there only with nothing to play, or a player could stay present, play
+  // nobody, and have its opponents blamed. If this cannot be sealed, the next call tries again.
+  Hear(player).IgnoreError();
   return games;
 }
 
@@ -130,20 +125,21 @@ StatusOr<LeaguePairer::Paired> LeaguePairer::Pair(const LeaguePlayer& player,
   std::shared_ptr<void> stream;
   Waiter waiter = {player, game};
   std::unique_lock lock(mutex_);
+  const auto anyone_left = [&] {
+    return std::ranges::any_of(Opponents(game, player), [&](const LeaguePlayer& opponent) {
+      return !Unplayed(game, player, opponent).empty();
+    });
+  };
+  Status nobody = Error(StatusCode::kNotFound, "no opponent is free; list again");
+  if (!anyone_left()) return nobody;
+  OXO_RETURN_IF_ERROR(Hear(player));
   Member& member = members_[player];
-  member.heard_ms = NowMillis();
-  if (!member.present) OXO_RETURN_IF_ERROR(Seal(EntrantEvent::kJoin, player, member));
   ++member.streams;
   stream.reset(&member, [this](Member* held) {
     const std::lock_guard release(mutex_);
     --held->streams;
   });
 
-  const auto anyone_left = [&] {
-    return std::ranges::any_of(Opponents(game, player), [&](const LeaguePlayer& opponent) {
-      return !Unplayed(game, player, opponent).empty();
-    });
-  };
   waiter.paired = PairNow(player, game);
   const auto place = waiters_.insert(waiters_.end(), &waiter);
   const int64_t deadline = NowMillis() + kWaitMillis;
@@ -155,7 +151,7 @@ StatusOr<LeaguePairer::Paired> LeaguePairer::Pair(const LeaguePlayer& player,
     lock.lock();
   }
   waiters_.erase(place);
-  if (!waiter.paired) return Error(StatusCode::kNotFound, "no opponent is free; list again");
+  if (!waiter.paired) return nobody;
   waiter.paired->terms.held.push_back(stream);
   return *std::move(waiter.paired);
 }
@@ -170,6 +166,12 @@ void LeaguePairer::NoteResult(const LeagueMatch& match, const MatchResult& resul
     const auto found = members_.find(*player);
     if (found != members_.end() && !silent) found->second.heard_ms = NowMillis();
   }
+}
+
+Status LeaguePairer::Hear(const LeaguePlayer& player) {
+  Member& member = members_[player];
+  member.heard_ms = NowMillis();
+  return member.present ? OkStatus() : Seal(EntrantEvent::kJoin, player, member);
 }
 
 Status LeaguePairer::Seal(EntrantEvent::Kind kind, const LeaguePlayer& player, Member& member) {

@@ -15,8 +15,9 @@
 
 namespace oxo {
 
-// A player is present from its first request for a match until it has been silent for some seconds.
-// Both events are sealed, since standings must tell who missed a pairing. Thread-safe.
+// A player is present while it plays, waits for an opponent, or asks and has nothing to play. It
+// leaves after some seconds of doing none of these. Both events are sealed, since standings must
+// tell who missed a pairing. Thread-safe.
 class LeaguePairer {
  public:
   // One side's share of a match. Both sides of a match between entrants get one.
@@ -35,7 +36,7 @@ class LeaguePairer {
   void Exclude(const std::map<std::string, std::string>& reasons);
 
   // A game's name for each match that `player` has yet to play against the house or against someone
-  // present. It counts as word from a player who has joined.
+  // present.
   std::vector<std::string> GamesToPlay(const LeaguePlayer& player);
   int64_t PlayersPresent();
 
@@ -70,6 +71,7 @@ class LeaguePairer {
   std::vector<LeaguePlayer> Opponents(const std::string& game, const LeaguePlayer& player) const;
   Paired Claim(const LeagueMatch& match);
   std::optional<Paired> PairNow(const LeaguePlayer& player, const std::string& game);
+  Status Hear(const LeaguePlayer& player);
   Status Seal(EntrantEvent::Kind kind, const LeaguePlayer& player, Member& member);
 
   void NoteResult(const LeagueMatch& match, const MatchResult& result);

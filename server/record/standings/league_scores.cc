@@ -84,23 +84,28 @@ bool LeagueScores::HasPlayedAll(const LeaguePlayer& player, const Players& oppon
 }
 
 // A pairing that was not played is missed by the side with the weaker attendance: the one that
-// left, or left first, or else joined later. So the entrants are taken in order of attendance, and
-// each counts if it has played the house and all who count before it.
+// left, or left first. Of two that stayed, it is the one with more opponents left, or else the
+// later to join. So the entrants are taken in that order, and each counts if it has played the
+// house and all who count before it.
 LeagueScores::Players LeagueScores::PlayersThatCount(const Entrants& entrants) const {
   Players counting;
   for (const auto& [name, game] : competition_.league_games) {
     for (const HousePlayer& house : game.house) counting.insert({house.Entrant(), house.board});
   }
-  const std::map<LeaguePlayer, Attendance>& league = entrants.League(phase_.name);
-  std::vector<std::pair<LeaguePlayer, Attendance>> order(league.begin(), league.end());
-  std::ranges::sort(order, {}, [](const auto& each) {
-    const auto [present, since_ms, first_position] = each.second;
-    return std::tuple(!present, present ? since_ms : -since_ms, first_position);
+  std::map<LeaguePlayer, Attendance> eligible = entrants.League(phase_.name);
+  std::erase_if(eligible, [&](const auto& each) {
+    return entrants.Disqualified(each.first.entrant) || !HasPlayedAll(each.first, counting);
   });
-  for (const auto& [player, attendance] : order) {
-    if (!entrants.Disqualified(player.entrant) && HasPlayedAll(player, counting)) {
-      counting.insert(player);
-    }
+  std::set<std::tuple<bool, int64_t, int64_t, LeaguePlayer>> order;
+  for (const auto& [player, attendance] : eligible) {
+    const int64_t opponents_left = std::ranges::count_if(eligible, [&, &own = player](auto& other) {
+      return other.second.present && !HasPlayedAll(own, {other.first});
+    });
+    order.emplace(!attendance.present, attendance.present ? opponents_left : -attendance.since_ms,
+                  attendance.since_ms, player);
+  }
+  for (const auto& [absent, weakness, since_ms, player] : order) {
+    if (HasPlayedAll(player, counting)) counting.insert(player);
   }
   return counting;
 }

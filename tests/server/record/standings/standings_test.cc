@@ -125,5 +125,13 @@ TEST_F(LeagueTest, ALastMinuteEntrantHarmsNobodyAndTheDisqualifiedCountForNobody
   EXPECT_EQ(Board(Party::kAdversary), "A1=0.2 A2=0.5? ");
 }
 
+TEST_F(LeagueTest, AnEntrantWhoJoinsFirstAndThenDawdlesIsTheOneToMiss) {
+  for (const char* name : {"A1", "A2", "L1", "L2"}) Join(name);
+  Play("L1", "A2", 0.1);
+  Play("L2", "A2", 0.2);
+  EXPECT_EQ(Board(Party::kLearner), "L1=0.1 L2=0.2 ");
+  EXPECT_EQ(Board(Party::kAdversary), "A2=0.1 A1=0.5? ");
+}
+
 }  // namespace
 }  // namespace oxo
