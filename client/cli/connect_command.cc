@@ -28,9 +28,12 @@ class ConnectCommand final : public client::DiallingCommand {
     choice_.request.seed = AdversarySeed(seed_.value_or(1));
     OXO_ASSIGN_OR_RETURN(BuiltInAdversary built_in, choice_.Preview());
     if (assignments_) return PlayAssignments(built_in.name);
+    const std::vector<std::string> names = built_in.labels->coordinates;
     OXO_ASSIGN_OR_RETURN(MatchResult result, PlayOne(std::move(built_in)));
-    // The referee cannot know the seed of an adversary that dialled in.
+    // The referee cannot know the seed of an adversary that dialled in, nor its assets' names.
     result.adversary_seed = choice_.request.seed;
+    const bool named = names != std::vector<std::string>(names.size());
+    if (result.best_asset && named) result.assets = names;
     return PrintResult(result, json());
   }
 

@@ -130,6 +130,7 @@ std::vector<Column> NameColumns(Records above, const Record* header, Records row
     }
   }
   std::vector<Column> columns;
+  columns.reserve(names.size());
   for (const std::string_view name : names) {
     columns.push_back({columns.size(), Printable(absl::StrReplaceAll(
                                            std::string(name), {{"\"\"", "\""}, {"\n", " "}}))});

@@ -93,6 +93,7 @@ class SeriesSplitter {
     OXO_ASSIGN_OR_RETURN(std::vector<Sheet> series, ByOwnDates());
     if (!series.empty()) return series;
     std::vector<bool> keep;
+    keep.reserve(roles_.of.size());
     for (const Role role : roles_.of) keep.push_back(IsPlayed(role));
     sheet_.KeepColumns(keep);
     return series;

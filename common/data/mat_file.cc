@@ -127,6 +127,7 @@ size_t ColumnsOf(const matvar_t& matrix) { return matrix.dims[0] == 1 ? 1 : matr
 StatusOr<std::vector<const matvar_t*>> Choose(const std::vector<MatVariable>& variables,
                                               const std::string& wanted) {
   std::vector<std::string> names;
+  names.reserve(variables.size());
   for (const MatVariable& variable : variables) names.emplace_back(variable->name);
   if (names.empty()) return Invalid("the MAT file holds no full matrix of real numbers");
   // OLPS calls its market "data".

@@ -189,6 +189,7 @@ class RoleFinder {
     if (left_out.size() > (quotes_.prices.empty() ? 5 : 1))
       left_out = {Counted(left_out.size(), "column")};
     std::vector<std::string> prices;
+    prices.reserve(quotes_.prices.size());
     for (const auto& [j, asset] : quotes_.prices) prices.push_back(title(j));
     if (!prices.empty()) {
       const bool adjusted = ReadQuoteHeading(sheet_.columns[quotes_.prices[0].first]).field ==

@@ -236,6 +236,7 @@ Status ReadWorkbook(Part& part, const std::vector<Member>& members, const std::s
   WorkbookReader reader(std::move(files), limits, budget);
   OXO_ASSIGN_OR_RETURN(const std::vector<Worksheet> sheets, reader.Open());
   std::vector<std::string> others;
+  others.reserve(sheets.size());
   for (const Worksheet& sheet : sheets) others.push_back(sheet.name);
   const Worksheet* chosen = nullptr;
   for (const Worksheet& sheet : sheets) {
