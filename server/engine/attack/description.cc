@@ -107,6 +107,7 @@ std::string PhaseText(const StrategyPhase& phase, int64_t start, const DecisionS
 
 std::string Describe(const Strategy& strategy, bool rehearsed) {
   std::vector<const StrategyPhase*> shown;
+  shown.reserve(strategy.phases.size());
   for (const StrategyPhase& phase : strategy.phases) shown.push_back(&phase);
   std::ranges::stable_sort(shown, std::greater(), &StrategyPhase::rounds);
   shown.resize(std::min(shown.size(), kMostLines));

@@ -270,7 +270,7 @@ void Variation::AddEnding(Phases& phases) {
   if (changed.size() <= kMostPhases) phases = std::move(changed);
 }
 
-Phases Variation::Vary(Phases parent, const Phases& other, double progress) {
+Phases Variation::Vary(const Phases& parent, const Phases& other, double progress) {
   Phases phases = parent;
   // How near the boundary a target lies matters more than any other number.
   if (Chance(0.4 * std::pow(1 - progress, 2))) {

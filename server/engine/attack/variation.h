@@ -22,7 +22,7 @@ class Variation {
   Phases Draw();
   // `parent` with a few changes, which may take phases from `other`. Changes to short stretches of
   // rounds become more common as `progress` goes from 0 to 1.
-  Phases Vary(Phases parent, const Phases& other, double progress);
+  Phases Vary(const Phases& parent, const Phases& other, double progress);
 
  private:
   bool Chance(double probability) { return random_.Uniform() < probability; }

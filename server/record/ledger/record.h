@@ -89,7 +89,8 @@ MatchResult AbortedResult(const MatchSettings& settings, std::string_view cause,
 
 // Clears both seeds and the salt.
 void WithholdSeeds(MatchResult& result);
-// Clears all that would help a rival: those, the comparator's point, and a verdict's details.
+// Clears all that would help a rival: the seeds, the comparator's point, a verdict's details, and
+// whatever tells of a game's data.
 void Withhold(MatchResult& result);
 
 // Milliseconds since 1970, and such a time as 2030-01-31T18:00:00.000Z.

@@ -16,7 +16,7 @@ std::vector<std::string> Parts(std::string_view id, int count) {
 }  // namespace
 
 std::string Assignment::Id() const {
-  const std::string id = pairing->AssignmentId(repetition);
+  std::string id = pairing->AssignmentId(repetition);
   if (phase != nullptr && phase->name.empty()) return id;
   return fmt::format("{}/{}/{}", phase != nullptr ? phase->name : kEveryPhase, entry, id);
 }
