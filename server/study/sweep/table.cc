@@ -62,7 +62,7 @@ StatusOr<Row> ReadRow(const SweepPlan& plan, int64_t cell, const Selection& runs
 }
 
 std::string AdversaryText(const SweepGame& game) {
-  const std::string name = Printable(game.adversary.name, 300);
+  std::string name = Printable(game.adversary.name, 300);
   if (game.data.empty()) return name;
   return fmt::format("{} ({})", name, Printable(DataName(game.data, game.joined_data)));
 }

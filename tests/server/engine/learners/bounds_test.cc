@@ -139,7 +139,9 @@ std::vector<std::string> Specs() {
       const std::string spec = fmt::format("{}:gradient={}", rule->name, source->name);
       specs.insert(specs.end(), {spec, spec + ",start=random"});
       if (!options.contains(rule->name)) continue;
-      for (const std::string& option : options.at(rule->name)) specs.push_back(spec + "," + option);
+      for (const std::string& option : options.at(rule->name)) {
+        specs.push_back(fmt::format("{},{}", spec, option));
+      }
     }
   }
   return specs;

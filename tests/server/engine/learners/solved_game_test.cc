@@ -21,7 +21,7 @@ MatchResult AgainstTheBest(std::string_view spec, const Game& game) {
   SolvedGame solved = *SolvedGame::Of(game);
   ScriptedAdversary adversary(game);
   adversary.choose = [&](int64_t /*round*/, View x) {
-    const Loss loss = solved.BestLoss(x);
+    Loss loss = solved.BestLoss(x);
     Vector gradient(x.size());
     loss.Gradient(x, gradient);
     solved.Advance(x, gradient);
