@@ -87,7 +87,8 @@ def cup(tmp_path_factory):
         # The others come late, and the server is killed while they play.
         played = len(cup.matches())
         entrants |= {name: cup.launch(name, *commands[name]) for name in ADVERSARIES | LEARNERS}
-        wait_until(lambda: len(cup.matches()) >= played + 3)
+        wait_until(lambda: len(cup.matches()) >= played + 3 and all(
+            "the rehearsal passed" in process.log.read_text() for process in entrants.values()))
         cup.before_the_kill = {match["match_id"] for match in cup.matches()}
         cup.server.process.kill()
         cup.start(FILE.format(opens))

@@ -147,7 +147,7 @@ class _Search:
         try:
             if isinstance(self._learner, Learner) and not self._errors:
                 side = LearnerSide(exchange, lambda need: need)
-                side.run(self._learner, self._game, budget, seed)
+                side.run(self._learner, self._game, budget, seed, "strategy")
                 exchange.finish()
         except BaseException as error:
             self._fail(error)

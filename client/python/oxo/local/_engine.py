@@ -63,7 +63,11 @@ def interruptibly(call: Callable[[], _T], stop: Callable[[], None]) -> _T:
         return call()
     with concurrent.futures.ThreadPoolExecutor(1) as pool:
         try:
-            return pool.submit(call).result()
+            future = pool.submit(call)
+            # A signal that comes just before the wait, or to another thread, does not end the wait.
+            while not concurrent.futures.wait([future], timeout=0.1).done:
+                pass
+            return future.result()
         except BaseException:
             stop()
             raise
