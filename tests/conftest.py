@@ -1,11 +1,18 @@
 """Fixtures for every Python test. OXO_BUILD names the build folder."""
 
 import contextlib
+import signal
 
 import pytest
 
 from support import programs
 from support.browser import chromium
+
+# A background job ignores SIGINT, and nohup ignores SIGHUP. The programs under test would inherit
+# that, but a handler gives them the default.
+for ending in (signal.SIGINT, signal.SIGHUP):
+    if signal.getsignal(ending) == signal.SIG_IGN:
+        signal.signal(ending, lambda *_: None)
 
 
 @pytest.fixture
