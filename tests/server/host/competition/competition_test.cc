@@ -101,7 +101,7 @@ TEST_F(CompetitionTest, AMistakeInTheFileNamesItsLine) {
   const std::vector<std::array<const char*, 3>> mistakes = {
       {"seeds = 4", "seed = 4", "cup.toml:2: unknown key 'seed' (did you mean seeds?)"},
       {"seeds = 4", "seeds = 9000", "over 10000 matches"},
-      {"seeds = 4", "version = 2", "version 2"},
+      {"seeds = 4", "version = 3", "version 3"},
       {"seeds = 4", "opens = 2031-01-01T00:00:00Z\ncloses = 2030-01-01T00:00:00Z",
        "toml:3: closes"},
       {"\"ogd\"", "\"odg\"", "cup.toml:12: unknown learner"},
@@ -112,7 +112,7 @@ TEST_F(CompetitionTest, AMistakeInTheFileNamesItsLine) {
       {"dim = 2", "dim = 5000", "cup.toml:6: "},
       {"\"labels\"", "\"ball\"", "cup.toml:14: two games"},
       {"noisy-labels", "regression", "cup.toml:17: regression needs a data file"},
-      {"\"bandit\"", "\"hessians\"", "cup.toml:18: unknown feedback"}};
+      {"\"bandit\"", "\"curvature\"", "cup.toml:18: unknown feedback"}};
   for (const auto& [from, to, error] : mistakes) {
     EXPECT_TRUE(FailsWith(Load(Replaced(good, from, to)), error));
   }
