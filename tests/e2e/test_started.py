@@ -98,8 +98,9 @@ def test_a_program_that_fails_in_mid_match_forfeits_with_the_cause(adversary, fa
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGTERM, signal.SIGINT, None])
 def test_no_descendant_outlives_oxo(adversary, tmp_path, ending):
     # Its child ignores SIGTERM, leaves the process group and is orphaned.
-    stubborn = f"trap '' TERM; sleep 600 & echo $! > {tmp_path}/draft; mv draft ready"
+    stubborn = f"trap '' TERM; sleep 600 & echo $! > {tmp_path}/draft"
     fault = (f"subprocess.run(['sh', '-c', {stubborn!r}], start_new_session=True); "
+             "os.rename('draft', 'ready'); "
              "[time.sleep(0.01) for _ in iter(lambda: os.path.exists('go'), True)]")
     with subprocess.Popen([OXO, "play", "--adversary", adversary(fault)], cwd=tmp_path,
                           stdout=subprocess.DEVNULL) as oxo:
