@@ -47,15 +47,20 @@ def league(cup):
     matches = (SIDE + 1) ** 2
     cup.start(LEAGUE)
     start = time.perf_counter()
-    learner = sdks.scenario_learner("cpp", "together")
+    learner = sdks.scenario_learner("cpp", "still")
     entrants = [process for i in range(SIDE) for process in (
         cup.launch(f"learner {i}", *learner, "compete"),
         cup.launch(f"adversary {i}", OXO_ADVERSARY, "compete", *ADVERSARY))]
-    wait_until(lambda: len(scored(cup)) >= matches // 3, 1800)
+
+    def played(count):
+        assert all(entrant.poll() is None for entrant in entrants), "an entrant has stopped"
+        return len(scored(cup)) >= count
+
+    wait_until(lambda: played(matches // 3), 1800)
     peak, before = peak_mebibytes(cup.server.process), scored(cup)
     cup.server.process.kill()
     cup.start(LEAGUE)
-    wait_until(lambda: len(scored(cup)) >= matches, 1800)
+    wait_until(lambda: played(matches), 1800)
     seconds = time.perf_counter() - start
     peak = max(peak, peak_mebibytes(cup.server.process))
     whole = peak + sum(map(proportional_mebibytes, entrants))
