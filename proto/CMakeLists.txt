@@ -21,5 +21,7 @@ add_custom_command(
   DEPENDS ${OXO_GRPC_PROTO}/grpc/health/v1/health.proto)
 
 add_library(oxo_proto STATIC ${messages} ${health})
+# Generated sources define the same names.
+set_target_properties(oxo_proto PROPERTIES UNITY_BUILD OFF)
 target_include_directories(oxo_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${out}>)
 target_link_libraries(oxo_proto PUBLIC protobuf::libprotobuf)

@@ -72,7 +72,8 @@ class ConnectCommand final : public client::DiallingCommand {
   bool assignments_ = false;
 };
 
-const bool kRegistered = Register<ConnectCommand>("connect", "Dial in to `oxo serve` and play");
+const bool kConnectRegistered =
+    Register<ConnectCommand>("connect", "Dial in to `oxo serve` and play");
 
 }  // namespace
 }  // namespace oxo

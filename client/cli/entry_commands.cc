@@ -30,7 +30,7 @@ class BuiltInEntryCommand final : public client::EntryCommand {
   std::optional<uint64_t> seed_;
 };
 
-const bool kRegistered =
+const bool kEntryRegistered =
     Register<BuiltInEntryCommand<false>>("practise", client::EntryCommand::kPractiseHelp) &&
     Register<BuiltInEntryCommand<true>>("compete", client::EntryCommand::kCompeteHelp) &&
     Register<client::RulesCommand>("rules", client::RulesCommand::kHelp);

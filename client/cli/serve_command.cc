@@ -55,7 +55,7 @@ class ServeCommand final : public Command {
   client::ServeOptions options_;
 };
 
-const bool kRegistered =
+const bool kServeRegistered =
     Register<ServeCommand>("serve", "Listen for players that dial grpc://HOST:PORT");
 
 }  // namespace

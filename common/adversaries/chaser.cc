@@ -6,7 +6,7 @@
 namespace oxo {
 namespace {
 
-StatusOr<BuiltInAdversary> Make(const AdversaryRequest& request, const Options& /*options*/) {
+StatusOr<BuiltInAdversary> MakeChaser(const AdversaryRequest& request, const Options& /*options*/) {
   const size_t dim = DimOf(request);
   Game game = LogLossGame(dim, RoundsOf(request), BoundsOfSpread(dim, 2));
   game.adversary_class = AdversaryClass::kFullyAdaptive;
@@ -24,7 +24,7 @@ constinit const AdversaryInfo kChaser = {
     .help = "Sees the decision, then halves the asset that it holds most of",
     .adversary_class = AdversaryClass::kFullyAdaptive,
     .data = AdversaryInfo::kNoData,
-    .make = Make,
+    .make = MakeChaser,
 };
 
 }  // namespace oxo

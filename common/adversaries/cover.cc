@@ -5,7 +5,7 @@
 namespace oxo {
 namespace {
 
-StatusOr<BuiltInAdversary> Make(const AdversaryRequest& request, const Options& /*options*/) {
+StatusOr<BuiltInAdversary> MakeCover(const AdversaryRequest& request, const Options& /*options*/) {
   if (request.dim != 0 && request.dim != 2) {
     return Invalid("the dimension is {}, but cover has 2 assets; leave out --dim", request.dim);
   }
@@ -25,7 +25,7 @@ constinit const AdversaryInfo kCover = {
     .help = "Cash, and a stock that doubles and halves; the comparator's wealth is (9/8)^(T/2)",
     .adversary_class = AdversaryClass::kOblivious,
     .data = AdversaryInfo::kNoData,
-    .make = Make,
+    .make = MakeCover,
 };
 
 }  // namespace oxo

@@ -24,7 +24,7 @@ Loss Draw(View hidden, Random& random) {
   return loss;
 }
 
-StatusOr<BuiltInAdversary> Make(const AdversaryRequest& request, const Options& /*options*/) {
+StatusOr<BuiltInAdversary> MakeKinked(const AdversaryRequest& request, const Options& /*options*/) {
   // The entries of a piece are at least 1/4 and differ by at most 1/4.
   Game game = LogLossGame(DimOf(request), RoundsOf(request), BoundsOfSpread(DimOf(request), 2));
   game.constants.smoothness = game.constants.hessian_lipschitz = std::nullopt;
@@ -42,7 +42,7 @@ constinit const AdversaryInfo kKinked = {
     .help = "Exp-concave but not smooth, with the optimum on a kink of every loss",
     .adversary_class = AdversaryClass::kOblivious,
     .data = AdversaryInfo::kNoData,
-    .make = Make,
+    .make = MakeKinked,
 };
 
 }  // namespace oxo

@@ -1,12 +1,10 @@
 #include "common/adversaries/legal_losses.h"
 
 #include <cmath>
-#include <limits>
 
 namespace oxo {
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 // The share of a log's least argument that the margin may use up.
 constexpr double kMarginShare = 0.99;
 // The least exp-concavity that a curved loss is given, in units of 1 / (G D).

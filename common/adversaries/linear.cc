@@ -8,7 +8,7 @@
 namespace oxo {
 namespace {
 
-constexpr std::array kOptions = {
+constexpr std::array kLinearOptions = {
     OptionInfo{.name = "set",
                .kind = OptionInfo::kChoice,
                .fallback = "ball",
@@ -16,7 +16,7 @@ constexpr std::array kOptions = {
                .choices = "ball|box|simplex"},
 };
 
-StatusOr<BuiltInAdversary> Make(const AdversaryRequest& request, const Options& options) {
+StatusOr<BuiltInAdversary> MakeLinear(const AdversaryRequest& request, const Options& options) {
   const size_t dim = DimOf(request);
   const std::string shape = options.Text("set").value_or("ball");
   Game game = {
@@ -44,8 +44,8 @@ constinit const AdversaryInfo kLinearAdversary = {
         "Linear losses with random signs, on which no learner's regret grows slower than sqrt(T)",
     .adversary_class = AdversaryClass::kOblivious,
     .data = AdversaryInfo::kNoData,
-    .options = kOptions,
-    .make = Make,
+    .options = kLinearOptions,
+    .make = MakeLinear,
 };
 
 }  // namespace oxo

@@ -8,7 +8,7 @@
 namespace oxo {
 namespace {
 
-constexpr std::array kOptions = WithSheetOptions(std::array{
+constexpr std::array kMarketOptions = WithSheetOptions(std::array{
     OptionInfo{.name = "values",
                .kind = OptionInfo::kChoice,
                .fallback = "detected where clear",
@@ -118,9 +118,9 @@ StatusOr<BuiltInAdversary> FromFile(const AdversaryRequest& request, const Optio
   });
 }
 
-StatusOr<BuiltInAdversary> Make(const AdversaryRequest& request, const Options& options) {
+StatusOr<BuiltInAdversary> MakeMarket(const AdversaryRequest& request, const Options& options) {
   const bool synthetic = !request.has_data();
-  for (const OptionInfo& option : kOptions) {
+  for (const OptionInfo& option : kMarketOptions) {
     if (option.name == "fee" || option.name == "rounds_per_year") continue;
     if (!options.Has(option.name) || synthetic == (option.name == "volatility")) continue;
     return Invalid("option {} of market applies only {} a data file (--data)", option.name,
@@ -148,8 +148,8 @@ constinit const AdversaryInfo kMarket = {
     .help = "Portfolio selection on a file of prices, or on a seeded synthetic market without one",
     .adversary_class = AdversaryClass::kOblivious,
     .data = AdversaryInfo::kOptionalData,
-    .options = kOptions,
-    .make = Make,
+    .options = kMarketOptions,
+    .make = MakeMarket,
 };
 
 }  // namespace oxo

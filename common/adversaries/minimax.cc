@@ -9,7 +9,7 @@
 namespace oxo {
 namespace {
 
-constexpr std::array kOptions = {
+constexpr std::array kMinimaxOptions = {
     OptionInfo{.name = "game",
                .kind = OptionInfo::kChoice,
                .fallback = "linear",
@@ -17,7 +17,7 @@ constexpr std::array kOptions = {
                .choices = "linear|strongly-convex"},
 };
 
-StatusOr<BuiltInAdversary> Make(const AdversaryRequest& request, const Options& options) {
+StatusOr<BuiltInAdversary> MakeMinimax(const AdversaryRequest& request, const Options& options) {
   const std::string name = options.Text("game").value_or("linear");
   OXO_ASSIGN_OR_RETURN(
       Game game,
@@ -44,8 +44,8 @@ constinit const AdversaryInfo kMinimaxAdversary = {
     .help = "The optimal adversary of a solved game: no learner's regret is below the game's value",
     .adversary_class = AdversaryClass::kFullyAdaptive,
     .data = AdversaryInfo::kNoData,
-    .options = kOptions,
-    .make = Make,
+    .options = kMinimaxOptions,
+    .make = MakeMinimax,
 };
 
 }  // namespace oxo

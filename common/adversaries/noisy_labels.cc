@@ -7,7 +7,7 @@
 namespace oxo {
 namespace {
 
-constexpr std::array kOptions = {
+constexpr std::array kNoisyLabelsOptions = {
     OptionInfo{.name = "noise",
                .fallback = "1",
                .help =
@@ -40,7 +40,7 @@ class NoisyLabels {
   double noise_;
 };
 
-Game GameOf(const AdversaryRequest& request, AdversaryClass adversary_class) {
+Game NoisyLabelsGame(const AdversaryRequest& request, AdversaryClass adversary_class) {
   return {
       .set = DecisionSet::UnitBall(DimOf(request)),
       .rounds = RoundsOf(request),
@@ -57,11 +57,12 @@ Game GameOf(const AdversaryRequest& request, AdversaryClass adversary_class) {
 
 StatusOr<BuiltInAdversary> MakeNoisyLabels(const AdversaryRequest& request,
                                            const Options& options) {
-  return Playing(GameOf(request, AdversaryClass::kOblivious), NoisyLabels(request, options));
+  return Playing(NoisyLabelsGame(request, AdversaryClass::kOblivious),
+                 NoisyLabels(request, options));
 }
 
 StatusOr<BuiltInAdversary> MakeBlindfold(const AdversaryRequest& request, const Options& options) {
-  return Playing(GameOf(request, AdversaryClass::kFullyAdaptive),
+  return Playing(NoisyLabelsGame(request, AdversaryClass::kFullyAdaptive),
                  [labels = NoisyLabels(request, options)](int64_t round, View decision) mutable {
                    Loss loss = labels(round, decision);
                    loss.constant = -loss.Value(decision);
@@ -76,7 +77,7 @@ constinit const AdversaryInfo kNoisyLabels = {
     .help = "Squared loss on random features, with noisy labels from a hidden linear model",
     .adversary_class = AdversaryClass::kOblivious,
     .data = AdversaryInfo::kNoData,
-    .options = kOptions,
+    .options = kNoisyLabelsOptions,
     .make = MakeNoisyLabels,
 };
 
@@ -86,7 +87,7 @@ constinit const AdversaryInfo kBlindfold = {
         "The losses of noisy-labels less their value at the decision, so one query shows only 0",
     .adversary_class = AdversaryClass::kFullyAdaptive,
     .data = AdversaryInfo::kNoData,
-    .options = kOptions,
+    .options = kNoisyLabelsOptions,
     .make = MakeBlindfold,
 };
 

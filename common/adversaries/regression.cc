@@ -8,7 +8,7 @@
 namespace oxo {
 namespace {
 
-constexpr std::array kOptions = WithSheetOptions(std::array{
+constexpr std::array kRegressionOptions = WithSheetOptions(std::array{
     OptionInfo{
         .name = "loss",
         .kind = OptionInfo::kChoice,
@@ -71,7 +71,7 @@ Constants ConstantsOf(const PlayedFile& file, const DecisionSet& set, Link link)
   return constants;
 }
 
-StatusOr<BuiltInAdversary> Make(const AdversaryRequest& request, const Options& options) {
+StatusOr<BuiltInAdversary> MakeRegression(const AdversaryRequest& request, const Options& options) {
   const Link link = LinkOf(options);
   OXO_ASSIGN_OR_RETURN(const PlayedFile file,
                        OpenFile(request, RegressionReader(request, options), "row", "feature"));
@@ -106,8 +106,8 @@ constinit const AdversaryInfo kRegression = {
     .help = "Linear regression or classification on the rows of a data file, one a round",
     .adversary_class = AdversaryClass::kOblivious,
     .data = AdversaryInfo::kNeedsData,
-    .options = kOptions,
-    .make = Make,
+    .options = kRegressionOptions,
+    .make = MakeRegression,
 };
 
 }  // namespace oxo

@@ -12,7 +12,7 @@ namespace {
 // minimum is at the boundary, but a quadratic is steepest around the centre.
 double DepthOf(const Game& game) { return game.constants.strong_convexity > 0 ? 0.25 : 0.85; }
 
-constexpr std::array kOptions = {
+constexpr std::array kSteepestOptions = {
     OptionInfo{.name = "like",
                .kind = OptionInfo::kText,
                .fallback = "chaser",
@@ -26,7 +26,7 @@ constexpr std::array kOptions = {
                .choices = "oblivious|adaptive|fully-adaptive"},
 };
 
-StatusOr<Game> GameOf(const AdversaryRequest& request, const Options& options) {
+StatusOr<Game> SteepestGame(const AdversaryRequest& request, const Options& options) {
   if (request.game) {
     OXO_RETURN_IF_ERROR(request.game->Validate(request.limits));
     return *request.game;
@@ -43,8 +43,8 @@ StatusOr<Game> GameOf(const AdversaryRequest& request, const Options& options) {
       adversary_class);
 }
 
-StatusOr<BuiltInAdversary> Make(const AdversaryRequest& request, const Options& options) {
-  OXO_ASSIGN_OR_RETURN(const Game game, GameOf(request, options));
+StatusOr<BuiltInAdversary> MakeSteepest(const AdversaryRequest& request, const Options& options) {
+  OXO_ASSIGN_OR_RETURN(const Game game, SteepestGame(request, options));
   OXO_ASSIGN_OR_RETURN(Strategy strategy, SteepestStrategy(game, request.seed));
   return BuiltInAdversary{PlayStrategy(std::move(strategy)), "",
                           std::make_shared<const DataLabels>()};
@@ -91,8 +91,8 @@ constinit const AdversaryInfo kSteepest = {
     .help = "In any game, the legal loss that costs the decision most against a fixed target",
     .adversary_class = AdversaryClass::kFullyAdaptive,
     .data = AdversaryInfo::kNoData,
-    .options = kOptions,
-    .make = Make,
+    .options = kSteepestOptions,
+    .make = MakeSteepest,
 };
 
 }  // namespace oxo

@@ -199,7 +199,8 @@ Status Resize(const AdversaryRequest& request, Game& game) {
   return OkStatus();
 }
 
-StatusOr<BuiltInAdversary> Make(const AdversaryRequest& request, const Options& /*options*/) {
+StatusOr<BuiltInAdversary> MakeStrategy(const AdversaryRequest& request,
+                                        const Options& /*options*/) {
   if (request.data.empty() || !request.joined_data.empty()) {
     return Invalid("strategy plays one file, which `oxo attack --out` writes; give it with --data");
   }
@@ -285,7 +286,7 @@ constinit const AdversaryInfo kStrategy = {
     .help = "Plays the file that `oxo attack --out` wrote, in the game and the class that it names",
     .adversary_class = AdversaryClass::kFullyAdaptive,
     .data = AdversaryInfo::kNeedsData,
-    .make = Make,
+    .make = MakeStrategy,
 };
 
 }  // namespace oxo

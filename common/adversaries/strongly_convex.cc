@@ -5,7 +5,8 @@
 namespace oxo {
 namespace {
 
-StatusOr<BuiltInAdversary> Make(const AdversaryRequest& request, const Options& /*options*/) {
+StatusOr<BuiltInAdversary> MakeStronglyConvex(const AdversaryRequest& request,
+                                              const Options& /*options*/) {
   Game game = {
       .set = DecisionSet::UnitBall(DimOf(request)),
       .rounds = RoundsOf(request),
@@ -37,7 +38,7 @@ constinit const AdversaryInfo kStronglyConvex = {
     .help = "Half the squared distance to a point scattered around a hidden one",
     .adversary_class = AdversaryClass::kOblivious,
     .data = AdversaryInfo::kNoData,
-    .make = Make,
+    .make = MakeStronglyConvex,
 };
 
 }  // namespace oxo

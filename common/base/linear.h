@@ -3,6 +3,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <limits>
 #include <span>
 #include <vector>
 
@@ -16,9 +18,15 @@
 
 namespace oxo {
 
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+// The gap between 1 and the next double.
+inline constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+
 using Vector = std::vector<double>;
 using View = std::span<const double>;
 using MutableView = std::span<double>;
+// The coordinates of a sparse vector's entries, from 0 and in increasing order.
+using Indices = std::vector<uint32_t>;
 
 // Four doubles that are loaded, multiplied and added as one, from any address of a double. Name the
 // type in full: its alignment is lost through `auto`, and in Clang through `using`.

@@ -152,7 +152,7 @@ Status MakeRelatives(Sheet& sheet, const ValueKind& kind, std::optional<double> 
   return OkStatus();
 }
 
-StatusOr<DataSet> Shape(MarketSeries market, const MarketOptions& options) {
+StatusOr<DataSet> ShapeMarket(MarketSeries market, const MarketOptions& options) {
   Sheet& sheet = market.sheet;
   std::vector<std::string> notes;
   OXO_RETURN_IF_ERROR(HandleMissingDays(sheet, options, notes));
@@ -184,7 +184,7 @@ StatusOr<DataSet> Shape(MarketSeries market, const MarketOptions& options) {
 StatusOr<DataSet> ShapeMarket(std::vector<Sheet> sheets, const MarketOptions& options) {
   OXO_ASSIGN_OR_RETURN(MarketSeries market, CollectSeries(std::move(sheets), options.sheet));
   const std::string file = market.sheet.file;
-  StatusOr<DataSet> data = Shape(std::move(market), options);
+  StatusOr<DataSet> data = ShapeMarket(std::move(market), options);
   if (!data.ok()) return InFile(file, data.status());
   return data;
 }

@@ -62,7 +62,7 @@ Status HandleMissing(Sheet& sheet, std::string_view policy, Notes& notes) {
 }
 
 // Only the user can say that a feature's -999 is no measurement.
-Status ClearCodes(Sheet& sheet, const SheetOptions& options, Notes& notes) {
+Status ClearFeatureCodes(Sheet& sheet, const SheetOptions& options, Notes& notes) {
   OXO_ASSIGN_OR_RETURN(const std::optional<double> code, MissingCodeOf(options));
   bool warned = !options.missing_code.empty();
   for (size_t i = 0; i < sheet.values.size(); ++i) {
@@ -245,10 +245,10 @@ StatusOr<size_t> KeepValues(Sheet& sheet, const SheetOptions& options, Notes& no
   return std::ranges::find(played, target) - played.begin();
 }
 
-StatusOr<DataSet> Shape(Sheet sheet, const RegressionOptions& options) {
+StatusOr<DataSet> ShapeExamples(Sheet sheet, const RegressionOptions& options) {
   Notes notes;
   OXO_ASSIGN_OR_RETURN(const size_t target, KeepValues(sheet, options.sheet, notes));
-  OXO_RETURN_IF_ERROR(ClearCodes(sheet, options.sheet, notes));
+  OXO_RETURN_IF_ERROR(ClearFeatureCodes(sheet, options.sheet, notes));
   OXO_RETURN_IF_ERROR(CheckSizes(sheet));
   OXO_RETURN_IF_ERROR(HandleMissing(sheet, options.missing, notes));
   for (size_t j = 0; j < sheet.width(); ++j) {
@@ -283,7 +283,7 @@ StatusOr<DataSet> ShapeRegression(std::vector<Sheet> sheets, const RegressionOpt
   if (sheets.size() > 1)
     return Invalid("a regression reads one file; only a market's files are joined");
   const std::string file = sheets[0].file;
-  StatusOr<DataSet> data = Shape(std::move(sheets[0]), options);
+  StatusOr<DataSet> data = ShapeExamples(std::move(sheets[0]), options);
   if (!data.ok()) return InFile(file, data.status());
   return data;
 }

@@ -68,7 +68,7 @@ bool IsBuiltInTimeFormat(int id) {
 }
 
 // "C7" is in column 2. A cell without a name follows the one before it.
-size_t ColumnOf(std::string_view cell_name, size_t next) {
+size_t ColumnOfCell(std::string_view cell_name, size_t next) {
   size_t column = 0;
   for (const char letter : cell_name.substr(0, 3)) {
     if (absl::ascii_isupper(letter)) column = column * 26 + (letter - 'A' + 1);
@@ -174,7 +174,7 @@ class WorkbookReader {
   static void ForEachCell(Node row, const Visit& visit) {
     size_t next = 0;
     for (const Node cell : row) {
-      const size_t column = ColumnOf(cell.attribute("r").value(), next);
+      const size_t column = ColumnOfCell(cell.attribute("r").value(), next);
       next = column + 1;
       if (!cell.first_child().empty()) visit(column, cell);
     }

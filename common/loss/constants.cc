@@ -2,12 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 namespace oxo {
 namespace {
-
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 // One term's constants, in the form in which they add up over a sum.
 struct TermBounds {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 #include <vector>
 
@@ -11,7 +10,6 @@
 namespace oxo {
 namespace {
 
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 // Pieces that tie at x are compared this share of the way to the interior point. It is long enough
 // for curvature to part a piece from its own tangent.
 constexpr double kLookAhead = 1e-6;

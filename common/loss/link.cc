@@ -3,15 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 #include <vector>
 
 #include "common/base/spec.h"
 
 namespace oxo {
 namespace {
-
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 double LargestAbs(Interval s) { return std::max(std::abs(s.low), std::abs(s.high)); }
 double SmallestAbs(Interval s) { return std::abs(std::clamp(0.0, s.low, s.high)); }

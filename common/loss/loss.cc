@@ -92,6 +92,18 @@ void ForEachTermValue(const Loss& loss, View x, const Visit& visit) {
 
 }  // namespace
 
+double Ridge::Times(View x) const {
+  if (!indices) return Dot(a, x);
+  double sum = 0;
+  for (size_t k = 0; k < a.size(); ++k) sum += a[k] * x[(*indices)[k]];
+  return sum;
+}
+
+void Ridge::AddTo(double scale, MutableView out) const {
+  if (!indices) return AddScaled(scale, a, out);
+  for (size_t k = 0; k < a.size(); ++k) out[(*indices)[k]] += scale * a[k];
+}
+
 const Ridge& Maximum::Active(View x) const {
   const Ridge* best = &pieces.front();
   double top = best->Value(x);

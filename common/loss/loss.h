@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "common/base/linear.h"
@@ -20,8 +21,15 @@ struct Ridge {
   Vector a;
   double offset = 0;
   double weight = 1;
+  // Present if the vector is sparse: a[k] is then its entry at coordinate (*indices)[k], and every
+  // other entry is 0.
+  std::optional<Indices> indices = {};
 
-  double Argument(View x) const { return Dot(a, x) + offset; }
+  // The vector's product with x, which is dense.
+  double Times(View x) const;
+  // out += scale * the vector
+  void AddTo(double scale, MutableView out) const;
+  double Argument(View x) const { return Times(x) + offset; }
   double Value(View x) const { return weight * InfoOf(link).value(Argument(x)); }
   bool operator==(const Ridge&) const = default;
 };

@@ -82,7 +82,8 @@ class AttackCommand final : public Command {
     OXO_RETURN_IF_ERROR(Configure());
     OXO_ASSIGN_OR_RETURN(const Game game, GameToAttack(rules_));
     SearchMeter meter(goal_);
-    settings_.stop = &StopOnSignals();
+    const StopOnSignals signals;
+    settings_.stop = &StopOnSignals::asked;
     settings_.on_progress = [&](const AttackProgress& now) { meter.Update(now); };
     settings_.on_winner = [&](const std::string& text) {
       return out_.empty() ? OkStatus() : WriteWholeFile(out_, text);
@@ -189,7 +190,7 @@ class AttackCommand final : public Command {
   bool json_ = false;
 };
 
-const bool kRegistered = Register<AttackCommand>(
+const bool kAttackRegistered = Register<AttackCommand>(
     "attack", "Search for the losses that give a learner its largest regret");
 
 }  // namespace

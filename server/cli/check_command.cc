@@ -64,7 +64,7 @@ class CheckCommand final : public Command {
   bool json_ = false;
 };
 
-const bool kRegistered = Register<CheckCommand>(
+const bool kCheckRegistered = Register<CheckCommand>(
     "check", "Test your adversary or learner against the protocol and the rules");
 
 }  // namespace

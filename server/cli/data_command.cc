@@ -117,7 +117,7 @@ class DataCommand final : public Command {
   int64_t rounds_ = 5;
 };
 
-const bool kRegistered =
+const bool kDataRegistered =
     Register<DataCommand>("data", "Show how a data file is read, without playing it");
 
 }  // namespace

@@ -32,7 +32,7 @@ class EntrantCommand final : public Command {
   std::string detail_;
 };
 
-const bool kRegistered =
+const bool kEntrantRegistered =
     RegisterGroup("entrant",
                   "Disqualify, reinstate or rename an entrant, even while the server runs") &&
     Register<EntrantCommand<EntrantEvent::kDisqualify>>(

@@ -154,7 +154,7 @@ class EstimateCommand : public Command {
   Limits limits_;
 };
 
-const bool kRegistered =
+const bool kEstimateRegistered =
     Register<EstimateCommand>("estimate", "Run the quantum estimator many times at one point");
 
 }  // namespace

@@ -33,7 +33,7 @@ class ExportCommand final : public Command {
   std::string format_ = "jsonl";
 };
 
-const bool kRegistered =
+const bool kExportRegistered =
     Register<ExportCommand>("export", "Print a ledger's matches as JSON Lines or CSV");
 
 }  // namespace

@@ -28,7 +28,7 @@ class ListCommand final : public Command {
   bool markdown_ = false;
 };
 
-const bool kRegistered =
+const bool kListRegistered =
     Register<ListCommand>("list", "Show the learners and adversaries, with their options");
 
 }  // namespace

@@ -36,7 +36,7 @@ class MergeCommand final : public Command {
   std::vector<std::string> inputs_;
 };
 
-const bool kRegistered = Register<MergeCommand>("merge", "Gather several ledgers into one");
+const bool kMergeRegistered = Register<MergeCommand>("merge", "Gather several ledgers into one");
 
 }  // namespace
 }  // namespace oxo

@@ -156,7 +156,7 @@ class PlayCommand final : public Command {
   bool json_ = false;
 };
 
-const bool kRegistered = Register<PlayCommand>("play", "Play one match in this process");
+const bool kPlayRegistered = Register<PlayCommand>("play", "Play one match in this process");
 
 }  // namespace
 }  // namespace oxo

@@ -36,7 +36,7 @@ class ReportCommand : public Command {
   ReportLimits limits_;
 };
 
-const bool kRegistered =
+const bool kReportRegistered =
     Register<ReportCommand>("report", "Write a ledger's results as one self-contained web page");
 
 }  // namespace

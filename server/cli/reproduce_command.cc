@@ -63,7 +63,7 @@ class ReproduceCommand : public Command {
   bool quick_ = false;
 };
 
-const bool kRegistered = Register<ReproduceCommand>(
+const bool kReproduceRegistered = Register<ReproduceCommand>(
     "reproduce", "Test the paper's claims, and write a table and a page of plots");
 
 }  // namespace

@@ -176,7 +176,7 @@ class ResourcesCommand : public Command {
   LossFlags loss_flags_;
 };
 
-const bool kRegistered = Register<ResourcesCommand>(
+const bool kResourcesRegistered = Register<ResourcesCommand>(
     "resources", "Count a game's qubits, gates and queries, or write its circuit");
 
 }  // namespace

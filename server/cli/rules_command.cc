@@ -35,7 +35,7 @@ class RulesCommand final : public Command {
   std::string ledger_;
 };
 
-const bool kRegistered =
+const bool kRulesRegistered =
     Register<RulesCommand>("rules", "Print a competition's rules, as its entrants see them");
 
 }  // namespace

@@ -98,7 +98,7 @@ class ServeCommand final : public Command {
   std::string http_;
 };
 
-const bool kRegistered =
+const bool kServeRegistered =
     Register<ServeCommand>("serve", "Host matches for adversaries and learners that dial in");
 
 }  // namespace

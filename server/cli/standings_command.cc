@@ -36,7 +36,7 @@ class StandingsCommand final : public Command {
   std::string format_ = "text";
 };
 
-const bool kRegistered =
+const bool kStandingsRegistered =
     Register<StandingsCommand>("standings", "Print a competition's leaderboards");
 
 }  // namespace

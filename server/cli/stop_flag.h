@@ -1,27 +1,47 @@
-// Ctrl-C and SIGTERM as a flag, for commands that keep their work when they are stopped.
+// Ctrl-C, SIGTERM and SIGHUP as a flag, for commands that keep their work when they are stopped.
 #pragma once
 
 #include <atomic>
 #include <csignal>
+#include <map>
 
 namespace oxo {
 
-// The signal that set the flag of StopOnSignals, or 0.
-inline std::atomic<int> stop_signal = 0;
+// While it lives, the signals set the flag, and a second Ctrl-C ends the process. A SIGHUP that is
+// ignored, as under nohup, stays so. The flag stays set afterwards.
+class StopOnSignals {
+ public:
+  StopOnSignals() {
+    for (auto& [signal, before] : before_) {
+      sigaction(signal, nullptr, &before);
+      if (signal == SIGHUP && before.sa_handler == SIG_IGN) continue;
+      struct sigaction action = {};
+      action.sa_handler = Handle;
+      action.sa_flags = signal == SIGINT ? SA_RESTART | SA_RESETHAND : SA_RESTART;
+      sigaction(signal, &action, nullptr);
+    }
+  }
+  ~StopOnSignals() {
+    for (const auto& [signal, before] : before_) sigaction(signal, &before, nullptr);
+  }
 
-// From now on SIGTERM and SIGINT set the flag returned. A second SIGINT ends the process.
-inline const std::atomic<bool>& StopOnSignals() {
-  static std::atomic<bool> stop = false;
-  struct sigaction action = {};
-  action.sa_handler = [](int signal) {
-    stop_signal = signal;
-    stop = true;
-  };
-  action.sa_flags = SA_RESTART;
-  sigaction(SIGTERM, &action, nullptr);
-  action.sa_flags = SA_RESTART | SA_RESETHAND;
-  sigaction(SIGINT, &action, nullptr);
-  return stop;
-}
+  static inline std::atomic<bool> asked = false;
+  // Whether it was SIGHUP that set `asked`.
+  static inline std::atomic<bool> hung_up = false;
+  // What a shell reports for a command that the signal ended, or 0 if none came.
+  static inline std::atomic<int> exit_status = 0;
+
+ private:
+  static void Handle(int signal) {
+    // Whatever read the progress lines may have gone with the terminal.
+    if (signal == SIGPIPE || asked) return;
+    hung_up = signal == SIGHUP;
+    exit_status = 128 + signal;
+    asked = true;
+  }
+
+  std::map<int, struct sigaction> before_ = {
+      {SIGINT, {}}, {SIGTERM, {}}, {SIGHUP, {}}, {SIGPIPE, {}}};
+};
 
 }  // namespace oxo

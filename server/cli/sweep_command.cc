@@ -1,15 +1,14 @@
 // `oxo sweep`.
-#include <csignal>
 #include <cstdio>
 #include <filesystem>
 #include <functional>
-#include <map>
 #include <optional>
 
 #include "common/base/spec.h"
 #include "common/cli/command.h"
 #include "common/cli/flag_value.h"
 #include "server/cli/player_flags.h"
+#include "server/cli/stop_flag.h"
 #include "server/record/ledger/ledger.h"
 #include "server/study/slurm/slurm.h"
 #include "server/study/slurm/slurm_batch.h"
@@ -19,41 +18,6 @@
 
 namespace oxo {
 namespace {
-
-std::atomic<bool> stop_asked = false;
-std::atomic<bool> hung_up = false;
-std::atomic<int> stop_signal = 0;
-
-// While it lives, Ctrl-C, SIGTERM and SIGHUP ask the sweep to stop, and a second Ctrl-C ends the
-// process. A SIGHUP that is ignored, as under nohup, stays so.
-class StopOnSignals {
- public:
-  StopOnSignals() {
-    for (auto& [signal, before] : before_) {
-      sigaction(signal, nullptr, &before);
-      if (signal == SIGHUP && before.sa_handler == SIG_IGN) continue;
-      struct sigaction action = {};
-      action.sa_handler = Handle;
-      action.sa_flags = signal == SIGINT ? SA_RESTART | SA_RESETHAND : SA_RESTART;
-      sigaction(signal, &action, nullptr);
-    }
-  }
-  ~StopOnSignals() {
-    for (const auto& [signal, before] : before_) sigaction(signal, &before, nullptr);
-  }
-
- private:
-  static void Handle(int signal) {
-    // Whatever read the progress lines may have gone with the terminal.
-    if (signal == SIGPIPE || stop_asked) return;
-    hung_up = signal == SIGHUP;
-    stop_signal = signal;
-    stop_asked = true;
-  }
-
-  std::map<int, struct sigaction> before_ = {
-      {SIGINT, {}}, {SIGTERM, {}}, {SIGHUP, {}}, {SIGPIPE, {}}};
-};
 
 Flags MatchFlags(Limits& limits, DialSettings& dial) {
   Flags flags;
@@ -176,10 +140,10 @@ class SweepCommand : public Command {
     if (still_queued) {
       PrintNote(
           "the jobs are in the queue; to collect them, run this command again without --detach");
-    } else if (stop_asked) {
+    } else if (StopOnSignals::asked) {
       PrintNote("stopped; finished runs are kept, and the same command plays the rest");
     }
-    if (stop_asked) return EarlyExit(128 + stop_signal);
+    if (StopOnSignals::asked) return EarlyExit(StopOnSignals::exit_status);
     return still_queued ? EarlyExit(0) : EarlyExit();
   }
 
@@ -200,9 +164,9 @@ class SweepCommand : public Command {
     const auto show = [&](const SweepProgress& now) {
       display.Update(now.played, now.total, "runs", now.share);
     };
-    OXO_ASSIGN_OR_RETURN(
-        const SweepProgress done,
-        PlayRuns(plan, missing, *ledger, {jobs_, DialledPlayersFactory(dial_), &stop_asked, show}));
+    OXO_ASSIGN_OR_RETURN(const SweepProgress done, PlayRuns(plan, missing, *ledger,
+                                                            {jobs_, DialledPlayersFactory(dial_),
+                                                             &StopOnSignals::asked, show}));
     if (done.played > 0) {
       PrintNote("played {} runs in {:.2f} s; the matches themselves add up to {:.2f} s",
                 done.played, display.seconds(), done.match_seconds);
@@ -224,7 +188,8 @@ class SweepCommand : public Command {
     }
     const StopOnSignals signals;
     // Losing the terminal is no reason to lose a place in the queue.
-    return PlayOnSlurm(plan, runs, ledger, slurm_, {.stop = stop_asked, .leave_jobs = hung_up});
+    return PlayOnSlurm(plan, runs, ledger, slurm_,
+                       {.stop = StopOnSignals::asked, .leave_jobs = StopOnSignals::hung_up});
   }
 
   // --jobs, and each of the MatchFlags that is not at its default.
@@ -268,7 +233,7 @@ class SweepCommand : public Command {
   bool tuning_failed_ = false;
 };
 
-const bool kRegistered =
+const bool kSweepRegistered =
     Register<SweepCommand>("sweep", "Play a grid of matches, on this machine or on Slurm");
 
 }  // namespace

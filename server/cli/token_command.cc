@@ -37,7 +37,7 @@ class IssueCommand final : public Command {
   std::string roster_;
 };
 
-class ListCommand final : public Command {
+class ListTokensCommand final : public Command {
  public:
   Flags flags() override { return {{"--ledger", &ledger_, kLedgerHelp, true}}; }
 
@@ -79,10 +79,10 @@ class RevokeCommand final : public Command {
   std::string entrant_;
 };
 
-const bool kRegistered =
+const bool kTokenRegistered =
     RegisterGroup("token", "Issue, list and revoke entrants' tokens, even while the server runs") &&
     Register<IssueCommand>("token issue", "Print a new token; only its hash is kept") &&
-    Register<ListCommand>("token list", "Show who holds a token") &&
+    Register<ListTokensCommand>("token list", "Show who holds a token") &&
     Register<RevokeCommand>("token revoke", "Stop an entrant's token from working");
 
 }  // namespace

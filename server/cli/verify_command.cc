@@ -67,7 +67,7 @@ class VerifyCommand final : public Command {
   bool strict_ = false;
 };
 
-const bool kRegistered = Register<VerifyCommand>(
+const bool kVerifyRegistered = Register<VerifyCommand>(
     "verify", "Check a ledger, and replay its matches to check their scores");
 
 }  // namespace

@@ -8,7 +8,7 @@
 namespace oxo {
 namespace {
 
-constexpr std::array kOptions = {
+constexpr std::array kAdagradOptions = {
     OptionInfo{"p", OptionInfo::kNumber, "0.5",
                "Steps scale as diag(A)^(p - 1): 0.5 is AdaGrad, and 1 a constant step", 0.5, 1},
     PositiveOption("gamma", "the minimiser of the paper's formula", "Divides every step"),
@@ -88,7 +88,8 @@ class AdagradRule final : public UpdateRule {
   double errors_ = 0;
 };
 
-StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Accuracy& source) {
+StatusOr<std::unique_ptr<UpdateRule>> MakeAdagradRule(const PartContext& context,
+                                                      const Accuracy& source) {
   return std::make_unique<AdagradRule>(context.game.set, source,
                                        TuningOf(context.game, context.options, source.rms_length));
 }
@@ -114,8 +115,8 @@ constinit const RuleInfo kAdagradRule = {
     .help = "Adaptive gradient, with a learning rate for each coordinate",
     .guarantee =
         "O(sqrt(T)) on convex losses; the paper's constant holds only at p = 0.5 and p = 1",
-    .options = kOptions,
-    .make = Make,
+    .options = kAdagradOptions,
+    .make = MakeAdagradRule,
 };
 
 }  // namespace oxo

@@ -8,7 +8,7 @@ namespace oxo {
 namespace {
 
 constexpr double kDefaultRate = 0.05;
-constexpr std::array kOptions = {PositiveOption("rate", "0.05", "The learning rate")};
+constexpr std::array kEgOptions = {PositiveOption("rate", "0.05", "The learning rate")};
 
 class EgRule final : public UpdateRule {
  public:
@@ -55,7 +55,8 @@ class EgRule final : public UpdateRule {
   double bound_;
 };
 
-StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Accuracy& source) {
+StatusOr<std::unique_ptr<UpdateRule>> MakeEgRule(const PartContext& context,
+                                                 const Accuracy& source) {
   return std::make_unique<EgRule>(context.start, context.game.rounds, source,
                                   context.options.Number("rate").value_or(kDefaultRate));
 }
@@ -68,8 +69,8 @@ constinit const RuleInfo kEgRule = {
     .guarantee = "log(n)/rate + O(rate G^2 T) on convex losses",
     .needs_simplex = true,
     .steps_from_point = false,
-    .options = kOptions,
-    .make = Make,
+    .options = kEgOptions,
+    .make = MakeEgRule,
 };
 
 }  // namespace oxo

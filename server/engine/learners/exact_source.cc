@@ -12,7 +12,7 @@ class ExactSource final : public GradientSource {
   }
 };
 
-StatusOr<std::unique_ptr<GradientSource>> Make(const PartContext& context) {
+StatusOr<std::unique_ptr<GradientSource>> MakeExactSource(const PartContext& context) {
   return std::make_unique<ExactSource>(
       Allowance{Feedback::kGradients, 1},
       Accuracy{Accuracy::kExact, context.game.constants.lipschitz});
@@ -26,7 +26,7 @@ constinit const SourceInfo kExactSource = {
     .feedback = Feedback::kGradients,
     .queries = "1",
     .guarantee = "the rule's own",
-    .make = Make,
+    .make = MakeExactSource,
 };
 
 }  // namespace oxo

@@ -5,7 +5,7 @@
 namespace oxo {
 namespace {
 
-constexpr std::array kOptions = {
+constexpr std::array kFiniteDifferenceOptions = {
     PositiveOption("radius", "1.5e-8 D", "The step along each axis, at most the game's margin"),
 };
 
@@ -36,7 +36,7 @@ class FiniteDifferenceSource final : public GradientSource {
   Matrix points_;
 };
 
-StatusOr<std::unique_ptr<GradientSource>> Make(const PartContext& context) {
+StatusOr<std::unique_ptr<GradientSource>> MakeFiniteDifferenceSource(const PartContext& context) {
   OXO_ASSIGN_OR_RETURN(const double step, ProbeRadius(context, 0));
   OXO_ASSIGN_OR_RETURN(Matrix points, ProbeBatch(context, context.game.dim() + 1));
   return std::make_unique<FiniteDifferenceSource>(context.game.constants.lipschitz, step,
@@ -51,8 +51,8 @@ constinit const SourceInfo kFiniteDifferenceSource = {
     .feedback = Feedback::kValues,
     .queries = "n + 1",
     .guarantee = "the rule's own rate on smooth losses, up to rounding; no bound is reported",
-    .options = kOptions,
-    .make = Make,
+    .options = kFiniteDifferenceOptions,
+    .make = MakeFiniteDifferenceSource,
 };
 
 }  // namespace oxo

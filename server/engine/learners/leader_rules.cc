@@ -114,7 +114,8 @@ class LeaderRule final : public UpdateRule {
 };
 
 template <bool kTuned>
-StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Accuracy& source) {
+StatusOr<std::unique_ptr<UpdateRule>> MakeLeaderRule(const PartContext& context,
+                                                     const Accuracy& source) {
   const Curvature curvature = CurvatureOf(context.game, source);
   if (curvature.exp_concavity > 0) {
     OXO_RETURN_IF_ERROR(context.memory.Charge(QuadraticLeader::Bytes(context.game.dim()),
@@ -132,7 +133,7 @@ constinit const RuleInfo kOnsAutoRule = {
         "O((DG + 1/alpha) n log T) on exp-concave losses, and O(DG sqrt(T)) on convex ones",
     .order = RuleInfo::kSecondOrder,
     .extra_bits = kExtraBits,
-    .make = Make<true>,
+    .make = MakeLeaderRule<true>,
 };
 
 constinit const RuleInfo kFtlRule = {
@@ -143,7 +144,7 @@ constinit const RuleInfo kFtlRule = {
         "reported",
     .order = RuleInfo::kSecondOrder,
     .extra_bits = kExtraBits,
-    .make = Make<false>,
+    .make = MakeLeaderRule<false>,
 };
 
 }  // namespace oxo

@@ -14,7 +14,7 @@
 namespace oxo {
 namespace {
 
-constexpr std::array kOptions = {
+constexpr std::array kMetagradOptions = {
     PositiveOption("sigma", "the farthest that K reaches from the start",
                    "The expected distance from the start to the comparator"),
 };
@@ -119,7 +119,8 @@ class MetagradRule final : public UpdateRule {
   Vector scaled_;
 };
 
-StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Accuracy& /*source*/) {
+StatusOr<std::unique_ptr<UpdateRule>> MakeMetagradRule(const PartContext& context,
+                                                       const Accuracy& /*source*/) {
   const Game& game = context.game;
   // The rates in use span a factor of at most T.
   const auto experts = static_cast<int64_t>(std::bit_width(static_cast<uint64_t>(game.rounds)));
@@ -139,8 +140,8 @@ constinit const RuleInfo kMetagradRule = {
         "O(n log T) on exp-concave losses and about sqrt(T) on convex ones; no bound is reported",
     .order = RuleInfo::kSecondOrder,
     .steps_from_point = false,
-    .options = kOptions,
-    .make = Make,
+    .options = kMetagradOptions,
+    .make = MakeMetagradRule,
 };
 
 }  // namespace oxo

@@ -25,7 +25,8 @@ class MinimaxRule final : public UpdateRule {
   std::optional<double> bound_;
 };
 
-StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Accuracy& source) {
+StatusOr<std::unique_ptr<UpdateRule>> MakeMinimaxRule(const PartContext& context,
+                                                      const Accuracy& source) {
   const Game& game = context.game;
   std::optional<SolvedGame> solved = SolvedGame::Covering(game);
   if (!solved) {
@@ -50,7 +51,7 @@ constinit const RuleInfo kMinimaxRule = {
     .guarantee = "the game's value in a solved game, and DG sqrt(T) / 2 on any convex losses",
     .needs_whole_gradient = true,
     .steps_from_point = false,
-    .make = Make,
+    .make = MakeMinimaxRule,
 };
 
 }  // namespace oxo

@@ -9,7 +9,7 @@
 namespace oxo {
 namespace {
 
-constexpr std::array kOptions = {
+constexpr std::array kNewtonOptions = {
     PositiveOption("eta", "min(1/(2DL), kappa)", "A step is A^-1 g / eta"),
     PositiveOption("epsilon", "L", "A starts as epsilon I"),
     PositiveOption("scale", "1", "Divides eta, so that steps are this many times longer"),
@@ -105,7 +105,8 @@ StatusOr<QuantumHessians> PlanHessians(const PartContext& context, double smooth
   return QuantumHessians{inputs, plan};
 }
 
-StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Accuracy& source) {
+StatusOr<std::unique_ptr<UpdateRule>> MakeNewtonRule(const PartContext& context,
+                                                     const Accuracy& source) {
   const Game& game = context.game;
   const Constants& constants = game.constants;
   if (!constants.smoothness) {
@@ -145,8 +146,8 @@ constinit const RuleInfo kNewtonRule = {
     .help = "The online Newton method, which sums Hessians",
     .guarantee = "O(n log(T) / (alpha eta)) on smooth exp-concave losses (Theorem 2)",
     .order = RuleInfo::kHessian,
-    .options = kOptions,
-    .make = Make,
+    .options = kNewtonOptions,
+    .make = MakeNewtonRule,
 };
 
 }  // namespace oxo

@@ -9,7 +9,7 @@
 namespace oxo {
 namespace {
 
-constexpr std::array kOptions = {
+constexpr std::array kOgdOptions = {
     PositiveOption("scale", "1", "Multiplies every step"),
     OptionInfo{.name = "step",
                .kind = OptionInfo::kChoice,
@@ -61,7 +61,8 @@ class OgdRule final : public UpdateRule {
   double bound_ = 0;
 };
 
-StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Accuracy& source) {
+StatusOr<std::unique_ptr<UpdateRule>> MakeOgdRule(const PartContext& context,
+                                                  const Accuracy& source) {
   const Game& game = context.game;
   const std::string step = context.options.Text("step").value_or("auto");
   const double declared = game.constants.strong_convexity;
@@ -84,8 +85,8 @@ constinit const RuleInfo kOgdRule = {
     .name = "ogd",
     .help = "Online gradient descent",
     .guarantee = "O(DG sqrt(T)) on convex losses, and O(G^2 log(T) / mu) on strongly convex ones",
-    .options = kOptions,
-    .make = Make,
+    .options = kOgdOptions,
+    .make = MakeOgdRule,
 };
 
 }  // namespace oxo

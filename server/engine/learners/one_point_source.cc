@@ -10,7 +10,7 @@
 namespace oxo {
 namespace {
 
-constexpr std::array kOptions = {
+constexpr std::array kOnePointOptions = {
     OptionInfo{"explore", OptionInfo::kPositive, "of order T^-1/4, or T^-1/3 with a Newton step",
                "The share of each decision that is random", 1e-9, 0.999},
     PositiveOption("loss_bound", "GD", "C, a bound on the size of the losses' values"),
@@ -80,7 +80,7 @@ class OnePointSource final : public GradientSource {
   Vector played_;
 };
 
-StatusOr<std::unique_ptr<GradientSource>> Make(const PartContext& context) {
+StatusOr<std::unique_ptr<GradientSource>> MakeOnePointSource(const PartContext& context) {
   const Game& game = context.game;
   const double lipschitz = game.constants.lipschitz;
   const double diameter = game.set.Diameter();
@@ -110,8 +110,8 @@ constinit const SourceInfo kOnePointSource = {
     .guarantee =
         "in expectation, T^(3/4) with ogd and T^(2/3) log T with ons, but nothing against a fully "
         "adaptive adversary; no bound is reported",
-    .options = kOptions,
-    .make = Make,
+    .options = kOnePointOptions,
+    .make = MakeOnePointSource,
 };
 
 }  // namespace oxo

@@ -6,7 +6,7 @@
 namespace oxo {
 namespace {
 
-constexpr std::array kOptions = {
+constexpr std::array kOnsPortfolioOptions = {
     PositiveOption("portfolio_delta", "0.125",
                    "The method's own delta; delta itself is the quantum failure probability"),
     PositiveOption("beta", "1", "b is (1 + 1/beta) times the sum of the negated gradients"),
@@ -33,7 +33,8 @@ class OnsPortfolioRule final : public UpdateRule {
   Vector slope_;
 };
 
-StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Accuracy& /*source*/) {
+StatusOr<std::unique_ptr<UpdateRule>> MakeOnsPortfolioRule(const PartContext& context,
+                                                           const Accuracy& /*source*/) {
   const DecisionSet& set = context.game.set;
   OXO_RETURN_IF_ERROR(context.memory.Charge(Projector::Bytes(set.dim()), "the learner's matrix"));
   const double delta = context.options.Number("portfolio_delta").value_or(0.125);
@@ -50,8 +51,8 @@ constinit const RuleInfo kOnsPortfolioRule = {
     .order = RuleInfo::kSecondOrder,
     .needs_simplex = true,
     .steps_from_point = false,
-    .options = kOptions,
-    .make = Make,
+    .options = kOnsPortfolioOptions,
+    .make = MakeOnsPortfolioRule,
 };
 
 }  // namespace oxo

@@ -8,7 +8,7 @@
 namespace oxo {
 namespace {
 
-constexpr std::array kOptions = {
+constexpr std::array kOnsOptions = {
     PositiveOption("eta", "min(1/(8GD), alpha/2)", "A step is A^-1 g / eta"),
     PositiveOption("epsilon", "1/(eta D)^2", "A starts as epsilon I"),
     PositiveOption("scale", "1", "Divides eta, so that late steps are this many times longer"),
@@ -80,7 +80,8 @@ class OnsRule final : public UpdateRule {
   double errors_ = 0;
 };
 
-StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& context, const Accuracy& source) {
+StatusOr<std::unique_ptr<UpdateRule>> MakeOnsRule(const PartContext& context,
+                                                  const Accuracy& source) {
   const Game& game = context.game;
   OXO_RETURN_IF_ERROR(context.memory.Charge(Projector::Bytes(game.dim()), "the learner's matrix"));
   const double eta =
@@ -98,8 +99,8 @@ constinit const RuleInfo kOnsRule = {
     .help = "The online Newton step",
     .guarantee = "O((DG + 1/alpha) n log T) on exp-concave losses",
     .order = RuleInfo::kSecondOrder,
-    .options = kOptions,
-    .make = Make,
+    .options = kOnsOptions,
+    .make = MakeOnsRule,
 };
 
 }  // namespace oxo

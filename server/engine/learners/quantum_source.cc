@@ -63,7 +63,7 @@ class PerturbedSource final : public GradientSource {
   double extra_regret_ = 0;
 };
 
-StatusOr<std::unique_ptr<GradientSource>> Make(const PartContext& context) {
+StatusOr<std::unique_ptr<GradientSource>> MakeQuantumSource(const PartContext& context) {
   const Game& game = context.game;
   const std::optional<double> smoothness = game.constants.smoothness;
   const std::string perturb = context.options.Text("perturb").value_or("auto");
@@ -100,7 +100,7 @@ constinit const SourceInfo kQuantumSource = {
         "the rule's own rate with probability 1 - delta; no bound is reported with bits, "
         "phase_bits or radius",
     .options = kQuantumOptions,
-    .make = Make,
+    .make = MakeQuantumSource,
 };
 
 }  // namespace oxo

@@ -7,7 +7,7 @@
 namespace oxo {
 namespace {
 
-constexpr std::array kOptions = {
+constexpr std::array kTwoPointOptions = {
     OptionInfo{"k", OptionInfo::kInteger, "1", "Pairs of points a round", 1, 4096},
     PositiveOption("radius", "D/T", "The distance of each point, at most the game's margin"),
 };
@@ -52,7 +52,7 @@ class TwoPointSource final : public GradientSource {
   Matrix points_;
 };
 
-StatusOr<std::unique_ptr<GradientSource>> Make(const PartContext& context) {
+StatusOr<std::unique_ptr<GradientSource>> MakeTwoPointSource(const PartContext& context) {
   const Game& game = context.game;
   const int64_t pairs = context.options.Integer("k").value_or(1);
   const double wanted = game.set.Diameter() / static_cast<double>(game.rounds);
@@ -75,8 +75,8 @@ constinit const SourceInfo kTwoPointSource = {
     .guarantee =
         "with ogd, O(DG sqrt(nT/k)) in expectation against an oblivious adversary; "
         "no bound is reported",
-    .options = kOptions,
-    .make = Make,
+    .options = kTwoPointOptions,
+    .make = MakeTwoPointSource,
 };
 
 }  // namespace oxo

@@ -11,8 +11,8 @@ class UniformRule final : public UpdateRule {
   }
 };
 
-StatusOr<std::unique_ptr<UpdateRule>> Make(const PartContext& /*context*/,
-                                           const Accuracy& /*source*/) {
+StatusOr<std::unique_ptr<UpdateRule>> MakeUniformRule(const PartContext& /*context*/,
+                                                      const Accuracy& /*source*/) {
   return std::make_unique<UniformRule>();
 }
 
@@ -23,7 +23,7 @@ constinit const RuleInfo kUniformRule = {
     .help = "Never moves: in a market, the uniform portfolio, rebalanced daily",
     .guarantee = "none",
     .order = RuleInfo::kNoGradient,
-    .make = Make,
+    .make = MakeUniformRule,
 };
 
 }  // namespace oxo

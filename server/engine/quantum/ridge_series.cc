@@ -24,9 +24,9 @@ constexpr size_t kSamplesPerMode = 4;
 // The window's edges are error functions that fall over twice this many units, to 1e-9.
 constexpr double kEdgeUnits = 4.25;
 // The most that rounding may cost one sample of the phase.
-constexpr double kMostTurnsLost = 1e-10;
-// Bounds one sample's error: kMostTurnsLost in radians, plus the window's distance from 1 on the
-// grid.
+constexpr double kMostTurnsLostInSample = 1e-10;
+// Bounds one sample's error: kMostTurnsLostInSample in radians, plus the window's distance from 1
+// on the grid.
 constexpr double kSampleError = 3e-9;
 
 // The one term that is curved on the grid's cube, if there is one.
@@ -63,7 +63,8 @@ class CurvaturePhase {
   // so large that subtracting it would leave noise, so there the frequency is integrated.
   double At(double d, double neighbour, double at_neighbour) const {
     const double tangent = link_.slope(s_) * d;
-    if (std::abs(scale_ * tangent) * 4 * std::numeric_limits<double>::epsilon() <= kMostTurnsLost) {
+    if (std::abs(scale_ * tangent) * 4 * std::numeric_limits<double>::epsilon() <=
+        kMostTurnsLostInSample) {
       return scale_ * (link_.difference(s_, d) - tangent);
     }
     // Gauss-Legendre nodes and weights on [-1, 1], in symmetric pairs.

@@ -3,14 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 
 #include "common/geometry/interior.h"
 
 namespace oxo {
 namespace {
 
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 // Survey samples this many segments, each so short that no curvature shows on it, at these shares.
 constexpr size_t kSurveySegments = 2;
 constexpr std::array kSurveyLengths = {1e-8, 1e-7, 1e-6, 1e-5, 1e-4};

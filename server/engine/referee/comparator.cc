@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "common/geometry/projection.h"
 #include "server/engine/referee/black_box.h"
@@ -10,8 +9,6 @@
 namespace oxo {
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 // Above this dimension a Hessian costs as much as many gradient steps, so those are tried first.
 constexpr size_t kNewtonFirstDim = 128;
 // A Hessian is used again if its step shrank the gap to at most this share.
@@ -21,13 +18,6 @@ constexpr double kSmoothTolerance = 1e-9;
 constexpr double kKinkedTolerance = 1e-6;
 
 size_t MostBlackBoxSamples(size_t dim) { return 30 + 4 * dim; }
-
-struct Iterate {
-  Vector point;
-  ObjectiveSample sample;
-  // The Frank-Wolfe gap of the smoothed objective.
-  double gap = 0;
-};
 
 // The BFGS update. An empty matrix starts as the multiple of the identity that fits this step.
 void UpdateSecant(Matrix& hessian, View step, View change) {
@@ -53,6 +43,13 @@ void UpdateSecant(Matrix& hessian, View step, View change) {
 // One minimisation. Every point that it tries tightens an upper and a lower bound on the minimum.
 class Comparator::Search {
  public:
+  struct Iterate {
+    Vector point;
+    ObjectiveSample sample;
+    // The Frank-Wolfe gap of the smoothed objective.
+    double gap = 0;
+  };
+
   Search(Comparator& owner, Objective& objective, Target target)
       : owner_(owner),
         set_(owner.set_),

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "common/geometry/interior.h"
 #include "server/engine/referee/cut.h"
@@ -11,7 +10,6 @@
 namespace oxo {
 namespace {
 
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 // Differences count as a subgradient if they are sure to be within this share of G of one.
 constexpr double kSubgradientError = 1e-4;
 

@@ -8,10 +8,10 @@
 namespace oxo {
 namespace {
 
-// A conviction needs a failure by kRelativeSlack of the declared constant, and by kNoise of the
+// A conviction needs a failure by kSpotSlack of the declared constant, and by kValueNoise of the
 // size of the values.
-constexpr double kRelativeSlack = 1e-7;
-constexpr double kNoise = 1e-11;
+constexpr double kSpotSlack = 1e-7;
+constexpr double kValueNoise = 1e-11;
 
 Status Convict(std::string_view rule, const std::string& message,
                std::initializer_list<View> points) {
@@ -26,11 +26,13 @@ SpotChecks::SpotChecks(const Game& game)
     : declared_(game.constants),
       scale_(declared_.lipschitz * (game.set.Diameter() + Norm(game.set.centre()))) {}
 
-double SpotChecks::Noise(const Answer& a) const { return kNoise * (std::abs(a.value) + scale_); }
+double SpotChecks::Noise(const Answer& a) const {
+  return kValueNoise * (std::abs(a.value) + scale_);
+}
 
 Status SpotChecks::CheckSlope(const Answer& a) const {
   const double slope = Norm(a.gradient);
-  if (slope <= declared_.lipschitz * (1 + kRelativeSlack)) return OkStatus();
+  if (slope <= declared_.lipschitz * (1 + kSpotSlack)) return OkStatus();
   return Convict(rule::kLipschitz,
                  fmt::format("the gradient has norm {:.9g} at the witness, above the declared "
                              "lipschitz of {:.9g}",
@@ -61,7 +63,7 @@ Status SpotChecks::CheckPair(const Answer& a, const Answer& b) const {
                                a.value, b.value),
                    {a.point});
   }
-  if (change > declared_.lipschitz * length * (1 + kRelativeSlack) + noise) {
+  if (change > declared_.lipschitz * length * (1 + kSpotSlack) + noise) {
     return Convict(rule::kLipschitz,
                    fmt::format("the value changes by {:.9g} over the {:.9g} between the witnesses, "
                                "faster than the declared lipschitz of {:.9g}",
@@ -72,8 +74,8 @@ Status SpotChecks::CheckPair(const Answer& a, const Answer& b) const {
   OXO_RETURN_IF_ERROR(CheckTangent(b, a, noise));
   if (!declared_.smoothness || a.gradient.empty() || b.gradient.empty()) return OkStatus();
   const double turn = Distance(a.gradient, b.gradient);
-  if (turn <= *declared_.smoothness * length * (1 + kRelativeSlack) +
-                  kRelativeSlack * declared_.lipschitz) {
+  if (turn <=
+      *declared_.smoothness * length * (1 + kSpotSlack) + kSpotSlack * declared_.lipschitz) {
     return OkStatus();
   }
   return Convict(
@@ -107,15 +109,14 @@ Status SpotChecks::CheckTriple(const Answer& a, const Answer& between, const Ans
                    {a.point, between.point, b.point});
   }
   if (const double needed = declared_.strong_convexity * unit_sag;
-      sag < needed * (1 - kRelativeSlack) - noise) {
+      sag < needed * (1 - kSpotSlack) - noise) {
     return convict(rule::kStrongConvexity, "the declared strong_convexity needs", needed);
   }
-  if (declared_.smoothness &&
-      sag > *declared_.smoothness * unit_sag * (1 + kRelativeSlack) + noise) {
+  if (declared_.smoothness && sag > *declared_.smoothness * unit_sag * (1 + kSpotSlack) + noise) {
     return convict(rule::kSmoothness, "the declared smoothness allows",
                    *declared_.smoothness * unit_sag);
   }
-  const double alpha = declared_.exp_concavity * (1 - kRelativeSlack);
+  const double alpha = declared_.exp_concavity * (1 - kSpotSlack);
   if (alpha == 0) return OkStatus();
   // Concavity of exp(-alpha f) caps the middle value, here measured from the lower end's.
   const double drop = std::abs(rise_a - rise_b);

@@ -9,7 +9,7 @@
 namespace oxo {
 namespace {
 
-constexpr size_t kMaxNameBytes = 64;
+constexpr size_t kMaxPhaseNameBytes = 64;
 constexpr size_t kMaxPhases = 100;
 
 Status ReadTimes(const Config& table, Phase& phase) {
@@ -72,10 +72,10 @@ Status Schedule(std::span<const Config> tables, const Phase& whole, std::vector<
 StatusOr<std::string> ReadPlainName(const Config& table, std::string_view what) {
   OXO_ASSIGN_OR_RETURN(std::string name, table.Text("name"));
   const auto plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '-' || c == '_'; };
-  if (!name.empty() && name.size() <= kMaxNameBytes && std::ranges::all_of(name, plain))
+  if (!name.empty() && name.size() <= kMaxPhaseNameBytes && std::ranges::all_of(name, plain))
     return name;
   return table.Find("name")->Locate(
-      Invalid("a {}'s name must be 1 to {} letters, digits, - or _", what, kMaxNameBytes));
+      Invalid("a {}'s name must be 1 to {} letters, digits, - or _", what, kMaxPhaseNameBytes));
 }
 
 Status ReadPhases(const Config& file, Competition& competition) {

@@ -2,12 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 namespace oxo {
 namespace {
-
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 Evidence Quotient(const Evidence& a, const Evidence& b) {
   const double value = a.value / b.value;

@@ -120,7 +120,7 @@ Strategy EveryAim(const Game& game) {
   return strategy;
 }
 
-std::vector<Loss> LossesOf(Adversary& adversary, bool shown) {
+std::vector<Loss> LossesOfStrategy(Adversary& adversary, bool shown) {
   const Game& game = adversary.game();
   Random random(3, "test");
   std::vector<Loss> losses;
@@ -137,12 +137,13 @@ TEST(Strategy, ItsFileAndItsScriptGiveTheSameLosses) {
     const Strategy strategy = EveryAim(Like(spec));
     EXPECT_TRUE(Must(ParseStrategy(StrategyText(strategy, "a \"note\"\n"), {})) == strategy);
     Strategy script = {strategy.game};
-    const std::vector<Loss> losses = LossesOf(*PlayStrategy(strategy, &script.phases), true);
+    const std::vector<Loss> losses =
+        LossesOfStrategy(*PlayStrategy(strategy, &script.phases), true);
     script.game.adversary_class = AdversaryClass::kOblivious;
     const TempFolder folder;
     const std::string text = StrategyText(script);
     const auto made = Must(MakeAdversary({.spec = "strategy", .data = folder.Write("s", text)}));
-    EXPECT_TRUE(LossesOf(*made.adversary, false) == losses);
+    EXPECT_TRUE(LossesOfStrategy(*made.adversary, false) == losses);
     EXPECT_EQ(made.labels->hash, Sha256Hex(text));
   }
 }
@@ -199,7 +200,7 @@ TEST(Steepest, PlaysAnyGameThatItIsHanded) {
       continue;
     }
     EXPECT_TRUE(made->adversary->game() == game);
-    LossesOf(*made->adversary, game.adversary_class != AdversaryClass::kOblivious);
+    LossesOfStrategy(*made->adversary, game.adversary_class != AdversaryClass::kOblivious);
     ++played;
   }
   EXPECT_GT(played, 200);

@@ -62,16 +62,28 @@ class Quadratic(_message.Message):
     def __init__(self, centre: _Optional[_Iterable[float]] = ..., transform: _Optional[_Iterable[float]] = ..., weight: _Optional[float] = ...) -> None: ...
 
 class Ridge(_message.Message):
-    __slots__ = ["a", "link", "offset", "weight"]
+    __slots__ = ["a", "link", "offset", "sparse_a", "weight"]
     A_FIELD_NUMBER: _ClassVar[int]
     LINK_FIELD_NUMBER: _ClassVar[int]
     OFFSET_FIELD_NUMBER: _ClassVar[int]
+    SPARSE_A_FIELD_NUMBER: _ClassVar[int]
     WEIGHT_FIELD_NUMBER: _ClassVar[int]
     a: _containers.RepeatedScalarFieldContainer[float]
     link: Link
     offset: float
+    sparse_a: SparseVector
     weight: float
-    def __init__(self, link: _Optional[_Union[Link, str]] = ..., a: _Optional[_Iterable[float]] = ..., offset: _Optional[float] = ..., weight: _Optional[float] = ...) -> None: ...
+    def __init__(self, link: _Optional[_Union[Link, str]] = ..., a: _Optional[_Iterable[float]] = ..., offset: _Optional[float] = ..., weight: _Optional[float] = ..., sparse_a: _Optional[_Union[SparseVector, _Mapping]] = ...) -> None: ...
+
+class SparseVector(_message.Message):
+    __slots__ = ["indices", "length", "values"]
+    INDICES_FIELD_NUMBER: _ClassVar[int]
+    LENGTH_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    indices: _containers.RepeatedScalarFieldContainer[int]
+    length: int
+    values: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, indices: _Optional[_Iterable[int]] = ..., values: _Optional[_Iterable[float]] = ..., length: _Optional[int] = ...) -> None: ...
 
 class Link(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []

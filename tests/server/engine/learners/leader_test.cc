@@ -57,7 +57,7 @@ class Reference {
   double falls_ = 0;
 };
 
-auto Near(const Vector& expected, double tolerance) {
+auto NearLeader(const Vector& expected, double tolerance) {
   return testing::Pointwise(testing::DoubleNear(tolerance), expected);
 }
 
@@ -74,7 +74,7 @@ TEST(LeaderTest, OnsAutoIsTheStatedMethod) {
       Vector a(4);
       random.Direction(a);
       const Loss loss = Loss::Of({Link::kSquare, a, a[0] * (round < 120 ? -4 : 3)});
-      ASSERT_THAT(driver.Play(loss), Near(reference.Play(loss), 1e-7)) << round;
+      ASSERT_THAT(driver.Play(loss), NearLeader(reference.Play(loss), 1e-7)) << round;
     }
     EXPECT_NEAR(*driver.learner().RegretBound(), reference.bound, 1e-7 * reference.bound);
   }
@@ -84,9 +84,9 @@ TEST(LeaderTest, FtlPlaysTheMeanOfTheCentres) {
   Game game = QuadraticGame(DecisionSet::UnitBall(2), 3);
   game.constants.strong_convexity = 1;
   LearnerDriver driver("ftl", game);
-  EXPECT_THAT(driver.Play(HalfSquare({0.6, 0})), Near({0.6, 0}, 1e-7));
-  EXPECT_THAT(driver.Play(HalfSquare({0, 0.6})), Near({0.3, 0.3}, 1e-7));
-  EXPECT_THAT(driver.Play(HalfSquare({-0.6, 0.3})), Near({0, 0.3}, 1e-7));
+  EXPECT_THAT(driver.Play(HalfSquare({0.6, 0})), NearLeader({0.6, 0}, 1e-7));
+  EXPECT_THAT(driver.Play(HalfSquare({0, 0.6})), NearLeader({0.3, 0.3}, 1e-7));
+  EXPECT_THAT(driver.Play(HalfSquare({-0.6, 0.3})), NearLeader({0, 0.3}, 1e-7));
 }
 
 TEST(LeaderTest, AlternatingSlopesCostFtlEveryRoundButNotOnsAuto) {
@@ -112,7 +112,7 @@ TEST(LeaderTest, AFaintFirstGradientDoesNoHarm) {
         LearnerDriver driver(spec, QuadraticGame(set, 500));
         driver.Play(Linear({faint, 0, 0}));
         for (int round = 2; round <= 500; ++round) driver.Play(HalfSquare({0.5, 0.4, 0.1}));
-        EXPECT_THAT(driver.decision(), Near({0.5, 0.4, 0.1}, 0.1)) << spec << " " << faint;
+        EXPECT_THAT(driver.decision(), NearLeader({0.5, 0.4, 0.1}, 0.1)) << spec << " " << faint;
       }
     }
   }

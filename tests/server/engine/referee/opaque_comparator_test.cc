@@ -23,8 +23,8 @@ MatchResult PlayValues(std::string_view learner, const DecisionSet& set, int64_t
 }
 
 // Each of `losses`, plus `constant`, as a handle or described.
-MatchResult Score(const DecisionSet& set, const std::vector<Loss>& losses, bool opaque,
-                  bool has_gradient = false, double constant = 0) {
+MatchResult ScoreOpaque(const DecisionSet& set, const std::vector<Loss>& losses, bool opaque,
+                        bool has_gradient = false, double constant = 0) {
   Game game = GameOf(set, losses);
   // A large constant rounds the values by more than a promise at its limit allows.
   game.constants = {game.constants.lipschitz + 2 * constant * 1e-9 / set.Diameter()};
@@ -99,8 +99,8 @@ TEST(OpaqueComparator, TheTrueMinimumLiesWithinTheGapAtEveryPointOfTheCurve) {
     std::vector<Loss> losses(1 + random.Below(7));
     for (Loss& loss : losses) loss = RandomLoss(set, true, random);
     const double constant = std::array{0.0, 0.0, 1e6, 1e9}[trial % 4];
-    const MatchResult described = Score(set, losses, false);
-    const MatchResult opaque = Score(set, losses, true, trial % 3 == 0, constant);
+    const MatchResult described = ScoreOpaque(set, losses, false);
+    const MatchResult opaque = ScoreOpaque(set, losses, true, trial % 3 == 0, constant);
     ASSERT_EQ(opaque.curve.size(), described.curve.size());
     for (size_t i = 0; i < opaque.curve.size(); ++i) {
       const CurvePoint& truth = described.curve[i];
@@ -123,10 +123,10 @@ TEST(OpaqueComparator, AConstantNeitherMovesTheRegretNorLoosensTheTarget) {
     random.Direction(loss.ridges[0].a);
     loss.ridges[0].offset = 0.3 * (loss.ridges[0].a[0] + random.Normal());
   }
-  const double regret = *Score(ball, losses, false).regret;
+  const double regret = *ScoreOpaque(ball, losses, false).regret;
   for (const bool has_gradient : {false, true}) {
     for (const auto& [constant, accuracy] : {std::pair(1e6, 1e-5), std::pair(1e9, 1e-3)}) {
-      const MatchResult result = Score(ball, losses, true, has_gradient, constant);
+      const MatchResult result = ScoreOpaque(ball, losses, true, has_gradient, constant);
       EXPECT_NEAR(*result.regret, regret, accuracy);
       EXPECT_TRUE(!result.comparator_converged || *result.comparator_gap < 1e-4);
     }
@@ -135,9 +135,9 @@ TEST(OpaqueComparator, AConstantNeitherMovesTheRegretNorLoosensTheTarget) {
   for (Loss& loss : losses) {
     loss.ridges[0].link = Link::kAbs;
   }
-  const double kinked_regret = *Score(ball, losses, false).regret;
+  const double kinked_regret = *ScoreOpaque(ball, losses, false).regret;
   for (Loss& loss : losses) loss.ridges.push_back({Link::kLinear, Vector(3), 1e8});
-  EXPECT_NEAR(*Score(ball, losses, false).regret, kinked_regret, 1e-3);
+  EXPECT_NEAR(*ScoreOpaque(ball, losses, false).regret, kinked_regret, 1e-3);
 }
 
 TEST(OpaqueComparator, AllowsForRoundingThatTheValuesDoNotShow) {
