@@ -13,7 +13,8 @@ namespace {
 constexpr Constants kLinear = {.lipschitz = 1, .smoothness = 0};
 constexpr Constants kStronglyConvex = {2, 0.25, 1, 1, 0, 1};
 
-Game Rules(Constants constants, DecisionSet set = DecisionSet::UnitBall(3), int64_t rounds = 1000) {
+Game GameWith(Constants constants, DecisionSet set = DecisionSet::UnitBall(3),
+              int64_t rounds = 1000) {
   return {std::move(set), rounds, AdversaryClass::kFullyAdaptive, constants, 1};
 }
 
@@ -31,24 +32,24 @@ MatchResult AgainstTheBest(std::string_view spec, const Game& game) {
 }
 
 TEST(SolvedGameTest, TheValuesAreThePublishedOnes) {
-  EXPECT_NEAR(*GameValue(Rules(kLinear)), 31.622777, 1e-6);
-  EXPECT_NEAR(*GameValue(Rules(kStronglyConvex)), 2.677039, 1e-6);
+  EXPECT_NEAR(*GameValue(GameWith(kLinear)), 31.622777, 1e-6);
+  EXPECT_NEAR(*GameValue(GameWith(kStronglyConvex)), 2.677039, 1e-6);
   // a_2 = 1/2 and a_1 = 3/4.
-  EXPECT_EQ(*GameValue(Rules(kStronglyConvex, DecisionSet::UnitBall(1), 2)), 0.625);
+  EXPECT_EQ(*GameValue(GameWith(kStronglyConvex, DecisionSet::UnitBall(1), 2)), 0.625);
 }
 
 TEST(SolvedGameTest, BestPlayGivesTheValueAtAnyScale) {
   const DecisionSet far = Must(DecisionSet::Ball({5, -7, 1, 0}, 3));
-  const double unit = *GameValue(Rules(kStronglyConvex));
+  const double unit = *GameValue(GameWith(kStronglyConvex));
   const std::pair<Game, double> cases[] = {
-      {Rules(kLinear), std::sqrt(1000)},
-      {Rules(kLinear, DecisionSet::UnitBall(2)), std::sqrt(1000)},
-      {Rules({.lipschitz = 0.5}, far), 1.5 * std::sqrt(1000)},
-      {Rules(kStronglyConvex), unit},
-      {Rules(kStronglyConvex, DecisionSet::UnitBall(1)), unit},
+      {GameWith(kLinear), std::sqrt(1000)},
+      {GameWith(kLinear, DecisionSet::UnitBall(2)), std::sqrt(1000)},
+      {GameWith({.lipschitz = 0.5}, far), 1.5 * std::sqrt(1000)},
+      {GameWith(kStronglyConvex), unit},
+      {GameWith(kStronglyConvex, DecisionSet::UnitBall(1)), unit},
       // G keeps the centres within 2 of the ball's, and then alpha keeps them within 1.
-      {Rules({10, 0, 2, 2}, far), 8 * unit},
-      {Rules({100, 1.0 / 32, 2, 2}, far), 2 * unit}};
+      {GameWith({10, 0, 2, 2}, far), 8 * unit},
+      {GameWith({100, 1.0 / 32, 2, 2}, far), 2 * unit}};
   for (const auto& [game, value] : cases) {
     const MatchResult result = AgainstTheBest("minimax", game);
     ASSERT_TRUE(result.constants_proved) << MessageOf(result);
@@ -60,9 +61,9 @@ TEST(SolvedGameTest, BestPlayGivesTheValueAtAnyScale) {
 }
 
 TEST(SolvedGameTest, NoLearnerSuffersLessThanTheValue) {
-  for (const Game& game : {Rules(kLinear, DecisionSet::UnitBall(2), 100),
-                           Rules(kLinear, DecisionSet::UnitBall(3), 100),
-                           Rules(kStronglyConvex, DecisionSet::UnitBall(3), 100)}) {
+  for (const Game& game : {GameWith(kLinear, DecisionSet::UnitBall(2), 100),
+                           GameWith(kLinear, DecisionSet::UnitBall(3), 100),
+                           GameWith(kStronglyConvex, DecisionSet::UnitBall(3), 100)}) {
     for (const char* spec : {"uniform", "uniform:start=random", "ogd", "qons", "qons-auto", "ftl",
                              "metagrad", "adagrad", "ogd:gradient=one-point"}) {
       EXPECT_GE(*AgainstTheBest(spec, game).regret, *GameValue(game) - 1e-9) << spec;
@@ -71,15 +72,16 @@ TEST(SolvedGameTest, NoLearnerSuffersLessThanTheValue) {
 }
 
 TEST(SolvedGameTest, AGameThatAllowsOtherLossesIsNotSolved) {
-  Game oblivious = Rules(kLinear);
+  Game oblivious = GameWith(kLinear);
   oblivious.adversary_class = AdversaryClass::kOblivious;
   for (const Game& game : {
-           oblivious, Rules(kLinear, DecisionSet::Cube(3)), Rules(kLinear, DecisionSet::Simplex(3)),
-           Rules(kLinear, DecisionSet::UnitBall(1)),
-           Rules({.lipschitz = 1, .exp_concavity = 1e-9}),          // No linear loss is legal.
-           Rules({2, 0.25, 1.1, 1}),                                // Nor is every loss a sphere's.
-           Rules({2, 0.25, std::nullopt, 1}), Rules({3, 0, 1, 1}),  // Centres may lie outside K.
-           Rules({0.5, 0, 1, 1}),                                   // No loss is legal.
+           oblivious, GameWith(kLinear, DecisionSet::Cube(3)),
+           GameWith(kLinear, DecisionSet::Simplex(3)), GameWith(kLinear, DecisionSet::UnitBall(1)),
+           GameWith({.lipschitz = 1, .exp_concavity = 1e-9}),  // No linear loss is legal.
+           GameWith({2, 0.25, 1.1, 1}),                        // Nor is every loss a sphere's.
+           GameWith({2, 0.25, std::nullopt, 1}),
+           GameWith({3, 0, 1, 1}),    // Centres may lie outside K.
+           GameWith({0.5, 0, 1, 1}),  // No loss is legal.
        }) {
     EXPECT_FALSE(GameValue(game));
   }
