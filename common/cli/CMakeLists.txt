@@ -1,4 +1,2 @@
-oxo_library(oxo_cli PUBLIC oxo_base PRIVATE CLI11::CLI11)
-target_compile_options(oxo_cli PRIVATE -O1)
-set_source_files_properties(command.cc PROPERTIES COMPILE_DEFINITIONS
-                            OXO_VERSION="${PROJECT_VERSION}")
+oxo_library(oxo_cli OPTIMISE -Og PUBLIC oxo_base PRIVATE CLI11::CLI11)
+target_compile_definitions(oxo_cli PRIVATE OXO_VERSION="${PROJECT_VERSION}")

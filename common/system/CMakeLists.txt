@@ -1,1 +1,1 @@
-oxo_library(oxo_system PUBLIC oxo_base)
+oxo_library(oxo_system OPTIMISE -O1 PUBLIC oxo_base)

@@ -11,13 +11,16 @@ function(oxo_add_folders)
   endforeach()
 endfunction()
 
-# oxo_library(NAME [PUBLIC targets...] [PRIVATE targets...]). Its headers use the public targets.
+# oxo_library(NAME [OPTIMISE flag] [PUBLIC targets...] [PRIVATE targets...]). Its headers use the
+# public targets. Optimising is most of a build's time, so code that runs once a match takes -O1,
+# which needs two thirds of the time of -O2, and code that runs once a command takes -Og, at half.
 function(oxo_library name)
-  cmake_parse_arguments(ARG "" "" "PUBLIC;PRIVATE" ${ARGN})
+  cmake_parse_arguments(ARG "" OPTIMISE "PUBLIC;PRIVATE" ${ARGN})
   file(GLOB sources CONFIGURE_DEPENDS *.cc)
   add_library(${name} STATIC ${sources})
   target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_link_libraries(${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
+  target_compile_options(${name} PRIVATE ${ARG_OPTIMISE})
   # The Python module is a shared library made of these.
   file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
   if(folder MATCHES "^(server/engine/|common/(adversaries|base|data|game|geometry|loss|output|system))")

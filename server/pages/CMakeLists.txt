@@ -12,8 +12,8 @@ add_custom_command(
   DEPENDS embed_assets.cmake ${assets} ${OXO_CHART_JS}
   VERBATIM)
 
-oxo_library(oxo_pages PUBLIC oxo_standings oxo_tables
-            PRIVATE absl::strings PkgConfig::CMARK PkgConfig::MICROHTTPD spdlog::spdlog Threads::Threads ZLIB::ZLIB)
+oxo_library(oxo_pages OPTIMISE -O1 PUBLIC oxo_standings oxo_tables
+            PRIVATE absl::strings PkgConfig::CMARK PkgConfig::MICROHTTPD spdlog::spdlog
+                    Threads::Threads ZLIB::ZLIB)
 target_sources(oxo_pages PRIVATE ${embedded})
 target_compile_definitions(oxo_pages PRIVATE ZLIB_CONST)
-target_compile_options(oxo_pages PRIVATE -O1)

@@ -1,1 +1,1 @@
-oxo_library(oxo_admission PUBLIC oxo_standings PRIVATE absl::strings)
+oxo_library(oxo_admission OPTIMISE -Og PUBLIC oxo_standings PRIVATE absl::strings)

@@ -1,2 +1,2 @@
-oxo_library(oxo_competition PUBLIC oxo_admission oxo_standings PRIVATE oxo_config Threads::Threads)
-target_compile_options(oxo_competition PRIVATE -O1)
+oxo_library(oxo_competition OPTIMISE -Og PUBLIC oxo_admission oxo_standings
+            PRIVATE oxo_config Threads::Threads)

@@ -1,2 +1,1 @@
-oxo_library(oxo_conformance PUBLIC oxo_remote)
-target_compile_options(oxo_conformance PRIVATE -O1)
+oxo_library(oxo_conformance OPTIMISE -Og PUBLIC oxo_remote)

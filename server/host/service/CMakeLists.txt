@@ -1,2 +1,2 @@
-oxo_library(oxo_service PUBLIC oxo_competition oxo_remote PRIVATE gRPC::grpc++ Threads::Threads)
-target_compile_options(oxo_service PRIVATE -O1)
+oxo_library(oxo_service OPTIMISE -O1 PUBLIC oxo_competition oxo_remote
+            PRIVATE gRPC::grpc++ Threads::Threads)

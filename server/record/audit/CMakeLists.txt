@@ -1,1 +1,1 @@
-oxo_library(oxo_audit PUBLIC oxo_standings)
+oxo_library(oxo_audit OPTIMISE -O1 PUBLIC oxo_standings)

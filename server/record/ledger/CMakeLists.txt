@@ -1,4 +1,4 @@
-oxo_library(oxo_ledger PUBLIC oxo_referee
+oxo_library(oxo_ledger OPTIMISE -O1 PUBLIC oxo_referee
             PRIVATE oxo_output absl::strings absl::time SQLite::SQLite3 Threads::Threads)
 
 # What build.h reports: the compiler, and a digest of the sources that decide a match's result.
@@ -14,5 +14,7 @@ add_custom_command(OUTPUT version.cc DEPENDS ${script} ${sources} VERBATIM
                    COMMAND ${CMAKE_COMMAND} -DOUTPUT=version.cc -DVERSION=${PROJECT_VERSION}
                            "-DSOURCES=${sources}" -P ${script})
 target_sources(oxo_ledger PRIVATE version.cc)
-set_property(SOURCE build.cc PROPERTY COMPILE_DEFINITIONS
-             OXO_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
+# It changes with every edit of the engine, which must not recompile the whole folder.
+set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/version.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_compile_definitions(oxo_ledger PRIVATE
+                           OXO_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")

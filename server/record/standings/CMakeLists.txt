@@ -1,1 +1,1 @@
-oxo_library(oxo_standings PUBLIC oxo_ledger PRIVATE oxo_output absl::strings)
+oxo_library(oxo_standings OPTIMISE -O1 PUBLIC oxo_ledger PRIVATE oxo_output absl::strings)

@@ -1,1 +1,1 @@
-oxo_library(oxo_slurm PUBLIC oxo_sweep PRIVATE oxo_system absl::strings)
+oxo_library(oxo_slurm OPTIMISE -Og PUBLIC oxo_sweep PRIVATE oxo_system absl::strings)

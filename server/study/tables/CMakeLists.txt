@@ -1,2 +1,1 @@
-oxo_library(oxo_tables PUBLIC oxo_sweep PRIVATE absl::strings)
-target_compile_options(oxo_tables PRIVATE -O1)
+oxo_library(oxo_tables OPTIMISE -O1 PUBLIC oxo_sweep PRIVATE absl::strings)
