@@ -1,7 +1,8 @@
-"""Runs clang-tidy on every C++ source in the checkout, skipping those that have passed before.
+"""Runs clang-tidy on every C++ source in the checkout, or on those named, as the build compiles
+them: a folder's sources make one unit. It skips the units that have passed before.
 
-A pass is remembered by the content of the source, of each header that it includes, of its flags and
-of the configuration, so it holds in any checkout.
+A pass is remembered by the content of the unit, of each file that it includes, of its flags and of
+the configuration, so it holds in any checkout.
 """
 
 import concurrent.futures
@@ -10,6 +11,7 @@ import hashlib
 import json
 import os
 import pathlib
+import re
 import shlex
 import subprocess
 import sys
@@ -26,11 +28,19 @@ def output(*command: str) -> str:
 
 @functools.cache
 def digest(path: str) -> str:
-    return hashlib.sha256((ROOT / path).read_bytes()).hexdigest()
+    return hashlib.sha256((ROOT / path).read_bytes().replace(bytes(ROOT), b"")).hexdigest()
+
+
+def sources_of(unit: str) -> set[str]:
+    """What one of CMake's unity files includes. Any other source is a unit by itself."""
+    if "/Unity/" not in unit:
+        return {unit}
+    included = re.findall(r'#include "(.+)"', (ROOT / unit).read_text())
+    return {os.path.relpath(path, ROOT) for path in included}
 
 
 def compile_flags() -> dict[str, list[str]]:
-    """Each source's flags that change what it means, by its path from the root."""
+    """Each unit's flags that change what it means, by its path from the root."""
     flags = {}
     for entry in json.loads((BUILD / "compile_commands.json").read_text()):
         words = shlex.split(entry["command"])
@@ -40,14 +50,14 @@ def compile_flags() -> dict[str, list[str]]:
     return flags
 
 
-def check(source: str, flags: list[str], setup: str) -> bool:
-    rule = output("clang++-16", *flags, "-M", "-MT", "target", source)
+def check(unit: str, flags: list[str], setup: str) -> bool:
+    rule = output("clang++-16", *flags, "-M", "-MT", "target", unit)
     included = shlex.split(rule.replace("\\\n", " "))[1:]
-    content = [setup, source, *flags, *map(digest, included)]
+    content = [setup, unit, *flags, *map(digest, included)]
     mark = CACHE / hashlib.sha256("\n".join(content).replace(str(ROOT), "").encode()).hexdigest()
     if mark.exists():
         return True
-    done = subprocess.run([TIDY, "--quiet", source, "--", *flags], cwd=ROOT, capture_output=True,
+    done = subprocess.run([TIDY, "--quiet", unit, "--", *flags], cwd=ROOT, capture_output=True,
                           text=True)
     if done.returncode == 0:
         mark.touch()
@@ -62,10 +72,12 @@ def main() -> int:
     flags = compile_flags()
     # Fuzz targets and examples are built outside CMake's tree.
     usual = ["-std=c++20", f"-I{ROOT}", "-isystem", str(BUILD / "generated")]
-    sources = sys.argv[1:] or output("git", "ls-files", "*.cc").splitlines()
+    sources = set(sys.argv[1:] or output("git", "ls-files", "*.cc").splitlines())
+    units = [unit for unit in flags if sources_of(unit) & sources]
+    units += sorted(sources.difference(*map(sources_of, units)))
     with concurrent.futures.ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        passed = list(pool.map(lambda path: check(path, flags.get(path, usual), setup), sources))
-    print(f"clang-tidy: {sum(passed)} of {len(passed)} files are clean")
+        passed = list(pool.map(lambda unit: check(unit, flags.get(unit, usual), setup), units))
+    print(f"clang-tidy: {sum(passed)} of {len(passed)} units are clean")
     return 0 if all(passed) else 1
 
 
