@@ -1,6 +1,7 @@
 // What a data file holds, once it is read.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -23,6 +24,21 @@ struct DataLabels {
   double rounds_per_year = 0;
 };
 
+// A matrix that is 0 but for the entries listed, row after row.
+struct SparseRows {
+  size_t cols = 0;
+  // Row i has the entries from starts[i] up to starts[i + 1], in rising order of their columns.
+  std::vector<size_t> starts = {0};
+  Indices indices = {};
+  Vector values = {};
+
+  size_t rows() const { return starts.size() - 1; }
+  std::span<const uint32_t> IndicesOf(size_t i) const {
+    return {indices.data() + starts[i], starts[i + 1] - starts[i]};
+  }
+  View ValuesOf(size_t i) const { return {values.data() + starts[i], starts[i + 1] - starts[i]}; }
+};
+
 // Data that is already numbers, such as a DataFrame. It is played as a file with the same cells is.
 struct NumberTable {
   // NaN is an empty cell.
@@ -31,6 +47,9 @@ struct NumberTable {
   std::vector<std::string> columns = {};
   std::string index_heading = {};
   std::vector<std::string> index = {};
+  // A regression's features, played as those of a LIBSVM file are. `cells` then has one column, the
+  // targets, and there are no names or labels.
+  std::optional<SparseRows> features = std::nullopt;
 };
 
 // One row a round, and at least one row and one column.
@@ -41,9 +60,13 @@ struct DataSet {
   // A regression's scaled target for each row.
   Vector targets;
   DataLabels labels;
+  // A regression's scaled features where they stay sparse. `values` is then empty.
+  std::optional<SparseRows> sparse = std::nullopt;
 
-  size_t rows() const { return values.size() / dim; }
+  size_t rows() const { return sparse ? sparse->rows() : values.size() / dim; }
+  // Only for data that is not sparse.
   View row(size_t i) const { return {values.data() + i * dim, dim}; }
+  double At(size_t i, size_t j) const;
 };
 
 }  // namespace oxo

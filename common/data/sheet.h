@@ -97,6 +97,9 @@ struct Sheet {
   std::vector<std::string> labels;
   // How the file was read: a phrase for each thing found.
   std::vector<std::string> findings;
+  // The features of a sparse format, numbered from `first_feature`. The one column is the target.
+  std::optional<SparseRows> features = std::nullopt;
+  size_t first_feature = 1;
 
   size_t rows() const { return lines.size(); }
   size_t width() const { return columns.size(); }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/loss/sparse.h"
+
 namespace oxo {
 namespace {
 
@@ -30,7 +32,7 @@ std::optional<double> IfFinite(double value) {
 }
 
 Interval RangeOnSet(const Ridge& ridge, const DecisionSet& set) {
-  const Interval range = set.Range(ridge.a);
+  const Interval range = RangeOf(ridge, set);
   return {range.low + ridge.offset, range.high + ridge.offset};
 }
 
@@ -67,7 +69,7 @@ double CurvatureRatio(Link link, Interval range, const LinkBounds& bounds) {
   return curved ? bounds.min_curvature / bounds.max_curvature : 1;
 }
 
-TermBounds BoundRidge(const Ridge& ridge, double outer_weight, Interval range) {
+TermBounds BoundRidge(const Ridge& ridge, double outer_weight, Interval range, size_t dim) {
   const double weight = outer_weight * ridge.weight;
   const double norm = Norm(ridge.a);
   if (weight == 0 || norm == 0) return {};
@@ -76,7 +78,7 @@ TermBounds BoundRidge(const Ridge& ridge, double outer_weight, Interval range) {
       .lipschitz = weight * link.max_slope * norm,
       .inverse_alpha = weight / link.exp_concavity,
       .smoothness = weight * link.max_curvature * norm * norm,
-      .strong_convexity = ridge.a.size() == 1 ? weight * link.min_curvature * norm * norm : 0,
+      .strong_convexity = dim == 1 ? weight * link.min_curvature * norm * norm : 0,
       .hessian_lipschitz = weight * link.max_third * norm * norm * norm,
       .curvature_ratio = CurvatureRatio(ridge.link, range, link),
   };
@@ -86,7 +88,7 @@ TermBounds BoundMaximum(const Maximum& maximum, const DecisionSet& set) {
   TermBounds bounds;
   bounds.strong_convexity = kInfinity;
   for (const Ridge& ridge : maximum.pieces) {
-    const TermBounds piece = BoundRidge(ridge, maximum.weight, RangeOnSet(ridge, set));
+    const TermBounds piece = BoundRidge(ridge, maximum.weight, RangeOnSet(ridge, set), set.dim());
     if (maximum.pieces.size() == 1 || maximum.weight == 0) return piece;
     bounds.lipschitz = std::max(bounds.lipschitz, piece.lipschitz);
     bounds.inverse_alpha = std::max(bounds.inverse_alpha, piece.inverse_alpha);
@@ -163,7 +165,8 @@ bool DefinedOn(const Loss& loss, const DecisionSet& set, double margin) {
 
 Constants ProveConstants(const Loss& loss, const DecisionSet& set) {
   TermBounds sum;
-  for (const Ridge& ridge : loss.ridges) sum.Add(BoundRidge(ridge, 1, RangeOnSet(ridge, set)));
+  for (const Ridge& ridge : loss.ridges)
+    sum.Add(BoundRidge(ridge, 1, RangeOnSet(ridge, set), set.dim()));
   for (const Quadratic& quadratic : loss.quadratics) sum.Add(BoundQuadratic(quadratic, set));
   for (const Maximum& maximum : loss.maxima) sum.Add(BoundMaximum(maximum, set));
   double alpha = 1 / sum.inverse_alpha;
@@ -203,7 +206,7 @@ bool DefinedOnCube(const Loss& loss, View x, double half_width) {
 CubeBounds BoundsOnCube(const Loss& loss, View x, double half_width) {
   TermBounds sum;
   for (const Ridge& ridge : loss.ridges) {
-    sum.Add(BoundRidge(ridge, 1, RangeOnCube(ridge, x, half_width)));
+    sum.Add(BoundRidge(ridge, 1, RangeOnCube(ridge, x, half_width), x.size()));
   }
   for (const Quadratic& quadratic : loss.quadratics) {
     sum.smoothness += 2 * quadratic.weight * SpectrumBounds(quadratic.transform).high;
@@ -211,7 +214,7 @@ CubeBounds BoundsOnCube(const Loss& loss, View x, double half_width) {
   for (const Maximum& maximum : loss.maxima) {
     const Ridge& top = maximum.Active(x);
     if (maximum.weight > 0 && !Dominates(top, maximum, x, half_width)) return {};
-    sum.Add(BoundRidge(top, maximum.weight, RangeOnCube(top, x, half_width)));
+    sum.Add(BoundRidge(top, maximum.weight, RangeOnCube(top, x, half_width), x.size()));
   }
   return {IfFinite(sum.smoothness), IfFinite(sum.hessian_lipschitz)};
 }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "common/geometry/interior.h"
+#include "common/loss/sparse.h"
 
 namespace oxo {
 namespace {
@@ -18,7 +19,7 @@ constexpr double kLookAhead = 1e-6;
 // one may be negative.
 struct Branch {
   Link link;
-  View a;
+  const Ridge* source;
   double offset;
   double weight;
   // At x: the argument, a bound on its rounding error, and how it changes up to the interior point.
@@ -30,16 +31,18 @@ struct Branch {
   double Slope() const { return weight * InfoOf(link).slope(argument); }
   double Rise() const { return weight * InfoOf(link).difference(argument, kLookAhead * change); }
   double Noise() const { return std::abs(Slope()) * rounding; }
-  double SumOfA() const { return std::accumulate(a.begin(), a.end(), 0.0); }
+  double SumOfA() const { return std::accumulate(source->a.begin(), source->a.end(), 0.0); }
 
   // slope * (argument - root)
   Branch Line(double slope, double root) const {
-    return {Link::kLinear, a, offset - root, weight * slope, argument - root, rounding, change};
+    return {Link::kLinear,   source,   offset - root, weight * slope,
+            argument - root, rounding, change};
   }
 
   Ridge ToRidge() const {
-    if (weight >= 0) return {link, Vector(a.begin(), a.end()), offset, weight};
-    return {link, Subtract(Vector(a.size()), a), -offset, -weight};
+    const Vector& a = source->a;
+    if (weight >= 0) return {link, a, offset, weight, source->indices};
+    return {link, Subtract(Vector(a.size()), a), -offset, -weight, source->indices};
   }
 };
 
@@ -68,13 +71,14 @@ class BranchChooser {
  private:
   Branch OfRidge(const Ridge& ridge) {
     double size = std::abs(ridge.offset);
-    for (size_t i = 0; i < x_.size(); ++i) {
-      size += std::abs(ridge.a[i]) * (std::abs(x_[i]) + std::abs(set_.centre()[i]));
+    for (size_t k = 0; k < ridge.a.size(); ++k) {
+      const size_t i = ridge.indices ? (*ridge.indices)[k] : k;
+      size += std::abs(ridge.a[k]) * (std::abs(x_[i]) + std::abs(set_.centre()[i]));
     }
     const double argument = ridge.Argument(x_);
     const double rounding = (4 + std::sqrt(x_.size())) * kEpsilon * size;
     Branch branch = {ridge.link,
-                     ridge.a,
+                     &ridge,
                      ridge.offset,
                      ridge.weight,
                      argument,
@@ -90,7 +94,7 @@ class BranchChooser {
     if (ridge.link != Link::kHuber || std::abs(std::abs(argument) - 1) > rounding) return branch;
     // Huber's curvature jumps here. Either side will do, unless K lies wholly on one.
     const double sign = std::copysign(1.0, argument);
-    const Interval range = set_.Range(ridge.a);
+    const Interval range = RangeOf(ridge, set_);
     const double low =
         std::min(sign * (range.low + ridge.offset), sign * (range.high + ridge.offset));
     const double high = low + (range.high - range.low);

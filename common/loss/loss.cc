@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+
+#include "common/loss/sparse.h"
 
 namespace oxo {
 namespace {
@@ -23,12 +26,31 @@ Status CheckLength(std::string_view term, size_t index, size_t length, size_t di
                term, index, length, dim);
 }
 
+Status CheckIndices(std::string_view term, size_t index, const Indices& indices, size_t values,
+                    size_t dim) {
+  if (indices.size() != values) {
+    return Error(StatusCode::kFailedPrecondition,
+                 "{} {} has {} indices and {} values; it needs one index for each value", term,
+                 index, indices.size(), values);
+  }
+  if (const auto at = std::ranges::adjacent_find(indices, std::greater_equal());
+      at != indices.end()) {
+    return Invalid("{} {} has index {} after index {}; indices must rise", term, index, at[1],
+                   at[0]);
+  }
+  if (indices.empty() || indices.back() < dim) return OkStatus();
+  return Error(StatusCode::kFailedPrecondition,
+               "{} {} has index {}, but the dimension is {} and indices count from 0", term, index,
+               indices.back(), dim);
+}
+
 Status CheckRidge(std::string_view term, size_t index, const Ridge& ridge, size_t dim) {
   const auto link = static_cast<size_t>(ridge.link);
   if (link < 1 || link > Links().size()) {
     return Invalid("{} {} has no known link ({})", term, index, static_cast<int>(ridge.link));
   }
-  OXO_RETURN_IF_ERROR(CheckLength(term, index, ridge.a.size(), dim));
+  OXO_RETURN_IF_ERROR(ridge.indices ? CheckIndices(term, index, *ridge.indices, ridge.a.size(), dim)
+                                    : CheckLength(term, index, ridge.a.size(), dim));
   return CheckNumbers(term, index, ridge.a, ridge.offset, ridge.weight);
 }
 
@@ -57,7 +79,7 @@ void AddHessianTimes(const Quadratic& quadratic, View v, MutableView out) {
 }
 
 double RidgeDifference(const Ridge& ridge, View x, View step) {
-  return ridge.weight * InfoOf(ridge.link).difference(ridge.Argument(x), Dot(ridge.a, step));
+  return ridge.weight * InfoOf(ridge.link).difference(ridge.Argument(x), ridge.Times(step));
 }
 
 // The piece that is largest at x + step, and how far it is then above the maximum at x.
@@ -72,12 +94,12 @@ std::pair<const Ridge*, double> ActiveAfter(const Maximum& maximum, View x, View
 }
 
 void AddSlopeDifference(const Ridge& ridge, double weight, View x, View step, MutableView out) {
-  const double change = InfoOf(ridge.link).slope_difference(ridge.Argument(x), Dot(ridge.a, step));
-  AddScaled(weight * ridge.weight * change, ridge.a, out);
+  const double change = InfoOf(ridge.link).slope_difference(ridge.Argument(x), ridge.Times(step));
+  ridge.AddTo(weight * ridge.weight * change, out);
 }
 
 void AddSlope(const Ridge& ridge, double weight, View x, MutableView out) {
-  AddScaled(weight * InfoOf(ridge.link).slope(ridge.Argument(x)), ridge.a, out);
+  ridge.AddTo(weight * InfoOf(ridge.link).slope(ridge.Argument(x)), out);
 }
 
 template <typename Visit>
@@ -184,11 +206,11 @@ Matrix Loss::Hessian(View x) const {
   Matrix hessian(dim, dim);
   const auto add_outer = [&](double scale, View a) {
     for (size_t i = 0; scale != 0 && i < dim; ++i) {
-      for (size_t j = 0; j < dim; ++j) hessian(i, j) += scale * (a[i] * a[j]);
+      for (size_t j = 0; a[i] != 0 && j < dim; ++j) hessian(i, j) += scale * (a[i] * a[j]);
     }
   };
   ForActiveRidges(*this, x, [&](const Ridge& ridge, double weight) {
-    add_outer(weight * InfoOf(ridge.link).curvature(ridge.Argument(x)), ridge.a);
+    add_outer(weight * InfoOf(ridge.link).curvature(ridge.Argument(x)), DenseVector(ridge, dim));
   });
   for (const auto& [centre, transform, weight] : quadratics) {
     for (size_t i = 0; transform.empty() && i < dim; ++i) hessian(i, i) += 2 * weight;
@@ -201,7 +223,7 @@ Vector Loss::HessianTimes(View x, View direction) const {
   Vector product(x.size());
   ForActiveRidges(*this, x, [&](const Ridge& ridge, double weight) {
     const double curvature = weight * InfoOf(ridge.link).curvature(ridge.Argument(x));
-    AddScaled(curvature * Dot(ridge.a, direction), ridge.a, product);
+    ridge.AddTo(curvature * ridge.Times(direction), product);
   });
   for (const Quadratic& quadratic : quadratics) AddHessianTimes(quadratic, direction, product);
   return product;

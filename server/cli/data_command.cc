@@ -42,7 +42,7 @@ void PrintRounds(const DataSet& data, size_t rows) {
   for (size_t used = WidthOf(columns[0]); shown < data.dim && used + 26 < kLineWidth; ++shown) {
     const std::string& name = data.labels.coordinates[shown];
     columns.push_back(NumberColumn(name.empty() ? fmt::format("x{}", shown + 1) : name, rows,
-                                   [&](size_t i) { return data.row(i)[shown]; }));
+                                   [&](size_t i) { return data.At(i, shown); }));
     used += WidthOf(columns.back());
   }
   if (shown < data.dim) columns.emplace_back(rows + 1, "...");

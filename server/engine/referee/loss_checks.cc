@@ -6,6 +6,7 @@
 #include "common/game/verdict.h"
 #include "common/geometry/interior.h"
 #include "common/loss/inside_piece.h"
+#include "common/loss/sparse.h"
 #include "server/engine/referee/witness_search.h"
 
 namespace oxo {
@@ -36,7 +37,7 @@ Status DomainForfeit(const Loss& loss, const Game& game) {
     for (const double margin : {0.0, game.margin}) {
       for (const double side : {1.0, -1.0}) {
         Vector direction(game.dim());
-        AddScaled(side, ridge->a, direction);
+        ridge->AddTo(side, direction);
         Vector point = game.set.Minimiser(direction);
         for (size_t i = 0; i < point.size(); ++i) point[i] -= std::copysign(margin, direction[i]);
         const double argument = ridge->Argument(point);
@@ -91,13 +92,19 @@ bool IsTooSteep(View gradient, const Game& game) {
 
 Status StepOffWall(const Loss& loss, const Game& game, Vector& decision) {
   if (!MayHaveWall(loss)) return OkStatus();
-  Vector gradient(decision.size());
-  loss.Gradient(decision, gradient);
+  Vector gradient;
+  if (Indices indices; IsSparse(loss)) {
+    GradientEntries(loss, decision, indices, gradient);
+  } else {
+    gradient.resize(decision.size());
+    loss.Gradient(decision, gradient);
+  }
   if (!IsTooSteep(gradient, game)) return OkStatus();
   Vector inside = MoveInside(game.set, decision);
   const double saving = loss.Value(decision) - loss.Value(inside);
   if (saving > game.constants.lipschitz * Distance(decision, inside)) decision = inside;
   // No move leaves a wall along the simplex's own plane, which rounding crosses everywhere.
+  gradient.resize(inside.size());
   loss.Gradient(inside, gradient);
   return CheckMagnitude(Norm(gradient) * game.set.Diameter(), game);
 }

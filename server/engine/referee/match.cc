@@ -13,6 +13,7 @@
 #include "server/engine/referee/metered_oracle.h"
 #include "server/engine/referee/portfolio.h"
 #include "server/engine/referee/scorer.h"
+#include "server/engine/referee/witness_search.h"
 
 namespace oxo {
 namespace {
@@ -24,10 +25,20 @@ double Seconds(clockid_t clock) {
 }
 
 // About what a handle takes while it waits for its round.
-int64_t BytesOf(const Handle& handle, size_t dim) {
-  const Loss* loss = std::get_if<Loss>(&handle);
-  const auto row = static_cast<int64_t>(2 * dim * sizeof(double) + sizeof(Quadratic));
-  return static_cast<int64_t>(sizeof(Handle)) + (loss != nullptr ? loss->Terms() * row : 0);
+int64_t BytesOf(const Handle& handle) {
+  size_t bytes = sizeof(Handle);
+  if (const Loss* loss = std::get_if<Loss>(&handle)) {
+    for (const Ridge* ridge : RidgesOf(*loss)) {
+      bytes += sizeof(Ridge) + sizeof(double) * ridge->a.size() +
+               (ridge->indices ? sizeof(uint32_t) * ridge->indices->size() : 0);
+    }
+    for (const auto& [centre, transform, weight] : loss->quadratics) {
+      bytes += sizeof(Quadratic) + sizeof(double) * (centre.size() + transform.data().size());
+    }
+    bytes += sizeof(Maximum) * loss->maxima.size();
+  }
+  // A vector that grew may have twice the room that it uses.
+  return static_cast<int64_t>(2 * bytes);
 }
 
 class Match {
@@ -207,7 +218,7 @@ class Match {
       for (int64_t round = round_ + 1; round <= game_.rounds; ++round) {
         OXO_RETURN_IF_ERROR(Proceed());
         OXO_ASSIGN_OR_RETURN(Handle handle, adversary_.Choose(round, {}));
-        const int64_t bytes = BytesOf(handle, game_.dim());
+        const int64_t bytes = BytesOf(handle);
         OXO_RETURN_IF_ERROR(context_.memory.Charge(bytes, "keeping the losses sent ahead"));
         waiting_bytes_ += bytes;
         if (const auto* opaque = std::get_if<OpaqueHandle>(&handle)) ids.push_back(opaque->id);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/loss/sparse.h"
 #include "server/engine/referee/gram.h"
 
 namespace oxo {
@@ -82,16 +83,17 @@ Status TotalLoss::Add(const Loss& loss) {
   for (const Ridge& ridge : loss.ridges) {
     const LinkInfo& link = InfoOf(ridge.link);
     if (ridge.weight == 0) continue;
+    const Vector a = DenseVector(ridge, dim_);
     if (ridge.link == Link::kLinear) {
-      for (size_t i = 0; i < dim_; ++i) linear_[i].Add(ridge.weight * ridge.a[i]);
+      for (size_t i = 0; i < dim_; ++i) linear_[i].Add(ridge.weight * a[i]);
       constant_.Add(ridge.weight * ridge.offset);
     } else if (ridge.link == Link::kSquare) {
-      OXO_RETURN_IF_ERROR(AddSquare(ridge.a, ridge.offset, ridge.weight));
+      OXO_RETURN_IF_ERROR(AddSquare(a, ridge.offset, ridge.weight));
     } else if (link.kink) {
       OXO_RETURN_IF_ERROR(AddMaximum({&ridge, 1}, 1));
     } else {
       OXO_RETURN_IF_ERROR(Reserve(curved_, 1));
-      Append(curved_, ridge.a, {&link, ridge.offset, ridge.weight, 1});
+      Append(curved_, a, {&link, ridge.offset, ridge.weight, 1});
     }
   }
   for (const Quadratic& quadratic : loss.quadratics) {
@@ -114,11 +116,12 @@ Status TotalLoss::AddMaximum(std::span<const Ridge> pieces, double weight) {
   for (const Ridge& piece : pieces) {
     const LinkInfo& link = InfoOf(piece.link);
     if (!link.kink) {
-      Append(kinked_, piece.a, {&link, piece.offset, weight * piece.weight, count});
+      Append(kinked_, DenseVector(piece, dim_),
+             {&link, piece.offset, weight * piece.weight, count});
       continue;
     }
     for (const double slope : {link.kink->left_slope, link.kink->right_slope}) {
-      Append(kinked_, piece.a,
+      Append(kinked_, DenseVector(piece, dim_),
              {&InfoOf(Link::kLinear), piece.offset - link.kink->at, weight * piece.weight * slope,
               count});
     }

@@ -7,6 +7,7 @@
 
 #include "common/game/verdict.h"
 #include "common/loss/inside_piece.h"
+#include "common/loss/sparse.h"
 
 namespace oxo {
 namespace {
@@ -50,8 +51,9 @@ class Searcher {
     const std::vector<const Ridge*> ridges = RidgesOf(loss_);
     for (size_t i = 0; i < std::min(ridges.size(), kRidgesTried); ++i) {
       const Ridge& ridge = *ridges[ridges.size() > kRidgesTried ? random_.Below(ridges.size()) : i];
-      const Vector low = set_.Minimiser(ridge.a);
-      const Vector high = set_.Minimiser(Negated(ridge.a));
+      const Vector a = DenseVector(ridge, set_.dim());
+      const Vector low = set_.Minimiser(a);
+      const Vector high = set_.Minimiser(Negated(a));
       OXO_RETURN_IF_ERROR(CheckSegment(low, high));
       // The links that do not curve most at an end do so at 0.
       const double share = ridge.Argument(low) / (ridge.Argument(low) - ridge.Argument(high));
