@@ -23,18 +23,34 @@ void RidgesToWire(const std::vector<Ridge>& ridges, WireRidges& out) {
   for (const Ridge& ridge : ridges) {
     v1::Ridge& wire = *out.Add();
     wire.set_link(static_cast<v1::Link>(ridge.link));
-    Append(ridge.a, wire.mutable_a());
+    if (ridge.indices) {
+      wire.mutable_sparse_a()->mutable_indices()->Add(ridge.indices->begin(), ridge.indices->end());
+    }
+    Append(ridge.a, ridge.indices ? wire.mutable_sparse_a()->mutable_values() : wire.mutable_a());
     wire.set_offset(ridge.offset);
     SetWeight(ridge.weight, wire);
   }
 }
 
-std::vector<Ridge> RidgesOf(const WireRidges& wire) {
+StatusOr<std::vector<Ridge>> RidgesOf(const WireRidges& wire, size_t dim) {
   std::vector<Ridge> ridges;
   ridges.reserve(wire.size());
   for (const v1::Ridge& ridge : wire) {
     ridges.push_back(
         {static_cast<Link>(ridge.link()), VectorOf(ridge.a()), ridge.offset(), WeightOf(ridge)});
+    if (!ridge.has_sparse_a()) continue;
+    const v1::SparseVector& sparse = ridge.sparse_a();
+    if (ridge.a_size() > 0) {
+      return Forfeit(Party::kAdversary, rule::kMalformed,
+                     "a ridge has both `a` and `sparse_a`; it takes one of them");
+    }
+    if (sparse.length() != 0 && sparse.length() != dim) {
+      return Forfeit(Party::kAdversary, rule::kDimension,
+                     fmt::format("a sparse vector has {} coordinates, but the dimension is {}",
+                                 sparse.length(), dim));
+    }
+    ridges.back().a = VectorOf(sparse.values());
+    ridges.back().indices.emplace(sparse.indices().begin(), sparse.indices().end());
   }
   return ridges;
 }
@@ -50,7 +66,8 @@ int64_t TermsOf(const v1::Loss& loss, size_t dim) {
 }
 
 StatusOr<Handle> LossOf(const v1::Loss& wire, size_t dim) {
-  Loss loss = {.constant = wire.constant(), .ridges = RidgesOf(wire.ridges())};
+  Loss loss = {.constant = wire.constant()};
+  OXO_ASSIGN_OR_RETURN(loss.ridges, RidgesOf(wire.ridges(), dim));
   for (const v1::Quadratic& quadratic : wire.quadratics()) {
     const View transform = ViewOf(quadratic.transform());
     if (transform.size() % dim != 0) {
@@ -64,7 +81,8 @@ StatusOr<Handle> LossOf(const v1::Loss& wire, size_t dim) {
                                WeightOf(quadratic)});
   }
   for (const v1::Maximum& maximum : wire.maxima()) {
-    loss.maxima.push_back({RidgesOf(maximum.pieces()), WeightOf(maximum)});
+    OXO_ASSIGN_OR_RETURN(std::vector<Ridge> pieces, RidgesOf(maximum.pieces(), dim));
+    loss.maxima.push_back({std::move(pieces), WeightOf(maximum)});
   }
   return Handle(std::move(loss));
 }

@@ -14,7 +14,8 @@ using google::protobuf::io::CodedInputStream;
 
 // A part is whatever the parser allocates for: a sub-message, a string or an unknown field.
 constexpr int64_t kBytesPerPart = 128;
-// A legal message spends 7 bytes or more on a part, except on a handle and its direct content.
+// A message spends 7 bytes or more on a part, except on a handle, on its direct content, and on a
+// sparse vector without entries.
 constexpr int64_t kWireBytesPerPart = 7;
 constexpr int64_t kFreeParts = 4 * kMaxRoundsAhead;
 

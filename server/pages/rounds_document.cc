@@ -25,7 +25,11 @@ Status CheckWatchable(const StoredMatch& match, const Embargo& embargo,
   const MatchSummary& summary = match.summary;
   if (!summary.status) return Denied("it has not ended");
   if (summary.transcript_bytes == 0 || summary.rounds == 0) return Denied("it has no transcript");
-  if (summary.transcript_bytes > kMaxTranscriptBytes) return Denied("its transcript is too long");
+  // A sparse match's decisions take more once they are read than they do in the transcript.
+  const double decision_bytes =
+      8 * static_cast<double>(summary.rounds) * static_cast<double>(summary.dim);
+  if (summary.transcript_bytes > kMaxTranscriptBytes || decision_bytes > kMaxTranscriptBytes)
+    return Denied("its transcript is too long");
   // Decisions give a data file away. Version 1 promises that entrants cannot see each other's.
   const bool secret =
       !match.info.data_hash.empty() || !standings.definition || standings.definition->version == 1;

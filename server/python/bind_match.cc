@@ -57,30 +57,38 @@ Vector NumbersOf(py::handle message, const char* field) {
   return py::list(message.attr(field)).cast<Vector>();
 }
 
-std::vector<Ridge> RidgesOf(const py::object& messages) {
+std::vector<Ridge> RidgesOf(const py::object& messages, size_t dim) {
   std::vector<Ridge> ridges;
   for (const py::handle ridge : messages) {
     ridges.push_back({static_cast<Link>(ridge.attr("link").cast<int>()), NumbersOf(ridge, "a"),
                       ridge.attr("offset").cast<double>(), WeightOf(ridge)});
+    if (!ridge.attr("HasField")("sparse_a").cast<bool>()) continue;
+    const py::object sparse = ridge.attr("sparse_a");
+    if (const auto length = sparse.attr("length").cast<size_t>(); length != 0 && length != dim) {
+      throw py::value_error(
+          fmt::format("a sparse vector has {} coordinates, but the dimension is {}", length, dim));
+    }
+    ridges.back().a = NumbersOf(sparse, "values");
+    ridges.back().indices = py::list(sparse.attr("indices")).cast<Indices>();
   }
   return ridges;
 }
 
-Loss LossOf(py::handle message) {
-  Loss loss = {message.attr("constant").cast<double>(), RidgesOf(message.attr("ridges"))};
+Loss LossOf(py::handle message, size_t dim) {
+  Loss loss = {message.attr("constant").cast<double>(), RidgesOf(message.attr("ridges"), dim)};
   for (const py::handle term : message.attr("quadratics")) {
     Quadratic quadratic = {NumbersOf(term, "centre"), {}, WeightOf(term)};
     if (const Vector transform = NumbersOf(term, "transform"); !transform.empty()) {
-      const size_t dim = quadratic.centre.size();
-      if (dim == 0 || transform.size() % dim != 0) {
+      const size_t width = quadratic.centre.size();
+      if (width == 0 || transform.size() % width != 0) {
         throw py::value_error("a quadratic's transform needs rows as long as its centre");
       }
-      quadratic.transform = Matrix(transform, dim);
+      quadratic.transform = Matrix(transform, width);
     }
     loss.quadratics.push_back(std::move(quadratic));
   }
   for (const py::handle term : message.attr("maxima")) {
-    loss.maxima.push_back({RidgesOf(term.attr("pieces")), WeightOf(term)});
+    loss.maxima.push_back({RidgesOf(term.attr("pieces"), dim), WeightOf(term)});
   }
   return loss;
 }
@@ -136,8 +144,8 @@ void BindExchange(py::module_& module) {
            })
       .def("finish", [](Exchange& self) { Move(self, Exchange::kFinish, {}); })
       .def("describe",
-           [](Exchange& self, py::handle message) {
-             Loss loss = LossOf(message);
+           [](Exchange& self, py::handle message, size_t dim) {
+             Loss loss = LossOf(message, dim);
              return Reply(self, Exchange::kLoss, [&] { self.handle = std::move(loss); });
            })
       .def("hide",

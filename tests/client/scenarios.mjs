@@ -44,6 +44,21 @@ function batched(turn) {
   return new oxo.Opaque((xs) => setImmediate(xs.map(value)), (xs) => xs.map(gradient));
 }
 
+// Out of order, with a coordinate twice, and none at all in round 5.
+function fewEntries({ round: t }) {
+  return t === 5 ? [[], []] : [[(7 * t) % 40, t % 40, (7 * t) % 40], wave(t).map((value) => value / 3)];
+}
+
+const kinkedLoss = (a) => oxo.logistic(a, 0.5).plus(oxo.maximum(oxo.linear(a), oxo.square(a, -1)));
+const sparse = (turn) => kinkedLoss(new oxo.Sparse(...fewEntries(turn)));
+
+function dense(turn) {
+  const [indices, values] = fewEntries(turn);
+  const a = Array(40).fill(0);
+  indices.forEach((index, k) => (a[index] += values[k]));
+  return kinkedLoss(a);
+}
+
 function manyRidges(count) {
   const ridge = oxo.linear(Array(500).fill(1e-4));
   return () => ridge.plus(...Array(count - 1).fill(ridge));
@@ -66,6 +81,8 @@ const SCENARIOS = {
   "oblivious-opaque": [OBLIVIOUS, opaque],
   batched: [SQUARES, batched],
   "values-only": [SQUARES, (turn) => randomSquare(turn).value],
+  sparse: [{ dim: 40, rounds: 30, set: "ball", lipschitz: 6 }, sparse],
+  dense: [{ dim: 40, rounds: 30, set: "ball", lipschitz: 6 }, dense],
   wide: [WIDE, manyRidges(25)],
   "too-wide": [WIDE, manyRidges(270)],
   steep: [{ ...SQUARES, lipschitz: 0.001 }, described],

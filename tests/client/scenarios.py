@@ -56,6 +56,24 @@ def described(turn):
     return oxo.square(a, -y)
 
 
+def few_entries(turn):
+    """Out of order, with a coordinate twice, and none at all in round 5."""
+    t = turn.round
+    count = 0 if t == 5 else 3
+    return [7 * t % 40, t % 40, 7 * t % 40][:count], (wave(t, 3) / 3)[:count]
+
+
+def sparse(turn):
+    a = oxo.Sparse(*few_entries(turn))
+    return oxo.logistic(a, 0.5) + oxo.maximum(oxo.linear(a), oxo.square(a, -1))
+
+
+def dense(turn):
+    a = np.zeros(40)
+    np.add.at(a, *few_entries(turn))
+    return oxo.logistic(a, 0.5) + oxo.maximum(oxo.linear(a), oxo.square(a, -1))
+
+
 def many_ridges(count):
     return lambda turn: sum(oxo.linear(np.full(500, 1e-4)) for _ in range(count))
 
@@ -79,6 +97,8 @@ SCENARIOS = {
     "oblivious-opaque": (OBLIVIOUS, opaque),
     "batched": (SQUARES, batched),
     "values-only": (SQUARES, values_only),
+    "sparse": (oxo.Game(dim=40, rounds=30, set=oxo.Ball(), lipschitz=6), sparse),
+    "dense": (oxo.Game(dim=40, rounds=30, set=oxo.Ball(), lipschitz=6), dense),
     "wide": (WIDE, many_ridges(25)),
     "too-wide": (WIDE, many_ridges(270)),
     "steep": (dataclasses.replace(SQUARES, lipschitz=0.001), described),

@@ -58,6 +58,14 @@ def test_an_opaque_loss_scores_as_its_description(scenario, server, name):
     assert (described["certified"], result["certified"]) == (True, False)
 
 
+@pytest.mark.parametrize("learner", ["ogd", "qogd"])
+def test_a_sparse_loss_scores_as_its_dense_twin(scenario, server, learner):
+    sparse, dense = (connect(scenario(name), server, learner=learner)
+                     for name in ("sparse", "dense"))
+    assert sparse["learner_loss"] == pytest.approx(dense["learner_loss"], rel=1e-9)
+    assert sparse["regret"] == pytest.approx(dense["regret"], abs=1e-4) and dense["regret"] > 1
+
+
 def test_batches_stay_under_the_message_limit(scenario, server):
     result = connect(scenario("wide"), server, learner="uniform")
     assert result["learner_loss"] == pytest.approx(20 * 25 * 1e-4)

@@ -7,7 +7,8 @@ export { ConnectionLost, OxoError, Refused, RehearsalFailed } from "./errors.js"
 export { centre, project } from "./game.js";
 export { serve } from "./listener.js";
 export {
-  Loss, Opaque, abs, exp, hinge, huber, linear, logistic, maximum, negLog, opaque, quadratic, square,
+  Loss, Opaque, Sparse, abs, exp, hinge, huber, linear, logistic, maximum, negLog, opaque, quadratic,
+  square,
 } from "./loss.js";
 
 /** @typedef {import("./adversary.js").Adversary} Adversary */

@@ -53,15 +53,47 @@ export class Loss {
   }
 }
 
+/** A vector that is 0 but for some entries. It can be the `a` of any ridge. */
+export class Sparse {
+  /**
+   * @param {ArrayLike<number>} indices Coordinates from 0, in any order. The values of a repeated
+   *   one are added.
+   * @param {ArrayLike<number>} values One for each index.
+   * @param {number} [length] If given, the game's dimension must equal it.
+   */
+  constructor(indices, values, length) {
+    const places = asVector("a sparse vector's indices", indices);
+    const numbers = asVector("a sparse vector's values", values);
+    if (places.length !== numbers.length) {
+      throw new RangeError(`a sparse vector has ${places.length} indices and ${numbers.length} values`);
+    }
+    const end = length ?? 2 ** 32 - 1;
+    /** @type {Map<number, number>} */
+    const sums = new Map();
+    places.forEach((index, k) => {
+      if (!Number.isInteger(index) || index < 0 || index >= end) {
+        throw new RangeError(`a sparse vector's index ${index} is not from 0 to ${end - 1}`);
+      }
+      sums.set(index, (sums.get(index) ?? 0) + numbers[k]);
+    });
+    const sorted = [...sums.keys()].sort((a, b) => a - b);
+    /**
+     * The vector as it is sent. Never changed.
+     * @type {Message}
+     */
+    this.message = { indices: sorted, values: sorted.map((index) => sums.get(index)), length: length ?? 0 };
+  }
+}
+
 /**
  * @param {string} link
- * @returns {(a: ArrayLike<number>, offset?: number) => Loss}
+ * @returns {(a: ArrayLike<number> | Sparse, offset?: number) => Loss}
  */
 function ridge(link) {
-  return (a, offset = 0) =>
-    new Loss({
-      ridges: [{ link, a: asVector("a ridge's a", a), offset: asNumber("an offset", offset) }],
-    });
+  return (a, offset = 0) => {
+    const vector = a instanceof Sparse ? { sparseA: a.message } : { a: asVector("a ridge's a", a) };
+    return new Loss({ ridges: [{ link, ...vector, offset: asNumber("an offset", offset) }] });
+  };
 }
 
 /** a.x + offset */

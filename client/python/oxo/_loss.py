@@ -2,13 +2,17 @@
 
 import dataclasses
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._sparse import ScipySparse, Sparse, sparse_row
 from ._wire import Array, as_vector
 from .v1 import loss_pb2
+
+#: The `a` of a ridge.
+Coefficients: TypeAlias = ArrayLike | Sparse | ScipySparse
 
 
 class Loss:
@@ -68,48 +72,55 @@ class Loss:
         return f"<oxo.Loss {' '.join(str(self.message).split())}>"
 
 
-def _ridge(link: loss_pb2.Link, a: ArrayLike, offset: float) -> Loss:
+def _ridge(link: loss_pb2.Link, a: Coefficients, offset: float) -> Loss:
     message = loss_pb2.Loss()
-    message.ridges.add(link=link, a=as_vector("a ridge's `a`", a), offset=float(offset))
+    ridge = message.ridges.add(link=link, offset=float(offset))
+    # Arrays come first, since the test for a protocol is slow.
+    if not isinstance(a, (np.ndarray, list, Sparse)) and isinstance(a, ScipySparse):
+        a = sparse_row(a)
+    if isinstance(a, Sparse):
+        ridge.sparse_a.CopyFrom(a.message)
+    else:
+        ridge.a.extend(as_vector("a ridge's `a`", np.asarray(a, np.float64)))
     return Loss(message)
 
 
-def linear(a: ArrayLike, offset: float = 0.0) -> Loss:
+def linear(a: Coefficients, offset: float = 0.0) -> Loss:
     """a.x + offset"""
     return _ridge(loss_pb2.LINK_LINEAR, a, offset)
 
 
-def neg_log(a: ArrayLike, offset: float = 0.0) -> Loss:
+def neg_log(a: Coefficients, offset: float = 0.0) -> Loss:
     """-log(a.x + offset). The argument must be positive on the set and on its margin."""
     return _ridge(loss_pb2.LINK_NEG_LOG, a, offset)
 
 
-def square(a: ArrayLike, offset: float = 0.0) -> Loss:
+def square(a: Coefficients, offset: float = 0.0) -> Loss:
     """(a.x + offset)^2"""
     return _ridge(loss_pb2.LINK_SQUARE, a, offset)
 
 
-def logistic(a: ArrayLike, offset: float = 0.0) -> Loss:
+def logistic(a: Coefficients, offset: float = 0.0) -> Loss:
     """log(1 + exp(-s)), with s = a.x + offset"""
     return _ridge(loss_pb2.LINK_LOGISTIC, a, offset)
 
 
-def exp(a: ArrayLike, offset: float = 0.0) -> Loss:
+def exp(a: Coefficients, offset: float = 0.0) -> Loss:
     """exp(a.x + offset)"""
     return _ridge(loss_pb2.LINK_EXP, a, offset)
 
 
-def huber(a: ArrayLike, offset: float = 0.0) -> Loss:
+def huber(a: Coefficients, offset: float = 0.0) -> Loss:
     """s^2/2 where |s| <= 1 and |s| - 1/2 elsewhere, with s = a.x + offset"""
     return _ridge(loss_pb2.LINK_HUBER, a, offset)
 
 
-def hinge(a: ArrayLike, offset: float = 0.0) -> Loss:
+def hinge(a: Coefficients, offset: float = 0.0) -> Loss:
     """max(0, 1 - s), with s = a.x + offset"""
     return _ridge(loss_pb2.LINK_HINGE, a, offset)
 
 
-def abs(a: ArrayLike, offset: float = 0.0) -> Loss:
+def abs(a: Coefficients, offset: float = 0.0) -> Loss:
     """|a.x + offset|"""
     return _ridge(loss_pb2.LINK_ABS, a, offset)
 

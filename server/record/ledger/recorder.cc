@@ -76,7 +76,9 @@ Status Recorder::Start(const Game& game, int64_t owner) {
 Status Recorder::OnRound(const RoundRecord& record) {
   OXO_RETURN_IF_ERROR(live_->error.Get());
   const size_t before = buffer_.size();
-  EncodeRound(record, buffer_);
+  EncodeRound(record, previous_decision_, buffer_);
+  const View kept = HasSparseRidge(record.handle) ? record.decision : View();
+  previous_decision_.assign(kept.begin(), kept.end());
   if (settings_.answers_for_limits != Party::kServer &&
       posted_bytes_ + std::ssize(buffer_) > transcript_mib_ * kMebibyte) {
     buffer_.resize(before);

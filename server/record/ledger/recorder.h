@@ -67,6 +67,8 @@ class Recorder final : public Recording {
   int64_t started_ms_ = 0;
   bool running_ = false;
 
+  // Empty unless the last round's loss was sparse.
+  Vector previous_decision_;
   std::string buffer_;
   Hasher hasher_;
   int64_t posted_bytes_ = 0;

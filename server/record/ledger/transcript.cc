@@ -4,15 +4,19 @@
 #include <bit>
 #include <cstring>
 
+#include "server/record/ledger/decision_change.h"
+
 namespace oxo {
 namespace {
 
 static_assert(std::endian::native == std::endian::little, "doubles are copied as they lie");
 
 constexpr std::string_view kMagic = "OXOT";
-constexpr uint64_t kVersion = 1;
+constexpr uint64_t kTranscriptVersion = 2;
 
-enum HandleKind { kDescribed, kOpaque, kOpaqueWithGradient };
+enum HandleKind { kDescribed, kOpaque, kOpaqueWithGradient, kDescribedSparsely };
+// The first byte of a round whose decision is stored as a DecisionChange.
+constexpr uint64_t kChangedRound = TranscriptRecord::kComparatorValues + 1;
 
 // LEB128.
 void PutCount(uint64_t count, std::string& out) {
@@ -34,13 +38,20 @@ void PutRows(const Matrix& matrix, std::string& out) {
   PutNumbers(matrix.data(), out);
 }
 
-void PutRidges(const std::vector<Ridge>& ridges, std::string& out) {
+void PutIndices(const Indices& indices, std::string& out) {
+  PutCount(indices.size(), out);
+  for (const uint32_t index : indices) PutCount(index, out);
+}
+
+void PutRidges(const std::vector<Ridge>& ridges, bool may_be_sparse, std::string& out) {
   PutCount(ridges.size(), out);
   for (const Ridge& ridge : ridges) {
     PutCount(static_cast<uint32_t>(ridge.link), out);
     PutNumbers(ridge.a, out);
     PutNumber(ridge.offset, out);
     PutNumber(ridge.weight, out);
+    if (may_be_sparse) PutCount(ridge.indices ? 1 : 0, out);
+    if (ridge.indices) PutIndices(*ridge.indices, out);
   }
 }
 
@@ -51,9 +62,10 @@ void PutHandle(const Handle& handle, std::string& out) {
     return;
   }
   const Loss& loss = std::get<Loss>(handle);
-  PutCount(kDescribed, out);
+  const bool sparse = HasSparseRidge(handle);
+  PutCount(sparse ? kDescribedSparsely : kDescribed, out);
   PutNumber(loss.constant, out);
-  PutRidges(loss.ridges, out);
+  PutRidges(loss.ridges, sparse, out);
   PutCount(loss.quadratics.size(), out);
   for (const Quadratic& quadratic : loss.quadratics) {
     PutNumbers(quadratic.centre, out);
@@ -62,21 +74,38 @@ void PutHandle(const Handle& handle, std::string& out) {
   }
   PutCount(loss.maxima.size(), out);
   for (const Maximum& maximum : loss.maxima) {
-    PutRidges(maximum.pieces, out);
+    PutRidges(maximum.pieces, sparse, out);
     PutNumber(maximum.weight, out);
   }
 }
 
 }  // namespace
 
-void EncodeTranscriptHeader(std::string& out) {
-  out += kMagic;
-  PutCount(kVersion, out);
+bool HasSparseRidge(const Handle& handle) {
+  const auto any_sparse = [](const std::vector<Ridge>& ridges) {
+    return std::ranges::any_of(ridges,
+                               [](const Ridge& ridge) { return ridge.indices.has_value(); });
+  };
+  const Loss* loss = std::get_if<Loss>(&handle);
+  return loss != nullptr && (any_sparse(loss->ridges) ||
+                             std::ranges::any_of(loss->maxima, any_sparse, &Maximum::pieces));
 }
 
-void EncodeRound(const RoundRecord& round, std::string& out) {
-  PutCount(TranscriptRecord::kRound, out);
-  PutNumbers(round.decision, out);
+void EncodeTranscriptHeader(std::string& out) {
+  out += kMagic;
+  PutCount(kTranscriptVersion, out);
+}
+
+void EncodeRound(const RoundRecord& round, View previous, std::string& out) {
+  if (const std::optional<DecisionChange> change = ShortChange(previous, round.decision)) {
+    PutCount(kChangedRound, out);
+    PutNumber(change->factor, out);
+    PutIndices(change->indices, out);
+    PutNumbers(change->values, out);
+  } else {
+    PutCount(TranscriptRecord::kRound, out);
+    PutNumbers(round.decision, out);
+  }
   PutHandle(round.handle, out);
   PutNumber(round.loss, out);
   PutCount(round.queries, out);
@@ -171,16 +200,33 @@ std::vector<T> TranscriptReader::List(ReadItem read) {
   return items;
 }
 
+Indices TranscriptReader::ReadIndices() {
+  return List<uint32_t>([this] {
+    const uint64_t index = Count();
+    if (index > UINT32_MAX) Fail("has an index of over 32 bits");
+    return static_cast<uint32_t>(index);
+  });
+}
+
 // Here and below, the members of a braced list are read in order.
-Ridge TranscriptReader::ReadRidge() {
-  return {static_cast<Link>(Count()), Numbers(), Number(), Number()};
+Vector TranscriptReader::ReadChangedDecision() {
+  const DecisionChange change = {Number(), ReadIndices(), Numbers()};
+  if (!Apply(change, last_decision_)) Fail("changes coordinates that the last decision lacks");
+  return last_decision_;
+}
+
+Ridge TranscriptReader::ReadRidge(bool may_be_sparse) {
+  Ridge ridge = {static_cast<Link>(Count()), Numbers(), Number(), Number()};
+  if (may_be_sparse && Count() != 0) ridge.indices = ReadIndices();
+  return ridge;
 }
 
 Handle TranscriptReader::ReadHandle() {
   const uint64_t kind = Count();
-  if (kind > kOpaqueWithGradient) Fail("has a handle of an unknown kind");
-  if (kind != kDescribed) return OpaqueHandle{Count(), kind == kOpaqueWithGradient};
-  const auto ridges = [this] { return List<Ridge>([this] { return ReadRidge(); }); };
+  if (kind > kDescribedSparsely) Fail("has a handle of an unknown kind");
+  const bool sparse = kind == kDescribedSparsely;
+  if (kind != kDescribed && !sparse) return OpaqueHandle{Count(), kind == kOpaqueWithGradient};
+  const auto ridges = [&] { return List<Ridge>([&] { return ReadRidge(sparse); }); };
   const auto quadratic = [this] { return Quadratic{Numbers(), Rows(), Number()}; };
   const auto maximum = [&] { return Maximum{ridges(), Number()}; };
   return Loss{Number(), ridges(), List<Quadratic>(quadratic), List<Maximum>(maximum)};
@@ -190,8 +236,8 @@ void TranscriptReader::ReadHeader() {
   std::string magic(kMagic.size(), '\0');
   Read(magic.data(), magic.size());
   if (magic != kMagic) Fail("does not begin as a transcript does");
-  if (const uint64_t version = Count(); version != kVersion) {
-    Fail(fmt::format("has version {}, and this oxo reads up to {}", version, kVersion));
+  if (const uint64_t version = Count(); version == 0 || version > kTranscriptVersion) {
+    Fail(fmt::format("has version {}, and this oxo reads up to {}", version, kTranscriptVersion));
   }
 }
 
@@ -200,17 +246,17 @@ StatusOr<TranscriptRecord> TranscriptReader::Next() {
   TranscriptRecord record;
   if (HasBytes()) {
     const uint64_t kind = Count();
-    if (kind == TranscriptRecord::kEnd || kind > TranscriptRecord::kComparatorValues) {
+    if (kind == TranscriptRecord::kEnd || kind > kChangedRound) {
       Fail("has a record of an unknown kind");
+    } else if (kind == kChangedRound) {
+      record = {TranscriptRecord::kRound, ReadChangedDecision(), ReadHandle()};
+    } else if (kind == TranscriptRecord::kComparatorValues) {
+      record.kind = TranscriptRecord::kComparatorValues;
+      record.comparator_values = Numbers();
     } else {
-      record.kind = static_cast<TranscriptRecord::Kind>(kind);
+      record = {static_cast<TranscriptRecord::Kind>(kind), Numbers(), ReadHandle()};
+      last_decision_ = record.decision;
     }
-  }
-  if (record.kind == TranscriptRecord::kComparatorValues) {
-    record.comparator_values = Numbers();
-  } else if (record.kind != TranscriptRecord::kEnd) {
-    record.decision = Numbers();
-    record.handle = ReadHandle();
   }
   if (record.kind == TranscriptRecord::kRound) {
     record.loss = Number();

@@ -14,12 +14,18 @@ namespace oxo {
 // Each appends to `out`. A transcript is the header, its rounds in order, and at most one
 // closing record: a rejected handle, or the values at the comparator.
 void EncodeTranscriptHeader(std::string& out);
-void EncodeRound(const RoundRecord& round, std::string& out);
+// `previous` is empty, or the decision of the round before. With it, the decision is stored as its
+// change from that one, if that is shorter.
+void EncodeRound(const RoundRecord& round, View previous, std::string& out);
 void EncodeRejected(View decision, const Handle& handle, std::string& out);
 void EncodeComparatorValues(View values, std::string& out);
 
+// Whether the handle has a sparse ridge. Only after such a loss does a learner tend to move in few
+// coordinates, so only then is it worth keeping the decision for EncodeRound.
+bool HasSparseRidge(const Handle& handle);
+
 struct TranscriptRecord {
-  // All but kEnd are stored, as the record's first byte.
+  // The numbers of all but kEnd are those of the records' first bytes.
   enum Kind { kEnd, kRound, kRejected, kComparatorValues };
 
   Kind kind = kEnd;
@@ -52,7 +58,9 @@ class TranscriptReader {
   double Number();
   Vector Numbers();
   Matrix Rows();
-  Ridge ReadRidge();
+  Indices ReadIndices();
+  Vector ReadChangedDecision();
+  Ridge ReadRidge(bool may_be_sparse);
   Handle ReadHandle();
   // A count, then that many items. Memory is taken only as bytes arrive.
   template <typename T, typename ReadItem>
@@ -64,6 +72,7 @@ class TranscriptReader {
   int64_t next_part_ = 0;
   std::string chunk_;
   size_t offset_ = 0;
+  Vector last_decision_;
   Status status_;
 };
 

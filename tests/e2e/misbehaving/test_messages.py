@@ -26,7 +26,18 @@ def third_round(server, misbehave, **options):
     return verdict
 
 
+def sparse(a=(), **vector):
+    return {"described": {"ridges": [{"link": "LINK_SQUARE", "a": a, "sparse_a": vector}]}}
+
+
 BAD_HANDLES = {
+    "sparse past the end": (sparse(indices=[2 ** 32 - 1], values=[1]), "dimension"),
+    "sparse of another length": (sparse(indices=[0], values=[1], length=3), "dimension"),
+    "sparse without a value": (sparse(indices=[0, 1], values=[1]), "dimension|malformed"),
+    "sparse without an index": (sparse(values=[1]), "dimension|malformed"),
+    "sparse twice": (sparse(indices=[0, 0], values=[0.5, 0.5]), "malformed"),
+    "sparse and dense": (sparse([1, 0], indices=[0], values=[1]), "malformed"),
+    "sparse nan": (sparse(indices=[0], values=[math.nan]), "not_finite"),
     "nan": (ridge(a=[math.nan, 0]), "not_finite"),
     "infinite offset": (ridge(offset=math.inf), "not_finite"),
     "infinite weight": (ridge(weight=math.inf), "not_finite"),

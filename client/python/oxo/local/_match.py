@@ -44,7 +44,7 @@ class AdversarySide:
 
     def _give(self, loss: Loss | Opaque) -> int:
         if isinstance(loss, Loss):
-            return self._exchange.describe(loss.message)
+            return self._exchange.describe(loss.message, self.game.dim)
         if loss not in self._ids:
             self._ids[loss] = len(self._opaque)
             self._opaque.append(loss)
