@@ -1,5 +1,6 @@
 // The baseline of loopback_bench.py: a gRPC stream that echoes raw bytes. One thread on each side
-// polls its own completion queue, with no deadline and nothing to parse.
+// polls its own completion queue, with no deadline and nothing to parse. It has OXO's own gRPC
+// settings, and sends before it listens as OXO's streams do.
 //
 //   bare_echo --listen HOST:PORT
 //   bare_echo HOST:PORT BYTES ROUNDS      prints the seconds that the rounds took
@@ -14,6 +15,8 @@
 
 #include <chrono>
 #include <string>
+
+#include "common/transport/grpc_stream.h"
 
 namespace {
 
@@ -31,6 +34,7 @@ bool Await(grpc::CompletionQueue& queue, int count) {
   grpc::AsyncGenericService service;
   grpc::ServerBuilder builder;
   int port = 0;
+  for (const auto& [name, value] : oxo::kSharedArguments) builder.AddChannelArgument(name, value);
   builder.RegisterAsyncGenericService(&service);
   builder.AddListeningPort(address, grpc::InsecureServerCredentials(), &port);
   const auto queue = builder.AddCompletionQueue();
@@ -52,6 +56,8 @@ bool Await(grpc::CompletionQueue& queue, int count) {
 
 int Ask(const std::string& address, size_t bytes, int rounds) {
   grpc::ChannelArguments arguments;
+  for (const auto& [name, value] : oxo::kSharedArguments) arguments.SetInt(name, value);
+  arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   grpc::GenericStub stub(
       grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments));
@@ -77,6 +83,7 @@ int Ask(const std::string& address, size_t bytes, int rounds) {
 }  // namespace
 
 int main(int argc, char** argv) {
+  oxo::StartGrpc();
   if (argc == 3) Serve(argv[2]);
   return argc == 4 ? Ask(argv[1], std::stoul(argv[2]), std::stoi(argv[3])) : 2;
 }

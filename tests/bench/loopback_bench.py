@@ -42,7 +42,7 @@ def adaptive_round(server, rounds=20_000):
     report(
         "a fully adaptive round, over a bare gRPC echo",
         f"{ours / baseline:.2f}x ({ours / rounds * 1e6:.0f} us, {baseline / rounds * 1e6:.0f} us)",
-        "at most 1.3x", ours <= 1.3 * baseline)
+        "at most 1.2x", ours <= 1.2 * baseline)
 
 
 def oblivious_match(server):

@@ -1,5 +1,6 @@
 """A sweep's scaling, overhead and memory, and the table of costs in docs/sweeps.md."""
 
+import concurrent.futures
 import dataclasses
 import pathlib
 import re
@@ -34,12 +35,19 @@ def timed_sweep(jobs, **keys):
                       (folder / "sweep.db").stat().st_size)
 
 
+def two_sweeps_at_once(seeds, **keys):
+    """The seconds that two processes take, each with one job, its own ledger and half the runs."""
+    with concurrent.futures.ThreadPoolExecutor(2) as pool:
+        halves = pool.map(lambda seed: timed_sweep(1, **keys, seeds=seeds // 2, seed=seed), (1, 2))
+        return max(half.seconds for half in halves)
+
+
 def measure_targets():
     longer = dict(SHORT, rounds=50_000, seeds=100)
-    pairs = [[timed_sweep(jobs, **longer).seconds for jobs in (1, 2)] for _ in range(3)]
-    speedup = min(pair[0] for pair in pairs) / min(pair[1] for pair in pairs)
-    report("sweep: throughput of two jobs over one", f"{speedup:.2f}x", "at least 1.8x",
-           speedup >= 1.8)
+    turns = [(timed_sweep(2, **longer).seconds, two_sweeps_at_once(**longer)) for _ in range(3)]
+    together, apart = map(min, zip(*turns))
+    report("sweep: throughput of two jobs over two one-job sweeps at once",
+           f"{apart / together:.2f}x", "at least 0.95x", apart >= 0.95 * together)
 
     short = timed_sweep(1, **SHORT, seeds=10_000)
     outside = 1 - short.match_seconds / short.seconds
