@@ -17,10 +17,17 @@ namespace {
 
 namespace py = pybind11;
 
-using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
+template <typename Number>
+using ArrayOf = py::array_t<Number, py::array::c_style | py::array::forcecast>;
+using Array = ArrayOf<double>;
 using Names = std::vector<std::string>;
 
 View ViewOf(const Array& array) { return {array.data(), static_cast<size_t>(array.size())}; }
+
+template <typename Number>
+std::vector<Number> CopyOf(const ArrayOf<Number>& array) {
+  return {array.data(), array.data() + array.size()};
+}
 
 py::array_t<double> ToArray(const Vector& numbers) {
   py::array_t<double> array(std::ssize(numbers));
@@ -46,6 +53,13 @@ AdversaryRequest MakeRequest(std::string spec, int64_t dim, int64_t rounds, Name
                                                            {"qubits", &Limits::statevector_qubits}};
   for (const auto& [name, value] : limits) request.limits.*fields.at(name) = value;
   return request;
+}
+
+// From a matrix in compressed rows. The regression adversary checks that the parts fit together.
+NumberTable SparseTable(const Array& targets, size_t cols, const ArrayOf<size_t>& starts,
+                        const ArrayOf<uint32_t>& indices, const Array& values) {
+  return {.cells = Matrix(ViewOf(targets), 1),
+          .features = SparseRows{cols, CopyOf(starts), CopyOf(indices), CopyOf(values)}};
 }
 
 // A protobuf message from Python has the fields of the struct, so the module needs no protobuf.
@@ -191,7 +205,8 @@ py::array_t<double> DecisionsOf(const SteppedMatch& match) {
 void BindMatch(py::module_& module) {
   py::class_<SteppedMatch>(module, "Match")
       .def(py::init([](std::variant<std::string, LearnerTerms> learner, AdversaryRequest request,
-                       const std::optional<std::string>& game, uint64_t seed, bool decisions) {
+                       const std::optional<std::string>& game, uint64_t seed,
+                       std::optional<bool> decisions) {
         const py::gil_scoped_release release;
         MatchOrder order = {std::move(learner), std::move(request), std::nullopt, seed, decisions};
         if (game) order.adversary_game = ValueOrRaise(GameFromText(*game));
@@ -233,7 +248,8 @@ PYBIND11_MODULE(engine, module) {
         }
         return NumberTable{Matrix(ViewOf(cells), cells.shape(1)), std::move(columns),
                            std::move(heading), std::move(index)};
-      }));
+      }))
+      .def(py::init(&SparseTable));
   py::class_<AdversaryRequest>(module, "Request").def(py::init(&MakeRequest));
   py::class_<LearnerTerms>(module, "LearnerTerms")
       .def(py::init([](std::string name, const std::string& feedback, int64_t queries) {

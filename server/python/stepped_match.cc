@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "common/base/random.h"
 #include "server/engine/learners/table.h"
@@ -58,7 +59,7 @@ StatusOr<std::unique_ptr<SteppedMatch>> SteppedMatch::Prepare(MatchOrder order) 
                                                       ? self->OpenAdversary(kept.request, settings)
                                                       : MakeAdversary(kept.request));
   const Game& game = opponent.adversary->game();
-  if (kept.keep_decisions) {
+  if (kept.keep_decisions.value_or(std::cmp_less_equal(game.dim(), settings.limits.dim))) {
     const size_t count = game.dim() * game.rounds;
     const auto mebibytes = static_cast<int64_t>(count * sizeof(double) / kMebibyte);
     if (mebibytes > settings.limits.match_mib) {
@@ -75,7 +76,7 @@ StatusOr<std::unique_ptr<SteppedMatch>> SteppedMatch::Prepare(MatchOrder order) 
 }
 
 Status SteppedMatch::OnRound(const RoundRecord& record) {
-  if (order_.keep_decisions) {
+  if (decisions_ != nullptr) {
     std::ranges::copy(record.decision, decisions_.get() + losses_.size() * record.decision.size());
   }
   losses_.push_back(record.loss);

@@ -17,7 +17,8 @@ struct MatchOrder {
   std::optional<Game> adversary_game;
   // As `oxo play --seed`.
   uint64_t seed = 1;
-  bool keep_decisions = true;
+  // Absent: yes, unless the game is past the limit on dimension, as only one on sparse data can be.
+  std::optional<bool> keep_decisions = std::nullopt;
 };
 
 class SteppedMatch final : private MatchObserver, private ExternalPlayers {

@@ -58,7 +58,7 @@ def test_an_opaque_loss_scores_as_its_description(scenario, server, name):
     assert (described["certified"], result["certified"]) == (True, False)
 
 
-@pytest.mark.parametrize("learner", ["ogd", "qogd"])
+@pytest.mark.parametrize("learner", ["ogd", "qadagrad"])
 def test_a_sparse_loss_scores_as_its_dense_twin(scenario, server, learner):
     sparse, dense = (connect(scenario(name), server, learner=learner)
                      for name in ("sparse", "dense"))

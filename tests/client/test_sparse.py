@@ -53,3 +53,24 @@ def test_a_row_of_another_length_is_refused(serve):
 def test_a_bad_sparse_vector_is_named(make, complaint):
     with pytest.raises((TypeError, ValueError), match=complaint):
         make()
+
+
+def test_a_scipy_matrix_plays_as_its_libsvm_file(tmp_path):
+    random = np.random.default_rng(2)
+    places = [*random.integers(30_000, size=199), 29_999]
+    features = scipy.sparse.coo_matrix((random.normal(size=200), (np.arange(200) // 4, places)))
+    targets = random.choice([-1, 1], 50)
+    path = tmp_path / "rows.svm"
+    path.write_text("".join(
+        f"{y} {' '.join(f'{j + 1}:{value!r}' for j, value in zip(row.indices, row.data))}\n"
+        for y, row in zip(targets, features.tocsr())))
+    spec = "regression:loss=logistic"
+    result = oxo.local.play("ogd", spec, data=(features, targets))
+    assert (result.dim, result.decisions.size) == (30_000, 0)
+    flags = ["--learner", "ogd", "--adversary", spec, "--data", path]
+    assert result.regret == programs.play(*flags, "--ledger", tmp_path / "runs.db")["regret"]
+    programs.run(programs.OXO, "verify", "--strict", "--ledger", tmp_path / "runs.db")
+    with pytest.raises(ValueError, match=r"data=\(features, targets\)"):
+        oxo.local.play("ogd", spec, data=features)
+    with pytest.raises(ValueError, match="50 rows, but the targets"):
+        oxo.local.play("ogd", spec, data=(features, targets[1:]))

@@ -2,7 +2,7 @@
 raises ValueError. Whatever may take long runs without the interpreter's lock."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypedDict
+from typing import Any, TypedDict, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,8 +20,13 @@ class _Labels(TypedDict):
 
 class Table:
     """Data that is already numbers. Either list of names may be empty."""
+    @overload
     def __init__(self, cells: _Array, columns: Sequence[str], index_heading: str,
                  index: Sequence[str], /) -> None: ...
+
+    @overload
+    def __init__(self, targets: _Array, columns: int, row_starts: _Array, indices: _Array,
+                 values: _Array, /) -> None: ...
 
 class Request:
     """An adversary's spec, with the size asked for (0 for its own), its data and the limits."""
@@ -52,7 +57,7 @@ class Exchange:
 class Match:
     """With `adversary_game` the adversary is in Python, and the request's spec is its name."""
     def __init__(self, learner: str | LearnerTerms, request: Request, adversary_game: str | None,
-                 seed: int, keep_decisions: bool, /) -> None: ...
+                 seed: int, keep_decisions: bool | None, /) -> None: ...
     def exchange(self) -> Exchange: ...
     def start(self) -> int:
         """Runs the referee, and returns its first need."""

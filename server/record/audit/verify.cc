@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "common/base/hash.h"
+#include "common/base/sparse_limits.h"
 #include "common/base/spec.h"
 #include "server/record/audit/competition_terms.h"
 #include "server/record/audit/recount.h"
@@ -149,13 +150,14 @@ class Verifier {
     const StoredMatch& match = audited.match;
     OXO_RETURN_IF_ERROR(CheckColumns(match));
     OXO_RETURN_IF_ERROR(CheckCommitment(match.result));
+    const Limits limits = ForSparseGames(match.settings.limits);
     if (match.summary.transcript_bytes > 0) {
-      OXO_RETURN_IF_ERROR(match.result.game.Validate(match.settings.limits));
+      OXO_RETURN_IF_ERROR(match.result.game.Validate(limits));
       audited.chunks = chunks;
       OXO_ASSIGN_OR_RETURN(const Recounted recount, Recount(audited));
       OXO_RETURN_IF_ERROR(ReplayTranscript(audited, recount, options_.data));
     } else if (match.result.status != MatchStatus::kAborted) {
-      OXO_RETURN_IF_ERROR(match.result.game.Validate(match.settings.limits));
+      OXO_RETURN_IF_ERROR(match.result.game.Validate(limits));
       OXO_RETURN_IF_ERROR(ReplaySettings(audited, options_.data));
     }
     OXO_RETURN_IF_ERROR(CheckDerivedFigures(match.result));

@@ -8,11 +8,13 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._sparse import ScipySparse
 from ._engine import engine, whole
 
 Path: TypeAlias = str | os.PathLike[str]
-#: A DataFrame or an array with a row a round; a file; or files to join on their dates.
-Data: TypeAlias = ArrayLike | Path | Sequence[Path]
+#: A DataFrame or an array with a row a round; a file; files to join on their dates; or a
+#: regression's sparse features and its targets.
+Data: TypeAlias = ArrayLike | Path | Sequence[Path] | tuple[ScipySparse, ArrayLike]
 
 _LIMITS = ("dim", "rounds", "terms", "match_mib", "qubits")
 
@@ -50,6 +52,8 @@ def source_of(data: Data | None) -> Source:
         if not all(paths) or any(b"\0" in path for path in paths):
             raise ValueError(f"{data!r} is not a file's path")
         return Source(paths)
+    if parts and hasattr(parts[0], "tocsr"):
+        return _from_scipy(parts)
     if hasattr(data, "iloc"):
         return _from_pandas(data)
     if np.iscomplexobj(parts[0] if parts else 0):
@@ -59,6 +63,21 @@ def source_of(data: Data | None) -> Source:
         cells = np.where(data.mask, np.nan, cells)
     columns = [str(name) for name in getattr(data, "columns", ())]
     return Source(table=engine.Table(cells[:, None] if cells.ndim == 1 else cells, columns, "", []))
+
+
+def _from_scipy(parts: Sequence[Any]) -> Source:
+    if len(parts) != 2:
+        raise ValueError("a sparse matrix needs its targets beside it: data=(features, targets)")
+    if np.iscomplexobj(parts[0]) or np.iscomplexobj(parts[1]):
+        raise TypeError("the data must be real numbers")
+    rows, targets = parts[0].tocsr(copy=True), np.asarray(parts[1], np.float64)
+    if targets.shape not in (rows.shape[:1], (rows.shape[0], 1)):
+        raise ValueError(f"the features have {rows.shape[0]} rows, but the targets have shape "
+                         f"{targets.shape}")
+    if 0 in rows.shape:
+        raise ValueError("the data needs rows and columns, at least one of each")
+    rows.sum_duplicates()
+    return Source(table=engine.Table(targets, rows.shape[1], rows.indptr, rows.indices, rows.data))
 
 
 def _from_pandas(data: Any) -> Source:

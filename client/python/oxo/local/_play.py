@@ -14,13 +14,14 @@ from ._result import Result, result_of
 
 
 def play(learner: Learner | str, adversary: Adversary | str, *, data: Data | None = None,
-         dim: int | None = None, rounds: int | None = None, seed: int = 1, decisions: bool = True,
-         limits: Mapping[str, int] | None = None) -> Result:
+         dim: int | None = None, rounds: int | None = None, seed: int = 1,
+         decisions: bool | None = None, limits: Mapping[str, int] | None = None) -> Result:
     """Plays one match, with the result of `oxo play` for the same players, data, size and seed.
 
-    `data` is a DataFrame or an array with a row a round, a path, or paths to join on their dates.
-    `decisions=False` saves the memory of Result.decisions. `limits` may change "dim", "rounds",
-    "terms", "match_mib" and "qubits", as the flags `--max-dim` and so on do.
+    `data` is a DataFrame or an array with a row a round, a path, paths to join on their dates, or
+    the pair of a SciPy sparse matrix and its targets. `decisions=False` saves the memory of
+    Result.decisions, as is the default for sparse data past the limit on dimension. `limits` may
+    change "dim", "rounds", "terms", "match_mib" and "qubits", as `--max-dim` and so on do.
 
     A broken rule gives a result with a verdict. Raises ValueError if the match cannot be played,
     and whatever a player's own code raises.
@@ -35,7 +36,7 @@ def play(learner: Learner | str, adversary: Adversary | str, *, data: Data | Non
 
 
 def prepare(learner: Learner | str, adversary: Adversary | str, source: Source, dim: int | None,
-            rounds: int | None, seed: int, decisions: bool,
+            rounds: int | None, seed: int, decisions: bool | None,
             limits: Mapping[str, int] | None) -> engine.Match:
     """A match that has not started."""
     name = adversary.name if isinstance(adversary, Adversary) else built_in(adversary, "Adversary")
@@ -46,7 +47,7 @@ def prepare(learner: Learner | str, adversary: Adversary | str, source: Source, 
             raise ValueError(f"{name} chooses its own losses; `data` is for built-in adversaries")
         game = proposed_game(adversary, dim, rounds)
     return engine.Match(engine_learner(learner), request, game, whole("seed", seed, 0, 64),
-                        bool(decisions))
+                        None if decisions is None else bool(decisions))
 
 
 def proposed_game(adversary: Adversary, dim: int | None, rounds: int | None) -> str:
