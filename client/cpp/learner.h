@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "common/game/game.h"
+#include "common/game/quantum_noise.h"
 
 namespace oxo::client {
 
@@ -32,6 +33,8 @@ class Oracle {
   // The adversary's name.
   virtual const std::string& opponent() const = 0;
   virtual Feedback feedback() const = 0;
+  // The noise of quantum estimates in this match.
+  virtual QuantumNoise noise() const { return {}; }
   // The latest round played, from 1.
   virtual int64_t round() const = 0;
   // What this round's budget still allows.
@@ -69,6 +72,8 @@ struct Learner {
   // The budget outside competitions. 0 takes the feedback's usual need: 1 for kBandit and
   // kGradients, dim + 1 for kValues, 4 for kQuantum and 2 for kHessians.
   int64_t queries_per_round = 0;
+  // With kQuantum: the noise to simulate outside competitions, where the organiser sets it.
+  QuantumNoise noise = {};
 };
 
 }  // namespace oxo::client

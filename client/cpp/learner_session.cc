@@ -8,17 +8,20 @@ constexpr int64_t kQueriesPerEstimate = 4;
 
 class RemoteOracle final : public Oracle {
  public:
-  RemoteOracle(Game game, Feedback feedback, MatchConnection<LearnerSide>& connection)
+  RemoteOracle(Game game, Feedback feedback, QuantumNoise noise,
+               MatchConnection<LearnerSide>& connection)
       : connection_(connection),
         accepted_(connection.acceptance().accepted()),
         game_(std::move(game)),
         feedback_(feedback),
+        noise_(noise),
         random_(accepted_.has_learner_seed() ? accepted_.learner_seed() : SecretSeed(), "learner"),
         clock_(accepted_.match().clock()) {}
 
   const Game& game() const override { return game_; }
   const std::string& opponent() const override { return accepted_.adversary(); }
   Feedback feedback() const override { return feedback_; }
+  QuantumNoise noise() const override { return noise_; }
   int64_t round() const override { return round_; }
   int64_t queries_left() const override { return queries_left_; }
   Random& random() override { return random_; }
@@ -164,6 +167,7 @@ class RemoteOracle final : public Oracle {
   const v1::LearnerAccepted& accepted_;
   const Game game_;
   const Feedback feedback_;
+  const QuantumNoise noise_;
   Random random_;
   v1::Clock clock_;
   int64_t round_ = 0;
@@ -179,20 +183,31 @@ StatusOr<v1::LearnerMessage> HelloOf(const Learner& learner) {
   if (learner.feedback == Feedback::kQuantumHessians) {
     return Invalid("only built-in learners have {} feedback", NameOf(learner.feedback));
   }
+  OXO_RETURN_IF_ERROR(learner.noise.Validate());
   v1::LearnerMessage message;
   v1::LearnerHello& hello = *message.mutable_hello();
   hello.set_protocol_version(kProtocolVersion);
   hello.set_name(learner.name);
   hello.set_feedback(static_cast<v1::Feedback>(learner.feedback));
   hello.set_queries_per_round(learner.queries_per_round);
+  if (learner.noise.any()) ToWire(learner.noise, *hello.mutable_noise());
   return message;
 }
 
 StatusOr<MatchResult> RunSession(const Learner& learner, MatchConnection<LearnerSide>& connection) {
+  const StatusOr<QuantumNoise> noise = FromWire(connection.acceptance().accepted().noise());
+  if (!noise.ok() || (learner.noise.any() && *noise != learner.noise)) {
+    Status reason = noise.ok() ? Invalid(
+                                     "the server does not simulate the noise that was asked for; "
+                                     "it needs a later release")
+                               : noise.status();
+    connection.Run([&] { return reason; }).IgnoreError();
+    return reason;
+  }
   return connection.Run([&]() -> Status {
     const v1::Game& wire = LearnerSide::MatchOf(connection.acceptance()).game();
     OXO_ASSIGN_OR_RETURN(Game game, FromWire(wire, kRefereeLimits));
-    RemoteOracle oracle(std::move(game), learner.feedback, connection);
+    RemoteOracle oracle(std::move(game), learner.feedback, *noise, connection);
     OXO_RETURN_IF_ERROR(learner.run(oracle));
     return oracle.Finish();
   });

@@ -76,6 +76,8 @@ struct Assignment {
   int repetition = 0;
   // The opponent, on the learner track.
   std::string adversary = {};
+  // The noise of quantum feedback, on the learner track.
+  QuantumNoise noise = {};
 };
 
 struct AssignmentOutcome {

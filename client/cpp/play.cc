@@ -160,6 +160,7 @@ StatusOr<Listing> ListAssignments(const Connection& connection, const Entry& ent
     Assignment& assignment = listing.assignments.emplace_back(
         Assignment{wire.id(), wire.game_name(), std::move(game), "", wire.repetition()});
     (learner ? assignment.adversary : assignment.learner) = wire.opponent();
+    OXO_ASSIGN_OR_RETURN(assignment.noise, FromWire(wire.noise()));
   }
   listing.terms.clear_assignments();
   return listing;
@@ -171,7 +172,9 @@ StatusOr<MatchResult> PlayAssignment(const Connection& connection, const Entry& 
     OXO_RETURN_IF_ERROR(CheckHello(kProtocolVersion, adversary->name));
     return PlayAsAdversary(connection, *adversary, assignment, stop);
   }
-  const Learner& learner = std::get<Learner>(entry);
+  Learner learner = std::get<Learner>(entry);
+  // The organiser sets it.
+  learner.noise = {};
   OXO_ASSIGN_OR_RETURN(v1::LearnerMessage hello, HelloOf(learner));
   hello.mutable_hello()->set_assignment(assignment.id);
   return PlayMatch<LearnerSide>(connection, hello, stop,

@@ -8,12 +8,12 @@
 namespace oxo::client {
 
 v1::AdversaryMessage HelloOf(const std::string& name);
-// Fails if the learner is incomplete, or its name or feedback cannot be sent.
+// Fails if the learner is incomplete, or its name, feedback or noise cannot be sent.
 StatusOr<v1::LearnerMessage> HelloOf(const Learner& learner);
 
 // Answers the referee until the result comes, and then tells the adversary.
 StatusOr<MatchResult> RunSession(Adversary& adversary, MatchConnection<AdversarySide>& connection);
-// Runs the learner, and returns the result.
+// Runs the learner, and returns the result. Resigns, and fails, if the match lacks its noise.
 StatusOr<MatchResult> RunSession(const Learner& learner, MatchConnection<LearnerSide>& connection);
 
 }  // namespace oxo::client

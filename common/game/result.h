@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "common/game/game.h"
+#include "common/game/quantum_noise.h"
 #include "common/game/verdict.h"
 
 namespace oxo {
@@ -86,6 +87,8 @@ struct MatchResult {
   Vector next_weights;
   std::vector<std::string> assets;
   std::vector<WealthPoint> wealth_curve;
+
+  QuantumNoise noise;
 
   bool operator==(const MatchResult&) const = default;
 };

@@ -62,6 +62,16 @@ Game ReadGame(const Json& json) {
   return game;
 }
 
+QuantumNoise ReadNoise(const Json& parent) {
+  QuantumNoise noise;
+  if (!parent.contains("noise") || parent["noise"].is_null()) return noise;
+  for (const NoiseKind& kind : kNoiseKinds) {
+    noise.*kind.probability = parent["noise"].at(std::string(kind.name));
+  }
+  if (const Status valid = noise.Validate(); !valid.ok()) throw std::runtime_error(Message(valid));
+  return noise;
+}
+
 // Calls visit(key, field) for each field that results stored by release 0.1 lack, but the curve of
 // wealth.
 template <typename Result, typename Visit>
@@ -116,6 +126,7 @@ MatchResult ReadResult(const Json& json) {
   Read(json, "qubits", result.qubits);
   Read(json, "simulation_error", result.simulation_error);
   Read(json, "backends", result.backends);
+  result.noise = ReadNoise(json);
   Read(json, "certified", result.certified);
   result.constants_proved = json.at("constants") == "proved";
   if (const Json& verdict = json.at("verdict"); !verdict.is_null()) {
@@ -183,6 +194,13 @@ Json ToJson(const Game& game) {
   return json;
 }
 
+Json ToJson(const QuantumNoise& noise) {
+  Json json;
+  if (!noise.any()) return json;
+  for (const NoiseKind& kind : kNoiseKinds) json[std::string(kind.name)] = noise.*kind.probability;
+  return json;
+}
+
 Json ToJson(const MatchResult& result) {
   Json json;
   json["status"] = NameOf(result.status);
@@ -243,10 +261,13 @@ Json ToJson(const MatchResult& result) {
     entry["hold"] = point.hold;
     entry["best_asset"] = point.best_asset;
   }
+  json["noise"] = ToJson(result.noise);
   return json;
 }
 
 StatusOr<Game> GameFromJson(const Json& json) { return Guarded("game", ReadGame, json); }
+
+StatusOr<QuantumNoise> NoiseIn(const Json& parent) { return Guarded("noise", ReadNoise, parent); }
 
 StatusOr<MatchResult> ResultFromJson(const Json& json) {
   return Guarded("result", ReadResult, json);

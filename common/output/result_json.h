@@ -24,7 +24,10 @@ AnyJson OrNull(const std::optional<T>& value) {
 // Numbers read back to the same bits. What does not apply or is unknown is null.
 Json ToJson(const Game& game);
 Json ToJson(const MatchResult& result);
+Json ToJson(const QuantumNoise& noise);
 StatusOr<Game> GameFromJson(const Json& json);
+// Reads the key "noise" of `parent`, which is absent or null where there is none.
+StatusOr<QuantumNoise> NoiseIn(const Json& parent);
 StatusOr<MatchResult> ResultFromJson(const Json& json);
 
 // On one line. Bytes that are not UTF-8 are replaced.

@@ -167,6 +167,7 @@ std::string Summary(const MatchResult& result) {
   if (result.qubits) {
     line("qubits", fmt::format("{} (simulated: {})", *result.qubits,
                                Printable(fmt::format("{}", fmt::join(result.backends, ", ")))));
+    if (result.noise.any()) line("noise", result.noise.ToString());
     line("simulation error",
          result.simulation_error ? fmt::format("{:.2e}", *result.simulation_error) : "unknown");
   }

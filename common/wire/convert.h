@@ -13,6 +13,7 @@ namespace v1 {
 class Clock;
 class Game;
 class Handle;
+class QuantumNoise;
 class Refused;
 class Result;
 }  // namespace v1
@@ -22,6 +23,7 @@ inline constexpr uint32_t kProtocolVersion = 1;
 void ToWire(const Game& game, v1::Game& out);
 void ToWire(const Handle& handle, v1::Handle& out);
 void ToWire(const MatchResult& result, v1::Result& out);
+void ToWire(const QuantumNoise& noise, v1::QuantumNoise& out);
 void ToWire(const ClockSettings& clock, v1::Clock& out);
 // The status's code becomes Refused.code: see docs/protocol.md.
 void ToWire(const Status& refusal, v1::Refused& out);
@@ -34,6 +36,7 @@ StatusOr<Game> FromWire(const v1::Game& game, const Limits& limits);
 // represented. Loss::Validate checks the rest.
 StatusOr<Handle> FromWire(const v1::Handle& handle, size_t dim, const Limits& limits);
 StatusOr<MatchResult> FromWire(const v1::Result& result, const Limits& limits);
+StatusOr<QuantumNoise> FromWire(const v1::QuantumNoise& noise);
 // Never OK.
 Status FromWire(const v1::Refused& refused);
 

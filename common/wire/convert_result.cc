@@ -1,4 +1,4 @@
-// Results and their verdicts.
+// Results, with their verdicts and their noise.
 #include "common/base/spec.h"
 #include "common/wire/convert.h"
 #include "oxo/v1/result.pb.h"
@@ -47,6 +47,18 @@ StatusOr<Verdict> VerdictFromWire(const v1::Verdict& wire) {
 
 }  // namespace
 
+void ToWire(const QuantumNoise& noise, v1::QuantumNoise& out) {
+  out.set_dephasing(noise.dephasing);
+  out.set_readout(noise.readout);
+  out.set_failure(noise.failure);
+}
+
+StatusOr<QuantumNoise> FromWire(const v1::QuantumNoise& noise) {
+  const QuantumNoise out = {noise.dephasing(), noise.readout(), noise.failure()};
+  OXO_RETURN_IF_ERROR(out.Validate());
+  return out;
+}
+
 void ToWire(const MatchResult& result, v1::Result& out) {
 #define OXO_WRITE(name) out.set_##name(result.name);
 #define OXO_WRITE_IF_SET(name) \
@@ -57,6 +69,7 @@ void ToWire(const MatchResult& result, v1::Result& out) {
   OXO_OPTIONAL_FIELDS(OXO_WRITE_IF_SET)
   out.set_status(static_cast<v1::MatchStatus>(result.status));
   ToWire(result.game, *out.mutable_game());
+  if (result.noise.any()) ToWire(result.noise, *out.mutable_noise());
   if (result.verdict) VerdictToWire(*result.verdict, *out.mutable_verdict());
   for (const CurvePoint& point : result.curve) {
     v1::CurvePoint& wire = *out.add_curve();
@@ -90,6 +103,7 @@ StatusOr<MatchResult> FromWire(const v1::Result& result, const Limits& limits) {
   OXO_OPTIONAL_FIELDS(OXO_READ_IF_SET)
   out.status = static_cast<MatchStatus>(result.status());
   OXO_ASSIGN_OR_RETURN(out.game, FromWire(result.game(), limits));
+  OXO_ASSIGN_OR_RETURN(out.noise, FromWire(result.noise()));
   if (result.has_verdict()) {
     OXO_ASSIGN_OR_RETURN(out.verdict, VerdictFromWire(result.verdict()));
   }

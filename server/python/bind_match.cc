@@ -252,8 +252,12 @@ PYBIND11_MODULE(engine, module) {
       .def(py::init(&SparseTable));
   py::class_<AdversaryRequest>(module, "Request").def(py::init(&MakeRequest));
   py::class_<LearnerTerms>(module, "LearnerTerms")
-      .def(py::init([](std::string name, const std::string& feedback, int64_t queries) {
-        return LearnerTerms{std::move(name), ValueOrRaise(FindFeedback(feedback)), queries};
+      .def(py::init([](std::string name, const std::string& feedback, int64_t queries,
+                       double dephasing, double readout, double failure) {
+        return LearnerTerms{std::move(name),
+                            ValueOrRaise(FindFeedback(feedback)),
+                            queries,
+                            {dephasing, readout, failure}};
       }));
   BindExchange(module);
   BindMatch(module);

@@ -60,7 +60,8 @@ class ExchangeLearner final : public Learner {
       const MutableView out = MutableView(answer).last(game_.dim());
       OXO_RETURN_IF_ERROR(
           feedback == Feedback::kQuantum
-              ? oracle.QuantumGradient(points.row(i), ScheduledQuery(game_, round), out)
+              ? oracle.QuantumGradient(points.row(i),
+                                       ScheduledQuery(game_, allowance_.noise, round), out)
               : oracle.Gradient(points.row(i), out));
     }
     return OkStatus();
@@ -107,7 +108,8 @@ Status Exchange::Await(Need next) {
 }
 
 Allowance LearnerTerms::AllowanceIn(const Game& game) const {
-  return {feedback, queries_per_round > 0 ? queries_per_round : UsualQueries(feedback, game.dim())};
+  return {feedback, queries_per_round > 0 ? queries_per_round : UsualQueries(feedback, game.dim()),
+          noise};
 }
 
 std::unique_ptr<Learner> MakeExchangeLearner(const Game& game, Allowance allowance,

@@ -59,6 +59,7 @@ struct LearnerTerms {
   Feedback feedback = Feedback::kGradients;
   // 0 takes the feedback's usual need.
   int64_t queries_per_round = 0;
+  QuantumNoise noise = {};
 
   Allowance AllowanceIn(const Game& game) const;
 };

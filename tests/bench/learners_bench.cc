@@ -39,6 +39,13 @@ class QuantumOracle final : public Oracle {
   StatusOr<Vector> Values(const Matrix& /*points*/) override { return Refusal(); }
   Status Gradient(View /*x*/, MutableView /*out*/) override { return Refusal(); }
   StatusOr<Matrix> Hessian(View /*x*/) override { return Refusal(); }
+  Status HessianTimes(View /*x*/, View /*direction*/, MutableView /*out*/) override {
+    return Refusal();
+  }
+  Status QuantumHessianTimes(View /*x*/, View /*direction*/, const QuantumQuery& /*query*/,
+                             MutableView /*out*/) override {
+    return Refusal();
+  }
   StatusOr<Matrix> QuantumHessian(View /*x*/, const QuantumQuery& /*query*/) override {
     return Refusal();
   }

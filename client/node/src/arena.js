@@ -4,12 +4,14 @@ import { Refused } from "./errors.js";
 import { readGame } from "./game.js";
 import { isLearner } from "./learner.js";
 import { feedbackNumber } from "./learner-session.js";
+import { readNoise } from "./noise.js";
 import { enumName } from "./wire.js";
 
 /** @import { Adversary } from "./adversary.js" */
 /** @import { Server } from "./connection.js" */
 /** @import { Game } from "./game.js" */
 /** @import { Feedback, Learner } from "./learner.js" */
+/** @import { QuantumNoise } from "./noise.js" */
 /** @import { Message } from "./wire.js" */
 
 /**
@@ -20,8 +22,9 @@ import { enumName } from "./wire.js";
  * @property {Game} game
  * @property {string} opponent The house learner or house adversary. Empty in a league.
  * @property {number} repetition Which of this pairing's seeds, from 0.
- * @property {Feedback | null} feedback These two are for the learner track.
+ * @property {Feedback | null} feedback These three are for the learner track.
  * @property {number} queriesPerRound
+ * @property {QuantumNoise} noise
  */
 
 /**
@@ -97,6 +100,7 @@ export async function assignments(server, entry) {
     repetition: each.repetition,
     feedback: enumName("FEEDBACK", each.feedback),
     queriesPerRound: Number(each.queriesPerRound),
+    noise: readNoise(each),
   }));
 }
 

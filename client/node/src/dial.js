@@ -53,7 +53,7 @@ export async function play(adversary, server = DEFAULT_SERVER, options = {}) {
  */
 export async function learn(learner, server = DEFAULT_SERVER, options = {}) {
   const adversary = options.assignment ? "" : options.adversary ?? "noisy-labels";
-  return playMatch(learnerSide(learner), server, { ...options, adversary });
+  return playMatch(learnerSide(learner, Boolean(options.assignment)), server, { ...options, adversary });
 }
 
 /**
@@ -63,7 +63,7 @@ export async function learn(learner, server = DEFAULT_SERVER, options = {}) {
  * @param {(connection: MatchConnection) => void} onAccepted
  */
 export async function playAssignment(entry, server, assignment, onAccepted) {
-  const side = isLearner(entry) ? learnerSide(entry) : adversarySide(entry);
+  const side = isLearner(entry) ? learnerSide(entry, true) : adversarySide(entry);
   return playMatch(side, server, { assignment }, onAccepted);
 }
 

@@ -25,5 +25,6 @@ export {
 /** @typedef {import("./learner.js").Observation} Observation */
 /** @typedef {import("./learner.js").Oracle} Oracle */
 /** @typedef {import("./listener.js").Listener} Listener */
+/** @typedef {import("./noise.js").QuantumNoise} QuantumNoise */
 /** @typedef {import("./result.js").Result} Result */
 /** @typedef {import("./result.js").Verdict} Verdict */

@@ -2,6 +2,7 @@
 import { OxoError } from "./errors.js";
 import { readGame } from "./game.js";
 import { Oracle } from "./learner.js";
+import { anyNoise, asNoise, readNoise } from "./noise.js";
 import { readResult } from "./result.js";
 import { PROTOCOL_VERSION, enumName, service } from "./wire.js";
 
@@ -22,22 +23,30 @@ export function feedbackNumber({ feedback }) {
 
 /**
  * @param {Learner} learner
+ * @param {boolean} [assigned] Whether the match is a competition's, which has the organiser's noise.
  * @returns {Side}
  */
-export function learnerSide(learner) {
+export function learnerSide(learner, assigned = false) {
   const { name, queriesPerRound } = learner;
   const feedback = feedbackNumber(learner);
+  const asked = asNoise(learner.noise);
+  const noise = anyNoise(asked) && !assigned ? asked : undefined;
   return {
     service: "Learner",
     method: "Learn",
     hello: ({ adversary, dim, rounds, seed, assignment }) => ({
       hello: {
-        protocolVersion: PROTOCOL_VERSION, name, feedback, queriesPerRound,
+        protocolVersion: PROTOCOL_VERSION, name, feedback, queriesPerRound, noise,
         adversary, dim, rounds, seed: seed?.toString(), assignment,
       },
     }),
     async run(connection, seed) {
       const { match, feedback, queriesPerRound, learnerSeed, adversary } = connection.accepted;
+      if (noise && !connection.accepted.noise) {
+        throw new OxoError(
+          "the server does not simulate the noise that was asked for; it needs a later release",
+        );
+      }
       const referee = new RemoteReferee(connection);
       try {
         await learner.run(new Oracle({
@@ -46,6 +55,7 @@ export function learnerSide(learner) {
           queriesPerRound: Number(queriesPerRound),
           seed: BigInt(learnerSeed ?? seed),
           opponent: adversary,
+          noise: readNoise(connection.accepted),
         }, referee));
         await referee.finish();
       } catch (error) {

@@ -4,6 +4,7 @@ import { asVector, chunks } from "./wire.js";
 
 /** @import { Adversary, Clock } from "./adversary.js" */
 /** @import { RefereedGame } from "./game.js" */
+/** @import { QuantumNoise } from "./noise.js" */
 
 /** @typedef {"bandit" | "values" | "gradients" | "quantum" | "hessians"} Feedback */
 
@@ -16,6 +17,8 @@ import { asVector, chunks } from "./wire.js";
  * @property {number} [queriesPerRound] The budget outside competitions. By default, the feedback's
  *   usual need: 1 for "bandit" and "gradients", dim + 1 for "values", 4 for "quantum" and 2 for
  *   "hessians".
+ * @property {Partial<QuantumNoise>} [noise] With "quantum" feedback: the noise to simulate. In a
+ *   competition the organiser's replaces it.
  */
 
 /**
@@ -69,15 +72,17 @@ export class Oracle {
 
   /**
    * @param {{game: RefereedGame, feedback: Feedback, queriesPerRound: number, seed: bigint,
-   *   opponent: string}} match
+   *   opponent: string, noise: QuantumNoise}} match
    * @param {Referee} referee
    */
-  constructor({ game, feedback, queriesPerRound, seed, opponent }, referee) {
+  constructor({ game, feedback, queriesPerRound, seed, opponent, noise }, referee) {
     /** The adversary's name. */
     this.opponent = opponent;
     this.game = game;
     this.feedback = feedback;
     this.queriesPerRound = queriesPerRound;
+    /** The noise of quantum estimates in this match. */
+    this.noise = noise;
     /** Uniform on [0, 1), from the match's seed. Drawing from it alone makes a match repeatable. */
     this.random = generator(seed);
     this.#referee = referee;

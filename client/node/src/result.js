@@ -1,8 +1,10 @@
 // How a match ended.
 import { readGame } from "./game.js";
+import { readNoise } from "./noise.js";
 import { enumName } from "./wire.js";
 
 /** @import { Game } from "./game.js" */
+/** @import { QuantumNoise } from "./noise.js" */
 /** @import { Message } from "./wire.js" */
 
 /**
@@ -61,6 +63,7 @@ import { enumName } from "./wire.js";
  * @property {number[]} nextWeights
  * @property {string[]} assets
  * @property {{round: number, learner: number, uniform: number, hold: number, bestAsset: number}[]} wealthCurve
+ * @property {QuantumNoise | null} noise
  */
 
 /**
@@ -134,6 +137,7 @@ export function readResult(message) {
     wealthCurve: message.wealthCurve.map((/** @type {Message} */ point) => (
       { ...point, round: Number(point.round) }
     )),
+    noise: message.noise ? readNoise(message) : null,
   };
 }
 

@@ -12,14 +12,15 @@ from ._learner import Learner, Observation, Oracle
 from ._listener import Listener, serve
 from ._loss import (Loss, Opaque, abs, exp, hinge, huber, linear, logistic, maximum, neg_log,
                     quadratic, square)
+from ._noise import QuantumNoise
 from ._result import Clock, CurvePoint, Result, Verdict, WealthPoint
 from ._sparse import Sparse
 
 __all__ = [
     "Adversary", "Array", "Assignment", "Ball", "Box", "Clock", "ConnectionLost", "CurvePoint",
     "Error", "Game", "Leaderboard", "Learner", "Listener", "Loss", "Observation", "Opaque",
-    "Oracle", "Refused", "RehearsalFailed", "Result", "Server", "Simplex", "Sparse", "Standing",
-    "Turn", "Verdict", "WealthPoint", "abs", "assignments", "compete", "exp", "hinge", "huber",
-    "learn", "linear", "logistic", "main", "maximum", "neg_log", "play", "practise", "quadratic",
-    "rules", "serve", "square", "standings",
+    "Oracle", "QuantumNoise", "Refused", "RehearsalFailed", "Result", "Server", "Simplex", "Sparse",
+    "Standing", "Turn", "Verdict", "WealthPoint", "abs", "assignments", "compete", "exp", "hinge",
+    "huber", "learn", "linear", "logistic", "main", "maximum", "neg_log", "play", "practise",
+    "quadratic", "rules", "serve", "square", "standings",
 ]

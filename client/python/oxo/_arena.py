@@ -11,6 +11,7 @@ from ._connection import Server, as_server, metadata, open_channel, translate_er
 from ._errors import Refused
 from ._game import Game, read_game
 from ._learner import Feedback, Learner
+from ._noise import QuantumNoise, read_noise
 from .v1 import arena_pb2, learner_pb2
 
 Track = Literal["adversary", "learner"]
@@ -30,9 +31,10 @@ class Assignment:
     opponent: str
     #: Which of this pairing's seeds, from 0.
     repetition: int
-    #: These two are for the learner track.
+    #: These three are for the learner track.
     feedback: Feedback | None
     queries_per_round: int
+    noise: QuantumNoise = QuantumNoise()
 
 
 @dataclasses.dataclass(frozen=True)
@@ -95,7 +97,7 @@ def assignments(entry: Adversary | Learner, server: Server | str) -> list[Assign
     response = list_assignments(entry, as_server(server))
     return [Assignment(each.id, _wire.enum_name(each, "track"), each.game_name,
                        read_game(each.game), each.opponent, each.repetition,
-                       _wire.enum_name(each, "feedback"), each.queries_per_round)
+                       _wire.enum_name(each, "feedback"), each.queries_per_round, read_noise(each))
             for each in response.assignments]
 
 

@@ -38,7 +38,7 @@ def learn(learner: Learner, server: Server | str = Server(), *, adversary: str =
     """Plays one match against a built-in adversary, resuming it if the connection breaks.
 
     `seed` is as for `oxo play --seed`, and Oracle.rng follows from it. A competition's `assignment`
-    sets the adversary, the size and the budget instead.
+    sets the adversary, the size, the budget and the noise instead.
 
     Raises Refused or ConnectionLost. An exception in the learner's code resigns the match and is
     raised again here.
@@ -46,7 +46,8 @@ def learn(learner: Learner, server: Server | str = Server(), *, adversary: str =
     hello = _learner_session.hello(learner, adversary="" if assignment else adversary, dim=dim,
                                    rounds=rounds, seed=seed, assignment=assignment)
     return _play_match(as_server(server), _learner_session.SIDE, hello,
-                       lambda connection: _learner_session.run(learner, connection, seed))
+                       lambda connection: _learner_session.run(learner, connection, seed,
+                                                               bool(assignment)))
 
 
 def play_assignment(entry: Adversary | Learner, server: Server, assignment: str,
@@ -54,7 +55,7 @@ def play_assignment(entry: Adversary | Learner, server: Server, assignment: str,
     def run(connection: MatchConnection) -> Result:
         on_accepted(connection)
         if isinstance(entry, Learner):
-            return _learner_session.run(entry, connection, None)
+            return _learner_session.run(entry, connection, None, assigned=True)
         return _adversary_session.run(entry, connection, None)
 
     if isinstance(entry, Learner):

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._game import Game
+from ._noise import QuantumNoise
 from ._result import Clock
 from ._wire import Array
 
@@ -62,12 +63,15 @@ class Oracle:
     """
 
     def __init__(self, game: Game, feedback: Feedback, queries_per_round: int, seed: int | None,
-                 referee: Referee, opponent: str = "") -> None:
+                 referee: Referee, opponent: str = "",
+                 noise: QuantumNoise = QuantumNoise()) -> None:
         #: The adversary's name.
         self.opponent = opponent
         self.game = game
         self.feedback = feedback
         self.queries_per_round = queries_per_round
+        #: The noise of quantum estimates in this match.
+        self.noise = noise
         #: The latest round played, from 1.
         self.round = 0
         #: What this round's budget still allows.
@@ -176,3 +180,12 @@ class Learner:
     #: The budget outside competitions. 0 takes the feedback's usual need: 1 for "bandit" and
     #: "gradients", dim + 1 for "values", 4 for "quantum" and 2 for "hessians".
     queries_per_round: int = 0
+    #: With "quantum" feedback: the noise to simulate. In a competition the organiser's replaces it.
+    noise: QuantumNoise = QuantumNoise()
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.noise, QuantumNoise):
+            raise TypeError(f"noise must be an oxo.QuantumNoise, not {type(self.noise).__name__}")
+        if self.noise and self.feedback != "quantum":
+            raise ValueError("only quantum feedback has noise, and this learner's feedback is "
+                             f"{self.feedback}")

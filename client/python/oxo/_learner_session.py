@@ -8,6 +8,7 @@ from . import _wire
 from ._errors import Error
 from ._game import read_game
 from ._learner import Learner, MatchOver, Oracle, Query
+from ._noise import read_noise, write_noise
 from ._result import Clock, Result, read_clock, read_result
 from ._stream import MatchConnection, Side
 from ._wire import Array
@@ -20,20 +21,25 @@ def hello(learner: Learner, **request: Any) -> learner_pb2.LearnerMessage:
     return learner_pb2.LearnerMessage(hello=learner_pb2.LearnerHello(
         protocol_version=_wire.PROTOCOL_VERSION, name=learner.name,
         feedback=_wire.enum_number(learner_pb2.Feedback, "feedback", learner.feedback),
-        queries_per_round=learner.queries_per_round, **request))
+        queries_per_round=learner.queries_per_round, noise=write_noise(learner.noise), **request))
 
 
-def run(learner: Learner, connection: MatchConnection, seed: int | None) -> Result:
+def run(learner: Learner, connection: MatchConnection, seed: int | None,
+        assigned: bool = False) -> Result:
     """Runs the author's code, and raises what that raises. `seed` is for Oracle.rng, where the
-    referee gives none."""
+    referee gives none. An `assigned` match has the organiser's noise."""
     accepted: learner_pb2.LearnerAccepted = connection.accepted
+    noise = read_noise(accepted)
+    if learner.noise and noise != learner.noise and not assigned:
+        raise Error("the server does not simulate the noise that was asked for; it needs a later "
+                    "release")
     referee = _RemoteReferee(connection)
     with contextlib.suppress(MatchOver):
         learner.run(Oracle(
             read_game(accepted.match.game), _wire.enum_name(accepted, "feedback"),
             accepted.queries_per_round,
             accepted.learner_seed if accepted.HasField("learner_seed") else seed, referee,
-            accepted.adversary))
+            accepted.adversary, noise))
         referee.finish()
     assert referee.result is not None
     return read_result(referee.result)

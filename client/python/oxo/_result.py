@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from . import _wire
 from ._game import Game, read_game
+from ._noise import QuantumNoise, read_noise
 from .v1 import result_pb2
 
 
@@ -107,6 +108,7 @@ class Result:
     next_weights: list[float] = dataclasses.field(default_factory=list, repr=False)
     assets: list[str] = dataclasses.field(default_factory=list, repr=False)
     wealth_curve: list[WealthPoint] = dataclasses.field(default_factory=list, repr=False)
+    noise: QuantumNoise | None = None
 
     def __str__(self) -> str:
         """One line, and one more for each warning."""
@@ -147,6 +149,7 @@ def read_result(message: result_pb2.Result) -> Result:
         "constants": ("proved" if message.constants_proved
                       else "sampled" if status == "finished" else None),
         "verdict": _read_verdict(message.verdict) if message.HasField("verdict") else None,
+        "noise": read_noise(message) or None,
         "curve": [CurvePoint(point.round, point.regret, point.comparator_gap,
                              _wire.optional(point, "regret_bound")) for point in message.curve],
         "wealth_curve": [WealthPoint(point.round, point.learner, point.uniform, point.hold,

@@ -27,18 +27,31 @@ class Oracle {
   virtual StatusOr<Vector> Values(const Matrix& points) = 0;
   // One query.
   virtual Status Gradient(View x, MutableView out) = 0;
+  // Gradient, as its entries at `indices`; every other entry is 0. False, with no query charged, if
+  // the loss has no such gradient: call Gradient then.
+  virtual StatusOr<bool> SparseGradient(View /*x*/, Indices& /*indices*/, Vector& /*values*/) {
+    return false;
+  }
   // One second-order query.
   virtual StatusOr<Matrix> Hessian(View x) = 0;
-  // Four queries.
+  // The Hessian's product with `direction`. One second-order query.
+  virtual Status HessianTimes(View x, View direction, MutableView out) = 0;
+  // Four queries for each of the query's repeats, as in the two below.
   virtual Status QuantumGradient(View x, const QuantumQuery& query, MutableView out) = 0;
   // Four first-order queries a row. The rows are as measured: neither symmetrised nor clipped.
   virtual StatusOr<Matrix> QuantumHessian(View x, const QuantumQuery& query) = 0;
+  // The Hessian's product with `direction`, as measured. Four first-order queries. For a unit
+  // direction, the circuit of one of the Hessian's rows suits it.
+  virtual Status QuantumHessianTimes(View x, View direction, const QuantumQuery& query,
+                                     MutableView out) = 0;
 };
 
 // What the oracle lets a learner do in one round.
 struct Allowance {
   Feedback feedback = Feedback::kGradients;
   int64_t queries_per_round = 1;
+  // The noise of its quantum gradients.
+  QuantumNoise noise = {};
 };
 
 // One match's learner, called from one thread: Decide, then Update, for rounds 1, 2, ...

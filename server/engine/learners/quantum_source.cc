@@ -7,7 +7,9 @@
 namespace oxo {
 namespace {
 
-constexpr Allowance kAllowance = {Feedback::kQuantum, kQueriesPerEstimate};
+Allowance AllowanceFor(const QueryPlan& plan) {
+  return {Feedback::kQuantum, plan.queries(), plan.noise()};
+}
 
 Accuracy AccuracyOf(Accuracy::Kind kind, const ScheduleInputs& inputs, const QueryPlan& plan) {
   if (!plan.on_schedule()) return {Accuracy::kUnproved, inputs.lipschitz};
@@ -17,7 +19,7 @@ Accuracy AccuracyOf(Accuracy::Kind kind, const ScheduleInputs& inputs, const Que
 class QuantumSource final : public GradientSource {
  public:
   QuantumSource(const ScheduleInputs& inputs, const QueryPlan& plan)
-      : GradientSource(kAllowance, AccuracyOf(Accuracy::kQuantum, inputs, plan)),
+      : GradientSource(AllowanceFor(plan), AccuracyOf(Accuracy::kQuantum, inputs, plan)),
         inputs_(inputs),
         plan_(plan) {}
 
@@ -34,7 +36,7 @@ class PerturbedSource final : public GradientSource {
  public:
   PerturbedSource(const PartContext& context, Accuracy::Kind kind, const ScheduleInputs& inputs,
                   const QueryPlan& plan)
-      : GradientSource(kAllowance, AccuracyOf(kind, inputs, plan)),
+      : GradientSource(AllowanceFor(plan), AccuracyOf(kind, inputs, plan)),
         set_(context.game.set),
         inputs_(inputs),
         plan_(plan),
@@ -98,7 +100,7 @@ constinit const SourceInfo kQuantumSource = {
     .queries = "4",
     .guarantee =
         "the rule's own rate with probability 1 - delta; no bound is reported with bits, "
-        "phase_bits or radius",
+        "phase_bits, radius, noise or an even number of repeats",
     .options = kQuantumOptions,
     .make = MakeQuantumSource,
 };

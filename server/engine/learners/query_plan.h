@@ -9,8 +9,12 @@
 
 namespace oxo {
 
+constexpr OptionInfo NoiseOption(const NoiseKind& kind) {
+  return {kind.name, OptionInfo::kNumber, "0", kind.help, 0, 1};
+}
+
 // A QueryPlan reads the first kPlanOptions of these. `perturb` applies to gradients, not Hessians.
-inline constexpr size_t kPlanOptions = 6;
+inline constexpr size_t kPlanOptions = 10;
 inline constexpr std::array kQuantumOptions = {
     OptionInfo{"delta", OptionInfo::kPositive, "0.05",
                "The probability that any estimate of the match fails", 1e-30, 0.999},
@@ -26,7 +30,13 @@ inline constexpr std::array kQuantumOptions = {
     OptionInfo{"radius", OptionInfo::kPositive, "the schedule's for these bits",
                "r, the width of the grid", 1e-200, 1e30},
     OptionInfo{"tolerance", OptionInfo::kPositive, "0.001 with radius or phase_bits, otherwise 1",
-               "The largest certificate for one estimate that backend=auto accepts", 0, 1},
+               "The largest certificate for one run that backend=auto accepts", 0, 1},
+    NoiseOption(kNoiseKinds[0]),
+    NoiseOption(kNoiseKinds[1]),
+    NoiseOption(kNoiseKinds[2]),
+    OptionInfo{"repeats", OptionInfo::kInteger, "1",
+               "k: each coordinate is the median of k runs, for k times the queries", 1,
+               kMaxRepeats},
     OptionInfo{.name = "perturb",
                .kind = OptionInfo::kChoice,
                .fallback = "auto",
@@ -43,9 +53,15 @@ class QueryPlan {
   // that the simulator could not serve or whose grid would leave the margin.
   static StatusOr<QueryPlan> Of(const PartContext& context, const ScheduleInputs& last,
                                 bool hessian);
+  // The same for a Hessian's products with unit vectors.
+  static StatusOr<QueryPlan> OfHessianTimes(const PartContext& context, const ScheduleInputs& last);
 
-  // Whether the sizes are the schedule's, so that Lemma 1 bounds the error.
-  bool on_schedule() const { return !bits_ && !phase_bits_ && !radius_; }
+  // Whether Lemma 1 bounds the error: the sizes are the schedule's, there is no noise, and a median
+  // misses no more often than one run.
+  bool on_schedule() const { return on_schedule_; }
+  // What one estimate is charged; for a Hessian, what each row is.
+  int64_t queries() const { return common_.queries(); }
+  const QuantumNoise& noise() const { return common_.noise; }
   // Lemma 1's bound on the l1 error in round 1, for a function of this Lipschitz constant.
   double FirstError(double lipschitz) const { return std::ldexp(8 * lipschitz, -extra_bits_); }
   QuantumQuery Query(const ScheduleInputs& inputs, int64_t round) const;
@@ -55,8 +71,9 @@ class QueryPlan {
   std::optional<int64_t> phase_bits_;
   std::optional<double> radius_;
   int extra_bits_ = 0;
-  Backend backend_ = Backend::kAuto;
-  double tolerance_ = 0;
+  bool on_schedule_ = false;
+  // Every round's query, but for its circuit.
+  QuantumQuery common_;
 };
 
 }  // namespace oxo

@@ -1,4 +1,4 @@
-oxo_library(oxo_quantum PUBLIC oxo_loss PRIVATE hwy::hwy PkgConfig::FFTW Threads::Threads)
+oxo_library(oxo_quantum PUBLIC oxo_game PRIVATE hwy::hwy PkgConfig::FFTW Threads::Threads)
 # At -O2, GCC leaves loops of unknown length scalar.
 set_source_files_properties(fourier.cc phase.cc ridge.cc statevector.cc
                             PROPERTIES COMPILE_OPTIONS -O3)

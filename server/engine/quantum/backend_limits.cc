@@ -18,6 +18,9 @@ constexpr double kMostOpaquePoints = 0x1p20;
 constexpr double kMostEvaluations = 0x1p32;
 // A maximum's gradient is evaluated point by point, about this many times more slowly.
 constexpr double kPointwiseCost = 16;
+// The most amplitudes, over all the runs of a row, that the circuit backend takes through its
+// gates.
+constexpr double kMostCircuitAmplitudes = 8 << kMaxCircuitQubits;
 
 double Rows(const EstimateTask& task) {
   return task.hessian_row ? static_cast<double>(task.dim()) : 1;
@@ -80,9 +83,19 @@ Status CheckStateSize(Backend backend, size_t dim, const CircuitParameters& circ
       qubits, bytes / kMebibyte + 1, limits.match_mib, LargerBackends(hessian));
 }
 
-Status CheckGridWork(const EstimateTask& task, const Limits& limits) {
+Status CheckGridWork(Backend backend, const EstimateTask& task, const Limits& limits) {
   OXO_RETURN_IF_ERROR(CheckScale(task.circuit));
-  const double points = std::ldexp(Rows(task), task.grid_qubits());
+  // Runs share their state unless they dephase.
+  const double states = task.noise.dephasing > 0 ? static_cast<double>(task.repeats) : 1;
+  const int64_t qubits = Qubits(task.dim(), task.circuit, task.hessian_row.has_value());
+  if (backend == Backend::kCircuit &&
+      std::ldexp(states, static_cast<int>(qubits)) > kMostCircuitAmplitudes) {
+    return OverLimit(
+        "{} dephased runs of {} qubits are too much work for one estimate; use fewer repeats or "
+        "bits, or the statevector backend",
+        task.repeats, qubits);
+  }
+  const double points = std::ldexp(Rows(task) * states, task.grid_qubits());
   const Loss* loss = task.f.described();
   if (loss == nullptr) {
     if (points <= kMostOpaquePoints) return OkStatus();
@@ -95,7 +108,7 @@ Status CheckGridWork(const EstimateTask& task, const Limits& limits) {
   for (const Quadratic& quadratic : loss->quadratics) {
     if (quadratic.transform.empty()) terms += static_cast<double>(task.dim() - 1);
   }
-  const double cost = task.hessian_row && !loss->maxima.empty() ? kPointwiseCost : 1;
+  const double cost = task.second_order() && !loss->maxima.empty() ? kPointwiseCost : 1;
   // An operator who allows larger states allows the time to fill them.
   const double most =
       std::max(kMostEvaluations, std::ldexp(16.0, static_cast<int>(limits.statevector_qubits)));
@@ -124,9 +137,10 @@ std::optional<double> ProductCertificate(const EstimateTask& task) {
   const Loss* loss = task.f.described();
   if (loss == nullptr) return std::nullopt;
   const CubeBounds bounds = BoundsOnCube(*loss, task.x, task.circuit.radius / 2);
-  const auto curvature = task.hessian_row ? bounds.hessian_lipschitz : bounds.smoothness;
+  const auto curvature = task.second_order() ? bounds.hessian_lipschitz : bounds.smoothness;
   if (!curvature) return std::nullopt;
-  return std::min(1.0, Rows(task) * ProductError(task.dim(), task.circuit, *curvature));
+  const double length = task.direction.empty() ? 1 : Norm(task.direction);
+  return std::min(1.0, Rows(task) * ProductError(task.dim(), task.circuit, length * *curvature));
 }
 
 std::string ProductAdvice(const EstimateTask& task, double tolerance) {

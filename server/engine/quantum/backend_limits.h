@@ -10,15 +10,14 @@ namespace oxo {
 Status CheckStateSize(Backend backend, size_t dim, const CircuitParameters& circuit, bool hessian,
                       const Limits& limits);
 
-// For kCircuit and kStatevector: whether this loss can be evaluated on the whole grid in bounded
-// time.
-Status CheckGridWork(const EstimateTask& task, const Limits& limits);
+// For kCircuit and kStatevector: whether one estimate, with all of its runs, takes bounded time.
+Status CheckGridWork(Backend backend, const EstimateTask& task, const Limits& limits);
 
 // Whether a described loss is defined on the whole grid.
 Status CheckDomain(const EstimateTask& task);
 
 // The product backend's error bound. Absent for an opaque loss, or a kink in the grid. For a
-// Hessian it covers all the rows.
+// Hessian it covers all the rows. It is the same with noise, which acts on both states alike.
 std::optional<double> ProductCertificate(const EstimateTask& task);
 
 // The sizes at which ProductCertificate would meet the tolerance, as words for a refusal.

@@ -5,6 +5,7 @@
 #include <numbers>
 #include <utility>
 
+#include "server/engine/quantum/noise.h"
 #include "server/engine/quantum/phase.h"
 
 namespace oxo {
@@ -95,13 +96,12 @@ StatusOr<StateView> RunGates(const EstimateTask& task, const Gates& gates, Works
 
 Status SampleCircuit(const EstimateTask& task, Workspace& workspace, Random& random, Shots shots) {
   const Layout layout = LayoutOf(task);
-  const Gates gates = EstimatorGates(layout, static_cast<int>(task.hessian_row.value_or(0)));
-  OXO_ASSIGN_OR_RETURN(const StateView state, RunGates(task, gates, workspace));
-  const Measurement measurement(state);
-  for (size_t shot = 0; shot < shots.count; ++shot) {
-    Decode(measurement.Draw(random) >> layout.ancillas(), task.circuit, shots[shot]);
-  }
-  return OkStatus();
+  const auto output = static_cast<int>(task.hessian_row.value_or(0));
+  const auto prepare = [&](size_t dephased) {
+    return RunGates(task, EstimatorGates(layout, output, dephased), workspace);
+  };
+  const auto outcome_at = [&](size_t position) { return position >> layout.ancillas(); };
+  return MeasureExactly(task, {prepare, outcome_at}, random, shots);
 }
 
 }  // namespace oxo

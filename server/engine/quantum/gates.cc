@@ -1,6 +1,7 @@
 #include "server/engine/quantum/gates.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 namespace oxo {
@@ -66,7 +67,7 @@ void InverseQfts(const Layout& layout, Gates& gates) {
   }
 }
 
-Gates EstimatorGates(const Layout& layout, int output) {
+Gates EstimatorGates(const Layout& layout, int output, uint64_t dephased) {
   Gates gates;
   const auto swap_with_last = [&] {
     const int last = layout.outputs - 1;
@@ -81,6 +82,9 @@ Gates EstimatorGates(const Layout& layout, int output) {
   AddToKickback(layout, gates);
   swap_with_last();
   gates.push_back({kOracle});
+  for (; dephased != 0; dephased &= dephased - 1) {
+    gates.push_back({kPhase, {layout.ancillas() + std::countr_zero(dephased)}, 0.5});
+  }
   InverseQfts(layout, gates);
   return gates;
 }

@@ -58,8 +58,9 @@ void AddToKickback(const Layout& layout, Gates& gates);
 void InverseQfts(const Layout& layout, Gates& gates);
 
 // The whole circuit before its measurements. It kicks back the oracle's output number `output`: 0
-// for a gradient, or the row of a Hessian.
-Gates EstimatorGates(const Layout& layout, int output);
+// for a gradient, or the row of a Hessian. For each bit i that is set in `dephased`, the grid's
+// qubit ancillas() + i suffers Z before the inverse QFT.
+Gates EstimatorGates(const Layout& layout, int output, uint64_t dephased = 0);
 
 // The gates of a gradient's circuit, counted without building it. The oracle's own gates are not
 // counted.

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "common/base/status.h"
+#include "common/game/quantum_noise.h"
 
 namespace oxo {
 
@@ -35,16 +36,25 @@ StatusOr<Backend> FindBackend(std::string_view name);
 // holds: kAuto then takes kProduct and reports its certificate, whatever that is.
 inline constexpr double kAnyCertificate = 1;
 
+// Queries to the oracle in one run of the circuit, which estimates a gradient, a Hessian's product
+// with a vector, or one row of a Hessian.
+inline constexpr int64_t kQueriesPerEstimate = 4;
+inline constexpr int64_t kMaxRepeats = 255;
+
 struct QuantumQuery {
   CircuitParameters circuit;
   Backend backend = Backend::kAuto;
-  // The largest certificate that kAuto accepts from an approximate backend. Also the most error
-  // that kRidge leaves in its series.
+  // The largest certificate of one run that kAuto accepts from an approximate backend. Also the
+  // most error that kRidge leaves in its series.
   double tolerance = 1e-3;
-};
+  QuantumNoise noise = {};
+  // Each coordinate is the median of this many runs: for an even number, the mean of the middle
+  // two.
+  int64_t repeats = 1;
 
-// Queries to the oracle for one gradient, or for one row of a Hessian.
-inline constexpr int64_t kQueriesPerEstimate = 4;
+  // What it is charged; for a Hessian, what each row is.
+  int64_t queries() const { return kQueriesPerEstimate * repeats; }
+};
 
 struct ScheduleInputs {
   int64_t dim = 0;

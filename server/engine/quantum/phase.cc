@@ -114,9 +114,13 @@ void PhaseOracle::AddTerm(const Term& term, size_t first, MutableView change) co
   Block buffer;
   const MutableView d(buffer.data(), change.size());
   ArgumentChanges(term, first, d);
-  if (task_.hessian_row) {
+  if (task_.second_order()) {
+    double along = task_.hessian_row ? term.Coefficient(*task_.hessian_row) : 0;
+    for (size_t i = 0; i < task_.direction.size(); ++i) {
+      along += term.Coefficient(i) * task_.direction[i];
+    }
     for (double& value : d) value = term.link->slope_difference(term.argument, value);
-    AddScaled(term.weight * term.Coefficient(*task_.hessian_row), d, change);
+    AddScaled(term.weight * along, d, change);
   } else {
     const double factor = LinkDifferences(term, term.LargestChange(task_.circuit.radius), d);
     AddScaled(term.weight * factor, d, change);
@@ -137,14 +141,14 @@ void PhaseOracle::AddMaximum(const Maximum& maximum, size_t first, MutableView c
 }
 
 void PhaseOracle::DescribedChange(const Loss& loss, size_t first, MutableView change) const {
-  if (task_.hessian_row && !loss.maxima.empty()) {
+  if (task_.second_order() && !loss.maxima.empty()) {
     // A maximum's gradient follows whichever piece is largest at each point.
     Vector step(task_.dim());
     Vector difference(task_.dim());
     for (size_t j = 0; j < change.size(); ++j) {
       Step(first + j, step);
       loss.GradientDifference(task_.x, step, difference);
-      change[j] = difference[*task_.hessian_row];
+      change[j] = task_.Along(difference);
     }
     return;
   }
@@ -161,9 +165,9 @@ Status PhaseOracle::OpaqueChange(size_t first, MutableView change) const {
     AddScaled(1, task_.x, points.row(j));
   }
   Vector values(points.rows());
-  if (task_.hessian_row) {
+  if (task_.second_order()) {
     OXO_ASSIGN_OR_RETURN(const Matrix gradients, task_.f.Gradients(points));
-    for (size_t j = 0; j < values.size(); ++j) values[j] = gradients(j, *task_.hessian_row);
+    for (size_t j = 0; j < values.size(); ++j) values[j] = task_.Along(gradients.row(j));
   } else {
     OXO_ASSIGN_OR_RETURN(values, task_.f.Values(points));
   }

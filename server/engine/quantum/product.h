@@ -9,8 +9,10 @@
 namespace oxo {
 
 // Replaces each of the function's slopes, which must be finite, by one measurement of its register.
-// A slope outside [-R, R) wraps around, as it does in the circuit.
-void MeasureProduct(const CircuitParameters& circuit, Random& random, MutableView slopes);
+// A slope outside [-R, R) wraps around, as it does in the circuit. Of the noise, it applies the
+// dephasing and the readout errors.
+void MeasureProduct(const CircuitParameters& circuit, const QuantumNoise& noise, Random& random,
+                    MutableView slopes);
 
 // What rounding the phase to c bits can add to the total variation distance.
 double RoundingError(const CircuitParameters& circuit);

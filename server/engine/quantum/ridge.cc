@@ -3,6 +3,7 @@
 #include <cmath>
 #include <vector>
 
+#include "server/engine/quantum/noise.h"
 #include "server/engine/quantum/vector_math.h"
 
 // The inverse QFT before a measurement is, for each qubit from the highest down, a phase set by the
@@ -34,18 +35,21 @@ OXO_VECTORIZED void MultiplyBy(double constant, double scale, View w_real, View 
 
 class Shot {
  public:
-  Shot(const RidgeSeries& series, const CircuitParameters& circuit)
+  Shot(const RidgeSeries& series, const EstimateTask& task)
       : series_(series),
-        bits_(circuit.bits_per_register),
-        range_(circuit.range),
+        noise_(task.noise),
+        bits_(task.circuit.bits_per_register),
+        range_(task.circuit.range),
         point_(series.slopes.size() * bits_),
         w_real_(series.modes()),
         w_imaginary_(series.modes()) {}
 
   void Take(Random& random, MutableView out) {
     Start(random);
+    Faults dephasing(noise_.dephasing, random);
+    Faults readout(noise_.readout, random);
     for (size_t i = 0; i < out.size(); ++i) {
-      out[i] = std::ldexp(MeasureRegister(i, random), -bits_) * (2 * range_);
+      out[i] = std::ldexp(MeasureRegister(i, dephasing, readout, random), -bits_) * (2 * range_);
     }
   }
 
@@ -96,22 +100,28 @@ class Shot {
 
   // The bits so far are held as two's complement, so that a small negative outcome stays exact in
   // a register that is wider than a double.
-  double MeasureRegister(size_t i, Random& random) {
+  double MeasureRegister(size_t i, Faults& dephasing, Faults& readout, Random& random) {
     const double slope = Fraction(series_.slopes[i]);
     double outcome = 0;
     double sign_bit = 0;
+    RegisterBits read(bits_);
     for (int measured = 0; measured < bits_; ++measured) {
       const int bit = bits_ - 1 - measured;
       const double place = std::ldexp(1.0, measured);
-      const double turns = Fraction(std::ldexp(slope, bit)) - (outcome / place + sign_bit) / 2;
+      double turns = Fraction(std::ldexp(slope, bit)) - (outcome / place + sign_bit) / 2;
+      // Z is half a turn on the qubit's 1.
+      dephasing.Take(1, [&](int /*trial*/) { turns += 0.5; });
       const double next = MeasureQubit(point_[i * bits_ + bit], turns, ModeTurns(i, bit), random);
       outcome += (sign_bit - next) * place;
       sign_bit = next;
+      if (next != 0) read.Flip(measured);
     }
-    return outcome;
+    readout.Take(bits_, [&](int bit) { read.Flip(bit); });
+    return noise_.any() ? read.Value() : outcome;
   }
 
   const RidgeSeries& series_;
+  const QuantumNoise noise_;
   const int bits_;
   const double range_;
   std::vector<bool> point_;
@@ -125,12 +135,12 @@ class Shot {
 
 }  // namespace
 
-Status SampleRidge(const RidgeSeries& series, const CircuitParameters& circuit, int threads,
-                   Random& random, Shots shots) {
+Status SampleRidge(const RidgeSeries& series, const EstimateTask& task, int threads, Random& random,
+                   Shots shots) {
   // Each shot has its own stream, so it does not matter which thread takes it.
   const uint64_t first_seed = random.Bits();
   return InParallel(shots.count, threads, [&](size_t begin, size_t end) {
-    Shot shot(series, circuit);
+    Shot shot(series, task);
     for (size_t i = begin; i < end; ++i) {
       Random stream(first_seed + i, "ridge shot");
       shot.Take(stream, shots[i]);

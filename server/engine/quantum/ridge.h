@@ -5,8 +5,9 @@
 
 namespace oxo {
 
-// Measuring a qubit costs O(K), for a series of K modes.
-Status SampleRidge(const RidgeSeries& series, const CircuitParameters& circuit, int threads,
-                   Random& random, Shots shots);
+// Measuring a qubit costs O(K), for a series of K modes. The shots have the task's dephasing and
+// readout errors.
+Status SampleRidge(const RidgeSeries& series, const EstimateTask& task, int threads, Random& random,
+                   Shots shots);
 
 }  // namespace oxo

@@ -18,7 +18,7 @@ namespace {
 
 constexpr size_t kFewestModes = 32;
 constexpr size_t kMostModes = size_t{1} << 16;
-// The limit on modes times qubits, which bounds a shot's time to a few seconds.
+// The limit on modes times qubits times runs, which bounds an estimate's time to a few seconds.
 constexpr size_t kMostWork = size_t{1} << 30;
 constexpr size_t kSamplesPerMode = 4;
 // The window's edges are error functions that fall over twice this many units, to 1e-9.
@@ -184,8 +184,8 @@ StatusOr<RidgeSeries> ExpandRidge(const EstimateTask& task, double tolerance,
   if (!term) return series;
 
   const CurvaturePhase phase(*term, circuit);
-  const size_t most =
-      std::clamp(std::bit_floor(kMostWork / task.grid_qubits()), kFewestModes, kMostModes);
+  const size_t most = std::clamp(std::bit_floor(kMostWork / task.grid_qubits() / task.repeats),
+                                 kFewestModes, kMostModes);
   for (size_t modes = kFewestModes; modes <= most; modes *= 2) {
     const Window window = Window::For(*term, circuit.radius, modes);
     if (!Resolves(phase, window, modes)) continue;

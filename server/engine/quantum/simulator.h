@@ -4,7 +4,9 @@
 // A QuantumQuery (parameters.h) gives the circuit's sizes and names a backend, which is a way to
 // draw from the law of its outcomes. `circuit` and `statevector` are exact but hold few qubits;
 // `product` and `ridge` hold any number, and approximate. One run and its measurement is a shot.
-// Each estimate comes with a Certificate, which bounds its distance from the real circuit's law.
+// Each estimate comes with a Certificate, which bounds its distance from the real circuit's law. A
+// query may give that circuit noise, which every backend samples exactly, and may ask for the
+// median of several runs as one shot.
 #pragma once
 
 #include <cstdint>
@@ -22,15 +24,18 @@ struct Certificate {
   // Never kAuto.
   Backend backend = Backend::kProduct;
   int64_t qubits = 0;
-  // Bounds the total variation distance from the real circuit. Absent: unknown.
+  // Bounds the total variation distance from the real circuit, with the same noise and repeats.
+  // Absent: unknown.
   std::optional<double> error;
-  // With kProduct, the norm of the true gradient or Hessian that it measured.
+  // With kProduct, the norm of the true derivative that it measured.
   double true_slope = 0;
 };
 
 // Refuses, with the reason and what would work, a query that no loss of this size could make
 // servable. Simulator checks this too; learners call it to fail before a match starts.
 Status CheckQuery(size_t dim, const QuantumQuery& query, bool hessian, const Limits& limits);
+// The same for a Hessian's product with a vector.
+Status CheckHessianTimesQuery(size_t dim, const QuantumQuery& query, const Limits& limits);
 
 // One match's simulator. Not thread-safe, but separate simulators may run at once.
 class Simulator {
@@ -45,6 +50,10 @@ class Simulator {
   // One shot for each row, as measured: neither symmetrised nor clipped. The certificate covers
   // all the rows.
   StatusOr<Certificate> Hessian(Function& f, View x, const QuantumQuery& query, Matrix& out);
+  // One shot of the Hessian's product with `direction`, as the gradient of direction.grad f. Its
+  // circuit is as wide as a gradient's.
+  StatusOr<Certificate> HessianTimes(Function& f, View x, View direction, const QuantumQuery& query,
+                                     MutableView out);
   // Many shots from one prepared state, one for each row of `shots`. A row holds a gradient, or a
   // Hessian row after row. The certificate is that of one shot.
   StatusOr<Certificate> Sample(Function& f, View x, const QuantumQuery& query, bool hessian,

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "server/engine/quantum/fourier.h"
+#include "server/engine/quantum/noise.h"
 #include "server/engine/quantum/phase.h"
 #include "server/engine/quantum/vector_math.h"
 
@@ -12,7 +13,8 @@ namespace {
 // A smaller state is not worth a thread.
 constexpr size_t kBlocksForThreads = 64;
 
-Status FillBlocks(const PhaseOracle& oracle, size_t begin, size_t end, StateView state) {
+Status FillBlocks(const PhaseOracle& oracle, size_t dephased, size_t begin, size_t end,
+                  StateView state) {
   const size_t size = oracle.block_size();
   std::array<double, PhaseOracle::kMaxBlock> real;
   std::array<double, PhaseOracle::kMaxBlock> imaginary;
@@ -21,19 +23,22 @@ Status FillBlocks(const PhaseOracle& oracle, size_t begin, size_t end, StateView
     Phasors({real.data(), size}, {imaginary.data(), size});
     Complex* out = &state[block * size];
     for (size_t j = 0; j < size; ++j) out[j] = {real[j], imaginary[j]};
+    for (size_t j = 0; dephased != 0 && j < size; ++j) {
+      out[j] *= 1 - 2 * __builtin_parityl((block * size + j) & dephased);
+    }
   }
   return OkStatus();
 }
 
 // Each amplitude is too large by the number of grid points.
-StatusOr<StateView> FinalState(const EstimateTask& task, const RegisterTransform& transform,
-                               Workspace& workspace) {
+StatusOr<StateView> FinalState(const EstimateTask& task, size_t dephased,
+                               const RegisterTransform& transform, Workspace& workspace) {
   OXO_ASSIGN_OR_RETURN(const StateView state, workspace.Reserve(task.grid_qubits()));
   const PhaseOracle oracle(task);
   const bool shared = task.f.described() != nullptr && oracle.blocks() >= kBlocksForThreads;
-  OXO_RETURN_IF_ERROR(
-      InParallel(oracle.blocks(), shared ? workspace.threads() : 1,
-                 [&](size_t begin, size_t end) { return FillBlocks(oracle, begin, end, state); }));
+  OXO_RETURN_IF_ERROR(InParallel(
+      oracle.blocks(), shared ? workspace.threads() : 1,
+      [&](size_t begin, size_t end) { return FillBlocks(oracle, dephased, begin, end, state); }));
   OXO_RETURN_IF_ERROR(transform.Apply(state, workspace.threads()));
   return state;
 }
@@ -43,17 +48,16 @@ StatusOr<StateView> FinalState(const EstimateTask& task, const RegisterTransform
 Status SampleStatevector(const EstimateTask& task, Workspace& workspace, Random& random,
                          Shots shots) {
   const RegisterTransform transform(task.dim(), task.circuit.bits_per_register);
-  OXO_ASSIGN_OR_RETURN(const StateView state, FinalState(task, transform, workspace));
-  const Measurement measurement(state);
-  for (size_t shot = 0; shot < shots.count; ++shot) {
-    Decode(transform.OutcomeAt(measurement.Draw(random)), task.circuit, shots[shot]);
-  }
-  return OkStatus();
+  const auto prepare = [&](size_t dephased) {
+    return FinalState(task, dephased, transform, workspace);
+  };
+  const auto outcome_at = [&](size_t position) { return transform.OutcomeAt(position); };
+  return MeasureExactly(task, {prepare, outcome_at}, random, shots);
 }
 
 StatusOr<Vector> StatevectorLaw(const EstimateTask& task, Workspace& workspace) {
   const RegisterTransform transform(task.dim(), task.circuit.bits_per_register);
-  OXO_ASSIGN_OR_RETURN(const StateView state, FinalState(task, transform, workspace));
+  OXO_ASSIGN_OR_RETURN(const StateView state, FinalState(task, 0, transform, workspace));
   Vector law(state.size());
   for (size_t i = 0; i < state.size(); ++i) {
     law[transform.OutcomeAt(i)] = std::norm(state[i] / static_cast<double>(state.size()));

@@ -1,9 +1,19 @@
 #include "server/engine/quantum/terms.h"
 
+#include <algorithm>
+
 namespace oxo {
 
 Term Term::Of(const Ridge& ridge, View x, double outer_weight) {
-  return {&InfoOf(ridge.link), ridge.Argument(x), outer_weight * ridge.weight, ridge.a};
+  return {&InfoOf(ridge.link), ridge.Argument(x), outer_weight * ridge.weight, ridge.a,
+          ridge.indices ? &*ridge.indices : nullptr};
+}
+
+double Term::Coefficient(size_t i) const {
+  if (axis) return i == *axis ? 1 : 0;
+  if (indices == nullptr) return a[i];
+  const auto found = std::ranges::lower_bound(*indices, i);
+  return found != indices->end() && *found == i ? a[found - indices->begin()] : 0;
 }
 
 std::vector<Term> SummedTerms(const Loss& loss, View x) {

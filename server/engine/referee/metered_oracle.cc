@@ -29,9 +29,39 @@ Status CheckLearnerPoint(std::string_view what, View x, const DecisionSet& set, 
       {Vector(x.begin(), x.end())});
 }
 
+class MeteredOracle::SharedHessian final : public Function {
+ public:
+  explicit SharedHessian(MeteredOracle& oracle) : oracle_(oracle) {}
+
+  const Loss* described() const override { return nullptr; }
+  StatusOr<Vector> Values(const Matrix& points) override { return oracle_.loss_->Values(points); }
+  StatusOr<Matrix> Gradients(const Matrix& points) override {
+    return oracle_.loss_->Gradients(points);
+  }
+  StatusOr<Matrix> Hessian(View x) override {
+    if (oracle_.shared_hessian_.empty()) {
+      // It stays for the match, and clipping it takes three more.
+      const auto bytes = static_cast<int64_t>(4 * x.size() * x.size_bytes());
+      OXO_RETURN_IF_ERROR(oracle_.memory_.Charge(bytes, "an opaque loss's Hessian"));
+    }
+    if (!std::ranges::equal(x, oracle_.shared_point_)) {
+      OXO_ASSIGN_OR_RETURN(oracle_.shared_hessian_, oracle_.OpaqueHessian(x));
+      oracle_.shared_point_.assign(x.begin(), x.end());
+    }
+    return oracle_.shared_hessian_;
+  }
+
+ private:
+  MeteredOracle& oracle_;
+};
+
 MeteredOracle::MeteredOracle(const Game& game, Allowance allowance, uint64_t seed,
                              const Limits& limits, MemoryAccount& memory)
-    : game_(game), allowance_(allowance), simulator_(seed, limits, memory) {
+    : game_(game),
+      allowance_(allowance),
+      memory_(memory),
+      simulator_(seed, limits, memory),
+      noise_(allowance.noise) {
   Random random(seed, "oracle");
   interior_ = game.set.RandomPoint(random);
 }
@@ -42,11 +72,13 @@ void MeteredOracle::Open(Function& loss, double paid) {
   ++round_;
   round_queries_ = 0;
   round_points_ = 0;
+  shared_point_.clear();
 }
 
 void MeteredOracle::Report(MatchResult& result) const {
   result.queries = queries_;
   result.qubits = qubits_;
+  result.noise = noise_;
   if (qubits_ && simulation_error_) result.simulation_error = std::min(*simulation_error_, 1.0);
   for (const Backend backend : backends_) result.backends.emplace_back(NameOf(backend));
   if (!first_wall_round_) return;
@@ -81,6 +113,16 @@ Status MeteredOracle::Charge(std::string_view what, std::initializer_list<Feedba
 
 Status MeteredOracle::CheckPoint(View x) const {
   return CheckLearnerPoint("point queried", x, game_.set, game_.margin);
+}
+
+Status MeteredOracle::CheckDirection(View direction) const {
+  if (direction.size() != game_.dim()) {
+    return Forfeit(Party::kLearner, rule::kDimension,
+                   fmt::format("the direction has {} coordinates, but the dimension is {}",
+                               direction.size(), game_.dim()));
+  }
+  if (AllFinite(direction)) return OkStatus();
+  return Forfeit(Party::kLearner, rule::kNotFinite, "the direction holds NaN or infinity");
 }
 
 Status MeteredOracle::RecordCertificate(const StatusOr<Certificate>& certificate) {
@@ -144,6 +186,7 @@ template <typename Estimate>
 Status MeteredOracle::Simulate(View x, const QuantumQuery& query, bool hessian,
                                const Estimate& estimate) {
   OXO_RETURN_IF_ERROR(CheckPoint(x));
+  noise_ = query.noise;
   if (const std::optional<StandIn> stand_in = StandInAt(x, hessian)) {
     // A real circuit would see the wall on part of its grid.
     simulation_error_.reset();
@@ -194,8 +237,28 @@ StatusOr<Matrix> MeteredOracle::Hessian(View x) {
   if (const std::optional<StandIn> stand_in = StandInAt(x, true)) {
     return stand_in->loss.Hessian(stand_in->point);
   }
-  OXO_ASSIGN_OR_RETURN(Matrix hessian, loss_->Hessian(x));
-  if (loss_->described() != nullptr) return hessian;
+  return loss_->described() != nullptr ? loss_->Hessian(x) : OpaqueHessian(x);
+}
+
+Status MeteredOracle::HessianTimes(View x, View direction, MutableView out) {
+  OXO_RETURN_IF_ERROR(Charge("a Hessian's product", {Feedback::kHessians}, 1));
+  OXO_RETURN_IF_ERROR(CheckPoint(x));
+  OXO_RETURN_IF_ERROR(CheckDirection(direction));
+  Vector product;
+  if (const std::optional<StandIn> stand_in = StandInAt(x, true)) {
+    product = stand_in->loss.HessianTimes(stand_in->point, direction);
+  } else if (const Loss* described = loss_->described()) {
+    product = described->HessianTimes(x, direction);
+  } else {
+    OXO_ASSIGN_OR_RETURN(const Matrix hessian, SharedHessian(*this).Hessian(x));
+    product = Multiply(hessian, direction);
+  }
+  std::ranges::copy(product, out.begin());
+  return OkStatus();
+}
+
+StatusOr<Matrix> MeteredOracle::OpaqueHessian(View x) {
+  OXO_ASSIGN_OR_RETURN(const Matrix hessian, loss_->Hessian(x));
   // An opaque loss's differences reach outside K.
   for (size_t i = 0; i < x.size() && game_.constants.smoothness && !first_wall_round_; ++i) {
     if (hessian(i, i) > 1.01 * *game_.constants.smoothness) first_wall_round_ = round_;
@@ -207,19 +270,30 @@ StatusOr<Matrix> MeteredOracle::Hessian(View x) {
 
 Status MeteredOracle::QuantumGradient(View x, const QuantumQuery& query, MutableView out) {
   OXO_RETURN_IF_ERROR(Charge("a quantum gradient", {Feedback::kQuantum, Feedback::kQuantumHessians},
-                             kQueriesPerEstimate));
+                             query.queries()));
   return Simulate(x, query, false,
                   [&](Function& f, View at) { return simulator_.Gradient(f, at, query, out); });
 }
 
 StatusOr<Matrix> MeteredOracle::QuantumHessian(View x, const QuantumQuery& query) {
   OXO_RETURN_IF_ERROR(Charge("a quantum Hessian", {Feedback::kQuantumHessians},
-                             kQueriesPerEstimate * static_cast<int64_t>(game_.dim())));
+                             query.queries() * static_cast<int64_t>(game_.dim())));
   Matrix hessian;
   OXO_RETURN_IF_ERROR(Simulate(x, query, true, [&](Function& f, View at) {
     return simulator_.Hessian(f, at, query, hessian);
   }));
   return hessian;
+}
+
+Status MeteredOracle::QuantumHessianTimes(View x, View direction, const QuantumQuery& query,
+                                          MutableView out) {
+  OXO_RETURN_IF_ERROR(
+      Charge("a quantum Hessian's product", {Feedback::kQuantumHessians}, query.queries()));
+  OXO_RETURN_IF_ERROR(CheckDirection(direction));
+  SharedHessian opaque(*this);
+  return Simulate(x, query, true, [&](Function& f, View at) {
+    return simulator_.HessianTimes(f.described() ? f : opaque, at, direction, query, out);
+  });
 }
 
 }  // namespace oxo

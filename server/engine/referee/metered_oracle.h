@@ -21,7 +21,7 @@ class MeteredOracle final : public Oracle {
   int64_t round_queries() const { return round_queries_; }
   // The points of this round that the learner itself asked for.
   int64_t round_points() const { return round_points_; }
-  // Writes the match's queries, qubits, backends and simulation error. If an answer broke a
+  // Writes the match's queries, qubits, backends, noise and simulation error. If an answer broke a
   // constant that the learner's theorem needs outside K too, it removes the regret bounds and adds
   // a warning.
   void Report(MatchResult& result) const;
@@ -30,10 +30,17 @@ class MeteredOracle final : public Oracle {
   StatusOr<Vector> Values(const Matrix& points) override;
   Status Gradient(View x, MutableView out) override;
   StatusOr<Matrix> Hessian(View x) override;
+  Status HessianTimes(View x, View direction, MutableView out) override;
   Status QuantumGradient(View x, const QuantumQuery& query, MutableView out) override;
   StatusOr<Matrix> QuantumHessian(View x, const QuantumQuery& query) override;
+  Status QuantumHessianTimes(View x, View direction, const QuantumQuery& query,
+                             MutableView out) override;
 
  private:
+  // The round's opaque loss, for products with its Hessian. That takes many evaluations, so all the
+  // products at one point share it.
+  class SharedHessian;
+
   // What stands in for a described loss at a point of K where its own derivatives are a wall's.
   struct StandIn {
     Loss loss;
@@ -51,11 +58,14 @@ class MeteredOracle final : public Oracle {
                const Certificate& certificate) const;
   Status Charge(std::string_view what, std::initializer_list<Feedback> allowed, int64_t queries);
   Status CheckPoint(View x) const;
+  Status CheckDirection(View direction) const;
+  StatusOr<Matrix> OpaqueHessian(View x);
   // Adds a simulated estimate to the match's totals, or turns its error into the match's.
   Status RecordCertificate(const StatusOr<Certificate>& certificate);
 
   const Game& game_;
   const Allowance allowance_;
+  MemoryAccount& memory_;
   Simulator simulator_;
   // A point of K in general position.
   Vector interior_;
@@ -63,6 +73,10 @@ class MeteredOracle final : public Oracle {
   double paid_ = 0;
   int64_t round_ = 0;
   std::optional<int64_t> first_wall_round_;
+  // The point of the round's latest product with an opaque loss's Hessian, and that Hessian.
+  Vector shared_point_;
+  Matrix shared_hessian_;
+  QuantumNoise noise_;
   int64_t round_queries_ = 0;
   int64_t round_points_ = 0;
   int64_t queries_ = 0;

@@ -68,9 +68,9 @@ Status CompetitionAdmission::OpenLeagues() {
   }
   for (const auto& [name, league] : competition_.league_games) {
     league_sides_[name] = {Party::kAdversary, name, league.game};
-    for (const auto& [feedback, budget] : competition_.league_feedback) {
-      league_sides_[SideId(name, {Party::kLearner, feedback})] = {
-          Party::kLearner, name, league.game, "", {feedback, budget}};
+    for (const auto& [feedback, allowance] : competition_.league_feedback) {
+      league_sides_[SideId(name, {Party::kLearner, feedback})] = {Party::kLearner, name,
+                                                                  league.game, "", allowance};
     }
   }
   return OkStatus();

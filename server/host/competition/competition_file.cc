@@ -51,6 +51,23 @@ StatusOr<std::span<const Config>> RequireItems(const Config& table, std::string_
   return list->Items();
 }
 
+// The noise of a learner game whose feedback classes are `feedbacks`.
+StatusOr<QuantumNoise> ReadNoise(const Config& table, std::span<const Config> feedbacks) {
+  bool quantum = false;
+  for (const Config& item : feedbacks) {
+    OXO_ASSIGN_OR_RETURN(const Feedback feedback, AsFeedback(item));
+    quantum |= feedback == Feedback::kQuantum;
+  }
+  QuantumNoise noise;
+  for (const NoiseKind& kind : kNoiseKinds) {
+    OXO_ASSIGN_OR_RETURN(noise.*kind.probability, table.Number(kind.name, 0, 0, 1));
+    if (quantum || !noise.any()) continue;
+    return table.Find(kind.name)->Locate(Invalid(
+        "only quantum feedback has {}; add \"quantum\" to this game's feedback", kind.name));
+  }
+  return noise;
+}
+
 StatusOr<DecisionSet> ReadSet(const Config& table, int64_t dim) {
   const Config* set = table.Find("set");
   if (set == nullptr) {
@@ -266,11 +283,12 @@ class FileReader {
     OXO_RETURN_IF_ERROR(AllowKeys(
         table,
         {"name", "dim", "rounds", "data", "house_adversaries", "feedback", "queries_per_round"},
-        {"practice_data"}));
+        {"practice_data", "dephasing", "readout", "failure"}));
     OXO_ASSIGN_OR_RETURN(const Outline outline, ReadOutline(table));
     OXO_ASSIGN_OR_RETURN(const auto adversaries, RequireItems(table, "house_adversaries"));
     OXO_ASSIGN_OR_RETURN(const auto feedbacks, RequireItems(table, "feedback"));
     OXO_ASSIGN_OR_RETURN(const int64_t budget, table.Integer("queries_per_round", 0, 0, 1'000'000));
+    OXO_ASSIGN_OR_RETURN(const QuantumNoise noise, ReadNoise(table, feedbacks));
     for (const Config& adversary : adversaries) {
       OXO_ASSIGN_OR_RETURN(const BuiltInAdversary house, Build(adversary, outline, 0));
       OXO_ASSIGN_OR_RETURN(const BuiltInAdversary other, Build(adversary, outline, 1));
@@ -296,10 +314,13 @@ class FileReader {
                       "is {}",
                       kQueriesPerEstimate, budget));
         }
-        pairing.allowance = {feedback, budget};
+        pairing.allowance = {feedback, budget,
+                             feedback == Feedback::kQuantum ? noise : QuantumNoise()};
         pairing.random = random || feedback == Feedback::kQuantum || competition_.version == 1;
         OXO_RETURN_IF_ERROR(adversary.Locate(Add(pairing)));
-        if (competition_.version > 1) competition_.league_feedback.try_emplace(feedback, budget);
+        if (competition_.version > 1) {
+          competition_.league_feedback.try_emplace(feedback, pairing.allowance);
+        }
       }
     }
     return OkStatus();
@@ -350,8 +371,9 @@ class FileReader {
       return file.Locate(
           Invalid("a league is played on each [[adversary_game]], and there is none"));
     }
-    if (competition_.league_feedback.empty())
-      competition_.league_feedback[Feedback::kGradients] = 0;
+    if (competition_.league_feedback.empty()) {
+      competition_.league_feedback[Feedback::kGradients] = {Feedback::kGradients, 0};
+    }
     competition_.baselines = FindBaselines(competition_, limits_);
     return OkStatus();
   }

@@ -14,9 +14,10 @@ bool CanPlay(const HousePlayer& house, const Pairing& pairing, const Limits& lim
     return MakeHouseAdversary(RequestFor(house.spec, pairing.game, limits), 0).ok();
   }
   const StatusOr<HouseLearner> learner = DescribeLearner(house.spec, pairing.game, limits);
-  const auto [feedback, budget] = pairing.allowance;
-  return learner.ok() && learner->queries_per_round <=
-                             (budget > 0 ? budget : UsualQueries(feedback, pairing.game.dim()));
+  const auto& [feedback, budget, noise] = pairing.allowance;
+  return learner.ok() && learner->allowance.noise == noise &&
+         learner->allowance.queries_per_round <=
+             (budget > 0 ? budget : UsualQueries(feedback, pairing.game.dim()));
 }
 
 }  // namespace
@@ -70,7 +71,7 @@ StatusOr<HouseLearner> DescribeLearner(const std::string& spec, const Game& game
       !fixed_gradients || recipe.quantum_hessians || recipe.options.Text("start") == "random";
   const Allowance allowance = learner->allowance();
   return HouseLearner{{recipe.canonical_spec, {Party::kLearner, allowance.feedback}, random},
-                      allowance.queries_per_round};
+                      allowance};
 }
 
 std::vector<HousePlayer> FindBaselines(const Competition& competition, const Limits& limits) {

@@ -22,7 +22,7 @@ StatusOr<bool> IsRandom(const AdversaryRequest& request);
 
 struct HouseLearner {
   HousePlayer player;
-  int64_t queries_per_round = 0;
+  Allowance allowance;
 };
 // Fails if the learner cannot play the game.
 StatusOr<HouseLearner> DescribeLearner(const std::string& spec, const Game& game,

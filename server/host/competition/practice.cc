@@ -125,9 +125,8 @@ StatusOr<std::unique_ptr<Practice>> Practice::Open(const Competition& competitio
   for (const auto& [name, league] : competition.league_games) {
     for (const HousePlayer& house : league.house) {
       if (house.board.track != Party::kAdversary) continue;
-      for (const auto& [feedback, budget] : competition.league_feedback) {
-        const Pairing pairing = {
-            Party::kLearner, name, league.game, house.spec, {feedback, budget}};
+      for (const auto& [feedback, allowance] : competition.league_feedback) {
+        const Pairing pairing = {Party::kLearner, name, league.game, house.spec, allowance};
         practice->games_[pairing.Id()] = {pairing, RequestFor(house.spec, league.game, limits),
                                           true};
       }

@@ -159,8 +159,9 @@ class LearnerConversation final : public ConversationOf<v1::RefereeMessage, v1::
 
   std::string DescribeOffer() const override {
     const Allowance asked = Asked();
-    return fmt::format("'{}' asks for {} feedback, with a budget of {} a round",
-                       answer_.hello().name(), NameOf(asked.feedback), asked.queries_per_round);
+    return fmt::format("'{}' asks for {} feedback, with a budget of {} a round{}",
+                       answer_.hello().name(), NameOf(asked.feedback), asked.queries_per_round,
+                       asked.noise.any() ? " and " + asked.noise.ToString() : "");
   }
 
   StatusOr<std::string> FirstMove() override {

@@ -105,7 +105,8 @@ class RemoteLearner final : public Learner {
       Vector gradient(game_.dim());
       for (size_t i = 0; i < points.rows(); ++i) {
         OXO_RETURN_IF_ERROR(
-            quantum ? oracle.QuantumGradient(points.row(i), ScheduledQuery(game_, round), gradient)
+            quantum ? oracle.QuantumGradient(
+                          points.row(i), ScheduledQuery(game_, allowance_.noise, round), gradient)
                     : oracle.Gradient(points.row(i), gradient));
         Append(gradient, answer.mutable_gradients());
       }
@@ -165,12 +166,15 @@ StatusOr<Allowance> AllowanceOf(const v1::LearnerHello& hello) {
     return Invalid("queries_per_round is {}; it must be from 0 to {}", hello.queries_per_round(),
                    kMaxQueriesPerRound);
   }
-  return Allowance{static_cast<Feedback>(hello.feedback()), hello.queries_per_round()};
+  Allowance allowance = {static_cast<Feedback>(hello.feedback()), hello.queries_per_round()};
+  OXO_ASSIGN_OR_RETURN(allowance.noise, FromWire(hello.noise()));
+  OXO_RETURN_IF_ERROR(CheckNoise(allowance));
+  return allowance;
 }
 
 Allowance WithUsualBudget(Allowance allowance, const Game& game) {
   if (allowance.queries_per_round > 0) return allowance;
-  return {allowance.feedback, UsualQueries(allowance.feedback, game.dim())};
+  return {allowance.feedback, UsualQueries(allowance.feedback, game.dim()), allowance.noise};
 }
 
 void AcceptLearner(const MatchSettings& settings, Allowance allowance,
@@ -178,6 +182,7 @@ void AcceptLearner(const MatchSettings& settings, Allowance allowance,
   out.set_adversary(settings.adversary);
   out.set_feedback(static_cast<v1::Feedback>(allowance.feedback));
   out.set_queries_per_round(allowance.queries_per_round);
+  if (allowance.noise.any()) ToWire(allowance.noise, *out.mutable_noise());
   if (learner_seed) out.set_learner_seed(*learner_seed);
 }
 

@@ -78,6 +78,7 @@ void Describe(const Offer& offer, v1::Assignment& out) {
   const Allowance allowance = WithUsualBudget(pairing.allowance, pairing.game);
   out.set_feedback(static_cast<v1::Feedback>(allowance.feedback));
   out.set_queries_per_round(allowance.queries_per_round);
+  if (allowance.noise.any()) ToWire(allowance.noise, *out.mutable_noise());
 }
 
 void Describe(const Standing& standing, v1::Standing& row) {

@@ -35,7 +35,8 @@ class Request:
 
 class LearnerTerms:
     """Stands for a Python learner."""
-    def __init__(self, name: str, feedback: str, queries_per_round: int, /) -> None: ...
+    def __init__(self, name: str, feedback: str, queries_per_round: int, dephasing: float,
+                 readout: float, failure: float, /) -> None: ...
 
 class Exchange:
     """Where Python players and the referee leave their messages: see exchange.h. Each of the first six

@@ -34,7 +34,7 @@ std::optional<Terms> TermsOf(const MatchSummary& match, const Competition& compe
   if (terms.learner) return terms;
   const auto allowed = competition.league_feedback.find(*league->learner.board.feedback);
   if (allowed == competition.league_feedback.end()) return std::nullopt;
-  terms.allowance = {allowed->first, allowed->second};
+  terms.allowance = allowed->second;
   return terms;
 }
 
@@ -44,6 +44,7 @@ bool KeepsTo(const Terms& terms, const StoredMatch& match) {
   const bool same_learner = terms.learner
                                 ? result.learner == terms.learner
                                 : info.allowance.feedback == terms.allowance.feedback &&
+                                      info.allowance.noise == terms.allowance.noise &&
                                       (budget == 0 || info.allowance.queries_per_round == budget);
   const bool same_adversary =
       !terms.adversary || (result.adversary == terms.adversary &&

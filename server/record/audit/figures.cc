@@ -146,6 +146,11 @@ Status CompareFigures(AuditedMatch& audited, const MatchResult& replayed, Compar
     if (!status.ok()) OXO_RETURN_IF_ERROR(Excuse(audited, figure, std::move(status)));
   }
   if (stored.status != MatchStatus::kFinished) return OkStatus();
+  const MatchInfo& info = audited.match.info;
+  if (info.remote.learner ? stored.noise != info.allowance.noise
+                          : scope.learner && stored.noise != replayed.noise) {
+    return Differs("its noise is not that of its learner's settings");
+  }
   if (stored.certified && !replayed.certified) {
     return Differs("the result claims a certificate that a replay does not give");
   }

@@ -56,6 +56,12 @@ class PerturbedLearner final : public Learner, private Oracle {
     return hessian;
   }
 
+  Status HessianTimes(View x, View direction, MutableView out) override {
+    OXO_RETURN_IF_ERROR(oracle_->HessianTimes(x, direction, out));
+    PerturbEach(out);
+    return OkStatus();
+  }
+
   // Rounding acts before a measurement, where it can tip the outcome and every later draw.
   Status QuantumGradient(View x, const QuantumQuery& query, MutableView out) override {
     OXO_RETURN_IF_ERROR(oracle_->QuantumGradient(Perturbed(x), query, out));
@@ -65,6 +71,14 @@ class PerturbedLearner final : public Learner, private Oracle {
 
   StatusOr<Matrix> QuantumHessian(View x, const QuantumQuery& query) override {
     return oracle_->QuantumHessian(Perturbed(x), query);
+  }
+
+  Status QuantumHessianTimes(View x, View direction, const QuantumQuery& query,
+                             MutableView out) override {
+    const Vector point = Perturbed(x);
+    OXO_RETURN_IF_ERROR(oracle_->QuantumHessianTimes(point, Perturbed(direction), query, out));
+    PerturbEach(out);
+    return OkStatus();
   }
 
   double Factor() { return 1 + 2 * kUnit * random_.Uniform(-1, 1); }

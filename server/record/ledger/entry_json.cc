@@ -27,6 +27,7 @@ std::string SettingsToJson(const MatchSettings& settings, const MatchInfo& info)
   if (info.remote.learner) {
     json += fmt::format(R"(,"feedback":"{}","queries_per_round":{})",
                         NameOf(info.allowance.feedback), info.allowance.queries_per_round);
+    if (info.allowance.noise.any()) json += R"(,"noise":)" + Dump(ToJson(info.allowance.noise));
   }
   if (!info.data.empty()) json += R"(,"data":)" + Dump(info.data);
   if (!info.joined_data.empty()) json += R"(,"joined_data":)" + Dump(info.joined_data);
@@ -61,6 +62,7 @@ Status ReadSettings(const std::string& text, MatchSettings& settings, MatchInfo&
     OXO_ASSIGN_OR_RETURN(info.allowance.feedback,
                          FindFeedback(json.at("feedback").get<std::string>()));
     info.allowance.queries_per_round = json.at("queries_per_round");
+    OXO_ASSIGN_OR_RETURN(info.allowance.noise, NoiseIn(json));
   }
   info.data = json.value("data", "");
   info.joined_data = json.value("joined_data", info.joined_data);

@@ -119,8 +119,9 @@ struct Competition {
   bool allow_opaque = false;
   std::map<std::string, Pairing, std::less<>> pairings;
   std::map<std::string, LeagueGame, std::less<>> league_games;
-  // The feedback classes of the league's learners, each with its budget, or 0 for its usual need.
-  std::map<Feedback, int64_t> league_feedback;
+  // The feedback classes of the league's learners, each with its terms. A budget of 0 stands for
+  // the usual need.
+  std::map<Feedback, Allowance> league_feedback;
   // The house players that can play every pairing of their leaderboard.
   std::vector<HousePlayer> baselines;
 

@@ -179,7 +179,7 @@ CrossTable LeagueScores::CrossTableOf(const std::string& game,
 void LeagueScores::Report(const Entrants& entrants, Standings& standings) const {
   const Players counting = PlayersThatCount(entrants);
   std::vector<BoardKey> keys = {{Party::kAdversary}};
-  for (const auto& [feedback, budget] : competition_.league_feedback) {
+  for (const auto& [feedback, allowance] : competition_.league_feedback) {
     keys.push_back({Party::kLearner, feedback});
   }
   // The cross tables list the entrants by rank, and then the house.

@@ -70,7 +70,8 @@ std::string OracleText(Allowance allowance, const Game& game) {
   const int64_t budget = allowance.queries_per_round > 0
                              ? allowance.queries_per_round
                              : UsualQueries(allowance.feedback, game.dim());
-  return fmt::format("{} ({} a round)", NameOf(allowance.feedback), budget);
+  return fmt::format("{} ({} a round{})", NameOf(allowance.feedback), budget,
+                     allowance.noise.any() ? "; noise: " + allowance.noise.ToString() : "");
 }
 
 void AddOnce(std::vector<std::string>& list, const std::string& item) {
@@ -97,8 +98,8 @@ RuleSection GameSection(const Competition& competition, const Pairing& first) {
   if (learns) section.introduction += " The house keeps the promises about losses.";
   if (!learns && competition.HasLeague()) {
     section.introduction += " In a league, learners play it too.";
-    for (const auto& [feedback, budget] : competition.league_feedback) {
-      oracles.push_back(OracleText({feedback, budget}, game));
+    for (const auto& [feedback, allowance] : competition.league_feedback) {
+      oracles.push_back(OracleText(allowance, game));
     }
   }
   if (oracles.empty()) return section;

@@ -22,6 +22,7 @@ Json PairingToJson(const Pairing& pairing) {
     json["feedback"] = NameOf(pairing.allowance.feedback);
     json["queries_per_round"] = pairing.allowance.queries_per_round;
     json["data_sha256"] = pairing.data_hash;
+    if (pairing.allowance.noise.any()) json["noise"] = ToJson(pairing.allowance.noise);
   }
   if (!pairing.random) json["random"] = false;
   return json;
@@ -36,6 +37,7 @@ StatusOr<Pairing> PairingFromJson(const Json& json) {
     OXO_ASSIGN_OR_RETURN(pairing.allowance.feedback,
                          FindFeedback(json.at("feedback").get<std::string>()));
     pairing.allowance.queries_per_round = json.at("queries_per_round");
+    OXO_ASSIGN_OR_RETURN(pairing.allowance.noise, NoiseIn(json));
     pairing.data_hash = json.at("data_sha256");
   }
   return pairing;
@@ -66,8 +68,9 @@ Json LeagueToJson(const Competition& competition) {
   for (const auto& [name, league] : competition.league_games) {
     json["games"][name] = {{"game", ToJson(league.game)}, {"house", HouseToJson(league.house)}};
   }
-  for (const auto& [feedback, budget] : competition.league_feedback) {
-    json["feedback"][std::string(NameOf(feedback))] = budget;
+  for (const auto& [feedback, allowance] : competition.league_feedback) {
+    json["feedback"][std::string(NameOf(feedback))] = allowance.queries_per_round;
+    if (allowance.noise.any()) json["noise"] = ToJson(allowance.noise);
   }
   return json;
 }
@@ -104,7 +107,9 @@ Status DecodePhases(const Json& json, Competition& competition) {
   }
   for (const auto& [name, budget] : json.at("league").at("feedback").items()) {
     OXO_ASSIGN_OR_RETURN(const Feedback feedback, FindFeedback(name));
-    competition.league_feedback[feedback] = budget;
+    Allowance& allowance = competition.league_feedback[feedback] = {feedback, budget};
+    if (feedback != Feedback::kQuantum) continue;
+    OXO_ASSIGN_OR_RETURN(allowance.noise, NoiseIn(json.at("league")));
   }
   OXO_ASSIGN_OR_RETURN(competition.baselines, HouseFromJson(json.at("baselines")));
   return OkStatus();

@@ -12,6 +12,7 @@ import numpy as np
 
 from .._game import Ball, Box, Game, Simplex, read_game, write_game
 from .._learner import Learner
+from .._noise import QuantumNoise
 from .._result import CurvePoint, Result, Verdict, WealthPoint
 
 try:
@@ -53,7 +54,9 @@ def engine_learner(learner: Learner | str) -> "engine.LearnerTerms | str":
         raise ValueError(f"unknown feedback {learner.feedback!r}; "
                          f"choose from {', '.join(feedbacks)}")
     return engine.LearnerTerms(learner.name, learner.feedback,
-                               whole("queries_per_round", learner.queries_per_round, 0))
+                               whole("queries_per_round", learner.queries_per_round, 0),
+                               learner.noise.dephasing, learner.noise.readout,
+                               learner.noise.failure)
 
 
 def interruptibly(call: Callable[[], _T], stop: Callable[[], None]) -> _T:
@@ -108,6 +111,7 @@ def result_fields(text: str) -> dict[str, Any]:
     fields = _fields_of(Result, json.loads(text))
     fields["game"] = game_from_json(fields["game"])
     fields["verdict"] = fields["verdict"] and Verdict(**fields["verdict"])
+    fields["noise"] = QuantumNoise(**fields["noise"]) if "noise" in fields else None
     fields["curve"] = [CurvePoint(**point) for point in fields["curve"]]
     fields["wealth_curve"] = [WealthPoint(**point) for point in fields.get("wealth_curve") or []]
     return fields

@@ -76,7 +76,7 @@ class LearnerSide:
     def run(self, learner: Learner, game: Game, budget: int, seed: int, opponent: str) -> None:
         """Runs the learner's code, until it returns or the match is over."""
         try:
-            learner.run(Oracle(game, learner.feedback, budget, seed, self, opponent))
+            learner.run(Oracle(game, learner.feedback, budget, seed, self, opponent, learner.noise))
         except MatchOver:
             pass
         if self._adversary_error is not None:

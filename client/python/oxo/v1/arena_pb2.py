@@ -16,7 +16,7 @@ from oxo.v1 import learner_pb2 as oxo_dot_v1_dot_learner__pb2
 from oxo.v1 import result_pb2 as oxo_dot_v1_dot_result__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x12oxo/v1/arena.proto\x12\x06oxo.v1\x1a\x11oxo/v1/game.proto\x1a\x14oxo/v1/learner.proto\x1a\x13oxo/v1/result.proto\"\x8b\x01\n\x16ListAssignmentsRequest\x12\x1c\n\x05track\x18\x01 \x01(\x0e\x32\r.oxo.v1.Track\x12\"\n\x08\x66\x65\x65\x64\x62\x61\x63k\x18\x02 \x01(\x0e\x32\x10.oxo.v1.Feedback\x12 \n\x07purpose\x18\x03 \x01(\x0e\x32\x0f.oxo.v1.Purpose\x12\r\n\x05\x65ntry\x18\x04 \x01(\x03\"\xc2\x01\n\x17ListAssignmentsResponse\x12\'\n\x0b\x61ssignments\x18\x01 \x03(\x0b\x32\x12.oxo.v1.Assignment\x12\r\n\x05phase\x18\x02 \x01(\t\x12\r\n\x05\x65ntry\x18\x03 \x01(\x03\x12\x0e\n\x06league\x18\x04 \x01(\x08\x12\x17\n\x0fmatches_at_once\x18\x05 \x01(\x05\x12\x10\n\x08rehearse\x18\x06 \x01(\x08\x12\x17\n\x0fstop_at_forfeit\x18\x07 \x01(\x08\x12\x0c\n\x04note\x18\x08 \x01(\t\"\x11\n\x0fGetRulesRequest\" \n\x10GetRulesResponse\x12\x0c\n\x04text\x18\x01 \x01(\t\"\xca\x01\n\nAssignment\x12\n\n\x02id\x18\x01 \x01(\t\x12\x1c\n\x05track\x18\x02 \x01(\x0e\x32\r.oxo.v1.Track\x12\x11\n\tgame_name\x18\x03 \x01(\t\x12\x1a\n\x04game\x18\x04 \x01(\x0b\x32\x0c.oxo.v1.Game\x12\x10\n\x08opponent\x18\x05 \x01(\t\x12\x12\n\nrepetition\x18\x06 \x01(\x05\x12\"\n\x08\x66\x65\x65\x64\x62\x61\x63k\x18\x07 \x01(\x0e\x32\x10.oxo.v1.Feedback\x12\x19\n\x11queries_per_round\x18\x08 \x01(\x03\"$\n\x13GetStandingsRequest\x12\r\n\x05phase\x18\x01 \x01(\t\"\x83\x01\n\x14GetStandingsResponse\x12\x13\n\x0b\x63ompetition\x18\x01 \x01(\t\x12\x0e\n\x06\x63losed\x18\x02 \x01(\x08\x12)\n\x0cleaderboards\x18\x03 \x03(\x0b\x32\x13.oxo.v1.Leaderboard\x12\r\n\x05phase\x18\x04 \x01(\t\x12\x0c\n\x04text\x18\x05 \x01(\t\"\x99\x01\n\x0bLeaderboard\x12\x1c\n\x05track\x18\x01 \x01(\x0e\x32\r.oxo.v1.Track\x12\"\n\x08\x66\x65\x65\x64\x62\x61\x63k\x18\x02 \x01(\x0e\x32\x10.oxo.v1.Feedback\x12#\n\tstandings\x18\x03 \x03(\x0b\x32\x10.oxo.v1.Standing\x12#\n\tbaselines\x18\x04 \x03(\x0b\x32\x10.oxo.v1.Standing\"\xc9\x01\n\x08Standing\x12\x0c\n\x04rank\x18\x01 \x01(\x05\x12\x0f\n\x07\x65ntrant\x18\x02 \x01(\t\x12\x12\n\x05score\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\tscore_low\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x17\n\nscore_high\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x0e\n\x06played\x18\x06 \x01(\x03\x12\x10\n\x08required\x18\x07 \x01(\x03\x12\x10\n\x08\x66orfeits\x18\x08 \x01(\x03\x42\x08\n\x06_scoreB\x0c\n\n_score_lowB\r\n\x0b_score_high\"#\n\x0fGetMatchRequest\x12\x10\n\x08match_id\x18\x01 \x01(\t\"X\n\x10GetMatchResponse\x12 \n\x06result\x18\x01 \x01(\x0b\x32\x0e.oxo.v1.ResultH\x00\x12\x1a\n\x10transcript_chunk\x18\x02 \x01(\x0cH\x00\x42\x06\n\x04kind*F\n\x05Track\x12\x15\n\x11TRACK_UNSPECIFIED\x10\x00\x12\x13\n\x0fTRACK_ADVERSARY\x10\x01\x12\x11\n\rTRACK_LEARNER\x10\x02*f\n\x07Purpose\x12\x17\n\x13PURPOSE_UNSPECIFIED\x10\x00\x12\x15\n\x11PURPOSE_NEW_ENTRY\x10\x01\x12\x14\n\x10PURPOSE_PRACTICE\x10\x02\x12\x15\n\x11PURPOSE_REHEARSAL\x10\x03\x32\xa6\x02\n\x05\x41rena\x12R\n\x0fListAssignments\x12\x1e.oxo.v1.ListAssignmentsRequest\x1a\x1f.oxo.v1.ListAssignmentsResponse\x12=\n\x08GetRules\x12\x17.oxo.v1.GetRulesRequest\x1a\x18.oxo.v1.GetRulesResponse\x12I\n\x0cGetStandings\x12\x1b.oxo.v1.GetStandingsRequest\x1a\x1c.oxo.v1.GetStandingsResponse\x12?\n\x08GetMatch\x12\x17.oxo.v1.GetMatchRequest\x1a\x18.oxo.v1.GetMatchResponse0\x01\x42\x02P\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x12oxo/v1/arena.proto\x12\x06oxo.v1\x1a\x11oxo/v1/game.proto\x1a\x14oxo/v1/learner.proto\x1a\x13oxo/v1/result.proto\"\x8b\x01\n\x16ListAssignmentsRequest\x12\x1c\n\x05track\x18\x01 \x01(\x0e\x32\r.oxo.v1.Track\x12\"\n\x08\x66\x65\x65\x64\x62\x61\x63k\x18\x02 \x01(\x0e\x32\x10.oxo.v1.Feedback\x12 \n\x07purpose\x18\x03 \x01(\x0e\x32\x0f.oxo.v1.Purpose\x12\r\n\x05\x65ntry\x18\x04 \x01(\x03\"\xc2\x01\n\x17ListAssignmentsResponse\x12\'\n\x0b\x61ssignments\x18\x01 \x03(\x0b\x32\x12.oxo.v1.Assignment\x12\r\n\x05phase\x18\x02 \x01(\t\x12\r\n\x05\x65ntry\x18\x03 \x01(\x03\x12\x0e\n\x06league\x18\x04 \x01(\x08\x12\x17\n\x0fmatches_at_once\x18\x05 \x01(\x05\x12\x10\n\x08rehearse\x18\x06 \x01(\x08\x12\x17\n\x0fstop_at_forfeit\x18\x07 \x01(\x08\x12\x0c\n\x04note\x18\x08 \x01(\t\"\x11\n\x0fGetRulesRequest\" \n\x10GetRulesResponse\x12\x0c\n\x04text\x18\x01 \x01(\t\"\xef\x01\n\nAssignment\x12\n\n\x02id\x18\x01 \x01(\t\x12\x1c\n\x05track\x18\x02 \x01(\x0e\x32\r.oxo.v1.Track\x12\x11\n\tgame_name\x18\x03 \x01(\t\x12\x1a\n\x04game\x18\x04 \x01(\x0b\x32\x0c.oxo.v1.Game\x12\x10\n\x08opponent\x18\x05 \x01(\t\x12\x12\n\nrepetition\x18\x06 \x01(\x05\x12\"\n\x08\x66\x65\x65\x64\x62\x61\x63k\x18\x07 \x01(\x0e\x32\x10.oxo.v1.Feedback\x12\x19\n\x11queries_per_round\x18\x08 \x01(\x03\x12#\n\x05noise\x18\t \x01(\x0b\x32\x14.oxo.v1.QuantumNoise\"$\n\x13GetStandingsRequest\x12\r\n\x05phase\x18\x01 \x01(\t\"\x83\x01\n\x14GetStandingsResponse\x12\x13\n\x0b\x63ompetition\x18\x01 \x01(\t\x12\x0e\n\x06\x63losed\x18\x02 \x01(\x08\x12)\n\x0cleaderboards\x18\x03 \x03(\x0b\x32\x13.oxo.v1.Leaderboard\x12\r\n\x05phase\x18\x04 \x01(\t\x12\x0c\n\x04text\x18\x05 \x01(\t\"\x99\x01\n\x0bLeaderboard\x12\x1c\n\x05track\x18\x01 \x01(\x0e\x32\r.oxo.v1.Track\x12\"\n\x08\x66\x65\x65\x64\x62\x61\x63k\x18\x02 \x01(\x0e\x32\x10.oxo.v1.Feedback\x12#\n\tstandings\x18\x03 \x03(\x0b\x32\x10.oxo.v1.Standing\x12#\n\tbaselines\x18\x04 \x03(\x0b\x32\x10.oxo.v1.Standing\"\xc9\x01\n\x08Standing\x12\x0c\n\x04rank\x18\x01 \x01(\x05\x12\x0f\n\x07\x65ntrant\x18\x02 \x01(\t\x12\x12\n\x05score\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x16\n\tscore_low\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\x17\n\nscore_high\x18\x05 \x01(\x01H\x02\x88\x01\x01\x12\x0e\n\x06played\x18\x06 \x01(\x03\x12\x10\n\x08required\x18\x07 \x01(\x03\x12\x10\n\x08\x66orfeits\x18\x08 \x01(\x03\x42\x08\n\x06_scoreB\x0c\n\n_score_lowB\r\n\x0b_score_high\"#\n\x0fGetMatchRequest\x12\x10\n\x08match_id\x18\x01 \x01(\t\"X\n\x10GetMatchResponse\x12 \n\x06result\x18\x01 \x01(\x0b\x32\x0e.oxo.v1.ResultH\x00\x12\x1a\n\x10transcript_chunk\x18\x02 \x01(\x0cH\x00\x42\x06\n\x04kind*F\n\x05Track\x12\x15\n\x11TRACK_UNSPECIFIED\x10\x00\x12\x13\n\x0fTRACK_ADVERSARY\x10\x01\x12\x11\n\rTRACK_LEARNER\x10\x02*f\n\x07Purpose\x12\x17\n\x13PURPOSE_UNSPECIFIED\x10\x00\x12\x15\n\x11PURPOSE_NEW_ENTRY\x10\x01\x12\x14\n\x10PURPOSE_PRACTICE\x10\x02\x12\x15\n\x11PURPOSE_REHEARSAL\x10\x03\x32\xa6\x02\n\x05\x41rena\x12R\n\x0fListAssignments\x12\x1e.oxo.v1.ListAssignmentsRequest\x1a\x1f.oxo.v1.ListAssignmentsResponse\x12=\n\x08GetRules\x12\x17.oxo.v1.GetRulesRequest\x1a\x18.oxo.v1.GetRulesResponse\x12I\n\x0cGetStandings\x12\x1b.oxo.v1.GetStandingsRequest\x1a\x1c.oxo.v1.GetStandingsResponse\x12?\n\x08GetMatch\x12\x17.oxo.v1.GetMatchRequest\x1a\x18.oxo.v1.GetMatchResponse0\x01\x42\x02P\x01\x62\x06proto3')
 
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, globals())
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'oxo.v1.arena_pb2', globals())
@@ -24,10 +24,10 @@ if _descriptor._USE_C_DESCRIPTORS == False:
 
   DESCRIPTOR._options = None
   DESCRIPTOR._serialized_options = b'P\001'
-  _TRACK._serialized_start=1348
-  _TRACK._serialized_end=1418
-  _PURPOSE._serialized_start=1420
-  _PURPOSE._serialized_end=1522
+  _TRACK._serialized_start=1385
+  _TRACK._serialized_end=1455
+  _PURPOSE._serialized_start=1457
+  _PURPOSE._serialized_end=1559
   _LISTASSIGNMENTSREQUEST._serialized_start=93
   _LISTASSIGNMENTSREQUEST._serialized_end=232
   _LISTASSIGNMENTSRESPONSE._serialized_start=235
@@ -37,19 +37,19 @@ if _descriptor._USE_C_DESCRIPTORS == False:
   _GETRULESRESPONSE._serialized_start=450
   _GETRULESRESPONSE._serialized_end=482
   _ASSIGNMENT._serialized_start=485
-  _ASSIGNMENT._serialized_end=687
-  _GETSTANDINGSREQUEST._serialized_start=689
-  _GETSTANDINGSREQUEST._serialized_end=725
-  _GETSTANDINGSRESPONSE._serialized_start=728
-  _GETSTANDINGSRESPONSE._serialized_end=859
-  _LEADERBOARD._serialized_start=862
-  _LEADERBOARD._serialized_end=1015
-  _STANDING._serialized_start=1018
-  _STANDING._serialized_end=1219
-  _GETMATCHREQUEST._serialized_start=1221
-  _GETMATCHREQUEST._serialized_end=1256
-  _GETMATCHRESPONSE._serialized_start=1258
-  _GETMATCHRESPONSE._serialized_end=1346
-  _ARENA._serialized_start=1525
-  _ARENA._serialized_end=1819
+  _ASSIGNMENT._serialized_end=724
+  _GETSTANDINGSREQUEST._serialized_start=726
+  _GETSTANDINGSREQUEST._serialized_end=762
+  _GETSTANDINGSRESPONSE._serialized_start=765
+  _GETSTANDINGSRESPONSE._serialized_end=896
+  _LEADERBOARD._serialized_start=899
+  _LEADERBOARD._serialized_end=1052
+  _STANDING._serialized_start=1055
+  _STANDING._serialized_end=1256
+  _GETMATCHREQUEST._serialized_start=1258
+  _GETMATCHREQUEST._serialized_end=1293
+  _GETMATCHRESPONSE._serialized_start=1295
+  _GETMATCHRESPONSE._serialized_end=1383
+  _ARENA._serialized_start=1562
+  _ARENA._serialized_end=1856
 # @@protoc_insertion_point(module_scope)

@@ -17,11 +17,12 @@ TRACK_LEARNER: Track
 TRACK_UNSPECIFIED: Track
 
 class Assignment(_message.Message):
-    __slots__ = ["feedback", "game", "game_name", "id", "opponent", "queries_per_round", "repetition", "track"]
+    __slots__ = ["feedback", "game", "game_name", "id", "noise", "opponent", "queries_per_round", "repetition", "track"]
     FEEDBACK_FIELD_NUMBER: _ClassVar[int]
     GAME_FIELD_NUMBER: _ClassVar[int]
     GAME_NAME_FIELD_NUMBER: _ClassVar[int]
     ID_FIELD_NUMBER: _ClassVar[int]
+    NOISE_FIELD_NUMBER: _ClassVar[int]
     OPPONENT_FIELD_NUMBER: _ClassVar[int]
     QUERIES_PER_ROUND_FIELD_NUMBER: _ClassVar[int]
     REPETITION_FIELD_NUMBER: _ClassVar[int]
@@ -30,11 +31,12 @@ class Assignment(_message.Message):
     game: _game_pb2.Game
     game_name: str
     id: str
+    noise: _game_pb2.QuantumNoise
     opponent: str
     queries_per_round: int
     repetition: int
     track: Track
-    def __init__(self, id: _Optional[str] = ..., track: _Optional[_Union[Track, str]] = ..., game_name: _Optional[str] = ..., game: _Optional[_Union[_game_pb2.Game, _Mapping]] = ..., opponent: _Optional[str] = ..., repetition: _Optional[int] = ..., feedback: _Optional[_Union[_learner_pb2.Feedback, str]] = ..., queries_per_round: _Optional[int] = ...) -> None: ...
+    def __init__(self, id: _Optional[str] = ..., track: _Optional[_Union[Track, str]] = ..., game_name: _Optional[str] = ..., game: _Optional[_Union[_game_pb2.Game, _Mapping]] = ..., opponent: _Optional[str] = ..., repetition: _Optional[int] = ..., feedback: _Optional[_Union[_learner_pb2.Feedback, str]] = ..., queries_per_round: _Optional[int] = ..., noise: _Optional[_Union[_game_pb2.QuantumNoise, _Mapping]] = ...) -> None: ...
 
 class GetMatchRequest(_message.Message):
     __slots__ = ["match_id"]

@@ -70,6 +70,16 @@ class Game(_message.Message):
     simplex: Simplex
     def __init__(self, dim: _Optional[int] = ..., rounds: _Optional[int] = ..., simplex: _Optional[_Union[Simplex, _Mapping]] = ..., ball: _Optional[_Union[Ball, _Mapping]] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., adversary_class: _Optional[_Union[AdversaryClass, str]] = ..., constants: _Optional[_Union[Constants, _Mapping]] = ..., margin: _Optional[float] = ..., portfolio: bool = ..., fee: _Optional[float] = ..., rounds_per_year: _Optional[float] = ..., classification: bool = ...) -> None: ...
 
+class QuantumNoise(_message.Message):
+    __slots__ = ["dephasing", "failure", "readout"]
+    DEPHASING_FIELD_NUMBER: _ClassVar[int]
+    FAILURE_FIELD_NUMBER: _ClassVar[int]
+    READOUT_FIELD_NUMBER: _ClassVar[int]
+    dephasing: float
+    failure: float
+    readout: float
+    def __init__(self, dephasing: _Optional[float] = ..., readout: _Optional[float] = ..., failure: _Optional[float] = ...) -> None: ...
+
 class Simplex(_message.Message):
     __slots__ = []
     def __init__(self) -> None: ...

@@ -44,26 +44,29 @@ class Finish(_message.Message):
     def __init__(self) -> None: ...
 
 class LearnerAccepted(_message.Message):
-    __slots__ = ["adversary", "feedback", "learner_seed", "match", "queries_per_round"]
+    __slots__ = ["adversary", "feedback", "learner_seed", "match", "noise", "queries_per_round"]
     ADVERSARY_FIELD_NUMBER: _ClassVar[int]
     FEEDBACK_FIELD_NUMBER: _ClassVar[int]
     LEARNER_SEED_FIELD_NUMBER: _ClassVar[int]
     MATCH_FIELD_NUMBER: _ClassVar[int]
+    NOISE_FIELD_NUMBER: _ClassVar[int]
     QUERIES_PER_ROUND_FIELD_NUMBER: _ClassVar[int]
     adversary: str
     feedback: Feedback
     learner_seed: int
     match: _match_pb2.Accepted
+    noise: _game_pb2.QuantumNoise
     queries_per_round: int
-    def __init__(self, match: _Optional[_Union[_match_pb2.Accepted, _Mapping]] = ..., adversary: _Optional[str] = ..., feedback: _Optional[_Union[Feedback, str]] = ..., queries_per_round: _Optional[int] = ..., learner_seed: _Optional[int] = ...) -> None: ...
+    def __init__(self, match: _Optional[_Union[_match_pb2.Accepted, _Mapping]] = ..., adversary: _Optional[str] = ..., feedback: _Optional[_Union[Feedback, str]] = ..., queries_per_round: _Optional[int] = ..., learner_seed: _Optional[int] = ..., noise: _Optional[_Union[_game_pb2.QuantumNoise, _Mapping]] = ...) -> None: ...
 
 class LearnerHello(_message.Message):
-    __slots__ = ["adversary", "assignment", "dim", "feedback", "name", "protocol_version", "queries_per_round", "rounds", "seed"]
+    __slots__ = ["adversary", "assignment", "dim", "feedback", "name", "noise", "protocol_version", "queries_per_round", "rounds", "seed"]
     ADVERSARY_FIELD_NUMBER: _ClassVar[int]
     ASSIGNMENT_FIELD_NUMBER: _ClassVar[int]
     DIM_FIELD_NUMBER: _ClassVar[int]
     FEEDBACK_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
+    NOISE_FIELD_NUMBER: _ClassVar[int]
     PROTOCOL_VERSION_FIELD_NUMBER: _ClassVar[int]
     QUERIES_PER_ROUND_FIELD_NUMBER: _ClassVar[int]
     ROUNDS_FIELD_NUMBER: _ClassVar[int]
@@ -73,11 +76,12 @@ class LearnerHello(_message.Message):
     dim: int
     feedback: Feedback
     name: str
+    noise: _game_pb2.QuantumNoise
     protocol_version: int
     queries_per_round: int
     rounds: int
     seed: int
-    def __init__(self, protocol_version: _Optional[int] = ..., name: _Optional[str] = ..., adversary: _Optional[str] = ..., dim: _Optional[int] = ..., rounds: _Optional[int] = ..., seed: _Optional[int] = ..., feedback: _Optional[_Union[Feedback, str]] = ..., queries_per_round: _Optional[int] = ..., assignment: _Optional[str] = ...) -> None: ...
+    def __init__(self, protocol_version: _Optional[int] = ..., name: _Optional[str] = ..., adversary: _Optional[str] = ..., dim: _Optional[int] = ..., rounds: _Optional[int] = ..., seed: _Optional[int] = ..., feedback: _Optional[_Union[Feedback, str]] = ..., queries_per_round: _Optional[int] = ..., assignment: _Optional[str] = ..., noise: _Optional[_Union[_game_pb2.QuantumNoise, _Mapping]] = ...) -> None: ...
 
 class LearnerInvite(_message.Message):
     __slots__ = ["adversary", "game", "protocol_version", "resume"]

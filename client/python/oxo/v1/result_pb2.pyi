@@ -34,7 +34,7 @@ class Point(_message.Message):
     def __init__(self, coordinates: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ["accuracy", "adversary", "adversary_seed", "annual_return", "assets", "backends", "best_asset", "best_asset_wealth", "certified", "comparator_converged", "comparator_gap", "comparator_loss", "comparator_point", "comparator_wealth", "constants_proved", "curve", "game", "game_value", "learner", "learner_loss", "match_id", "max_drawdown", "net_wealth", "next_weights", "qubits", "queries", "regret", "regret_bound", "rounds", "seed", "seed_commitment", "seed_salt", "sharpe_ratio", "simulation_error", "simulator_evaluations", "status", "turnover", "verdict", "warnings", "wealth", "wealth_curve"]
+    __slots__ = ["accuracy", "adversary", "adversary_seed", "annual_return", "assets", "backends", "best_asset", "best_asset_wealth", "certified", "comparator_converged", "comparator_gap", "comparator_loss", "comparator_point", "comparator_wealth", "constants_proved", "curve", "game", "game_value", "learner", "learner_loss", "match_id", "max_drawdown", "net_wealth", "next_weights", "noise", "qubits", "queries", "regret", "regret_bound", "rounds", "seed", "seed_commitment", "seed_salt", "sharpe_ratio", "simulation_error", "simulator_evaluations", "status", "turnover", "verdict", "warnings", "wealth", "wealth_curve"]
     ACCURACY_FIELD_NUMBER: _ClassVar[int]
     ADVERSARY_FIELD_NUMBER: _ClassVar[int]
     ADVERSARY_SEED_FIELD_NUMBER: _ClassVar[int]
@@ -59,6 +59,7 @@ class Result(_message.Message):
     MAX_DRAWDOWN_FIELD_NUMBER: _ClassVar[int]
     NET_WEALTH_FIELD_NUMBER: _ClassVar[int]
     NEXT_WEIGHTS_FIELD_NUMBER: _ClassVar[int]
+    NOISE_FIELD_NUMBER: _ClassVar[int]
     QUBITS_FIELD_NUMBER: _ClassVar[int]
     QUERIES_FIELD_NUMBER: _ClassVar[int]
     REGRET_BOUND_FIELD_NUMBER: _ClassVar[int]
@@ -100,6 +101,7 @@ class Result(_message.Message):
     max_drawdown: float
     net_wealth: float
     next_weights: _containers.RepeatedScalarFieldContainer[float]
+    noise: _game_pb2.QuantumNoise
     qubits: int
     queries: int
     regret: float
@@ -117,7 +119,7 @@ class Result(_message.Message):
     warnings: _containers.RepeatedScalarFieldContainer[str]
     wealth: float
     wealth_curve: _containers.RepeatedCompositeFieldContainer[WealthPoint]
-    def __init__(self, status: _Optional[_Union[MatchStatus, str]] = ..., match_id: _Optional[str] = ..., learner: _Optional[str] = ..., adversary: _Optional[str] = ..., game: _Optional[_Union[_game_pb2.Game, _Mapping]] = ..., rounds: _Optional[int] = ..., verdict: _Optional[_Union[Verdict, _Mapping]] = ..., seed: _Optional[int] = ..., seed_salt: _Optional[str] = ..., seed_commitment: _Optional[str] = ..., adversary_seed: _Optional[int] = ..., learner_loss: _Optional[float] = ..., comparator_loss: _Optional[float] = ..., comparator_gap: _Optional[float] = ..., comparator_converged: bool = ..., comparator_point: _Optional[_Iterable[float]] = ..., regret: _Optional[float] = ..., regret_bound: _Optional[float] = ..., curve: _Optional[_Iterable[_Union[CurvePoint, _Mapping]]] = ..., wealth: _Optional[float] = ..., comparator_wealth: _Optional[float] = ..., queries: _Optional[int] = ..., simulator_evaluations: _Optional[int] = ..., qubits: _Optional[int] = ..., simulation_error: _Optional[float] = ..., backends: _Optional[_Iterable[str]] = ..., constants_proved: bool = ..., certified: bool = ..., game_value: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., accuracy: _Optional[float] = ..., net_wealth: _Optional[float] = ..., turnover: _Optional[float] = ..., annual_return: _Optional[float] = ..., sharpe_ratio: _Optional[float] = ..., max_drawdown: _Optional[float] = ..., best_asset: _Optional[int] = ..., best_asset_wealth: _Optional[float] = ..., next_weights: _Optional[_Iterable[float]] = ..., assets: _Optional[_Iterable[str]] = ..., wealth_curve: _Optional[_Iterable[_Union[WealthPoint, _Mapping]]] = ...) -> None: ...
+    def __init__(self, status: _Optional[_Union[MatchStatus, str]] = ..., match_id: _Optional[str] = ..., learner: _Optional[str] = ..., adversary: _Optional[str] = ..., game: _Optional[_Union[_game_pb2.Game, _Mapping]] = ..., rounds: _Optional[int] = ..., verdict: _Optional[_Union[Verdict, _Mapping]] = ..., seed: _Optional[int] = ..., seed_salt: _Optional[str] = ..., seed_commitment: _Optional[str] = ..., adversary_seed: _Optional[int] = ..., learner_loss: _Optional[float] = ..., comparator_loss: _Optional[float] = ..., comparator_gap: _Optional[float] = ..., comparator_converged: bool = ..., comparator_point: _Optional[_Iterable[float]] = ..., regret: _Optional[float] = ..., regret_bound: _Optional[float] = ..., curve: _Optional[_Iterable[_Union[CurvePoint, _Mapping]]] = ..., wealth: _Optional[float] = ..., comparator_wealth: _Optional[float] = ..., queries: _Optional[int] = ..., simulator_evaluations: _Optional[int] = ..., qubits: _Optional[int] = ..., simulation_error: _Optional[float] = ..., backends: _Optional[_Iterable[str]] = ..., noise: _Optional[_Union[_game_pb2.QuantumNoise, _Mapping]] = ..., constants_proved: bool = ..., certified: bool = ..., game_value: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., accuracy: _Optional[float] = ..., net_wealth: _Optional[float] = ..., turnover: _Optional[float] = ..., annual_return: _Optional[float] = ..., sharpe_ratio: _Optional[float] = ..., max_drawdown: _Optional[float] = ..., best_asset: _Optional[int] = ..., best_asset_wealth: _Optional[float] = ..., next_weights: _Optional[_Iterable[float]] = ..., assets: _Optional[_Iterable[str]] = ..., wealth_curve: _Optional[_Iterable[_Union[WealthPoint, _Mapping]]] = ...) -> None: ...
 
 class Verdict(_message.Message):
     __slots__ = ["message", "party", "round", "rule", "witness"]

@@ -76,8 +76,14 @@ class LearnerDriver final : private Oracle {
     Charge(1, x, {Feedback::kHessians});
     return loss_.Hessian(x);
   }
+  Status HessianTimes(View x, View direction, MutableView out) override {
+    Charge(1, x, {Feedback::kHessians});
+    std::ranges::copy(loss_.HessianTimes(x, direction), out.begin());
+    return OkStatus();
+  }
   Status QuantumGradient(View x, const QuantumQuery& query, MutableView out) override {
-    Charge(4, x, {Feedback::kQuantum, Feedback::kQuantumHessians}, query.circuit.radius / 2);
+    Charge(4 * query.repeats, x, {Feedback::kQuantum, Feedback::kQuantumHessians},
+           query.circuit.radius / 2);
     last_query = query;
     last_point.assign(x.begin(), x.end());
     OXO_RETURN_IF_ERROR(simulator_.Gradient(function_, x, query, out).status());
@@ -85,11 +91,18 @@ class LearnerDriver final : private Oracle {
     return OkStatus();
   }
   StatusOr<Matrix> QuantumHessian(View x, const QuantumQuery& query) override {
-    Charge(4 * std::ssize(x), x, {Feedback::kQuantumHessians}, query.circuit.radius / 2);
+    Charge(4 * query.repeats * std::ssize(x), x, {Feedback::kQuantumHessians},
+           query.circuit.radius / 2);
     last_query = query;
     Matrix rows;
     OXO_RETURN_IF_ERROR(simulator_.Hessian(function_, x, query, rows).status());
     return rows;
+  }
+  Status QuantumHessianTimes(View x, View direction, const QuantumQuery& query,
+                             MutableView out) override {
+    Charge(4 * query.repeats, x, {Feedback::kQuantumHessians}, query.circuit.radius / 2);
+    last_query = query;
+    return simulator_.HessianTimes(function_, x, direction, query, out).status();
   }
 
   Game game_;

@@ -79,7 +79,7 @@ class LeagueTest : public testing::Test {
       .phases = {{.name = "final", .league = true}},
       .seeds = 1,
       .league_games = {{"game", {{}, {{"ogd", Player("L").board, false}}}}},
-      .league_feedback = {{Feedback::kGradients, 0}}};
+      .league_feedback = {{Feedback::kGradients, {Feedback::kGradients, 0}}}};
   LeagueScores scores_{competition_, competition_.phases[0]};
   int64_t clock_ = 0;
 };
