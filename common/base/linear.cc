@@ -3,13 +3,51 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/base/lanes.h"
+
 namespace oxo {
+namespace {
+
+// From this length a sum is quicker in four parts than in two, since each addition waits for the
+// one before it in its part.
+constexpr size_t kLongVector = 128;
+
+// Whether a sum of squares is safe from overflow and underflow.
+bool IsModerate(double square) { return square > 1e-280 && square < 1e280; }
+
+OXO_VECTORIZED double SquaredDistance(View a, View b) {
+  FourDoubles sum = {};
+  FourDoubles other_sum = {};
+  for (size_t i = 0; i < a.size(); i += 4) {
+    const FourDoubles difference = LoadFour(a, i) - LoadFour(b, i);
+    const FourDoubles next = other_sum + difference * difference;
+    other_sum = sum;
+    sum = next;
+  }
+  return SumOfLanes(sum + other_sum);
+}
+
+}  // namespace
 
 OXO_VECTORIZED double Dot(View a, View b) {
   const size_t n = a.size();
   FourDoubles low = {};
   FourDoubles high = {};
   size_t i = 0;
+  if (n >= kLongVector) {
+    FourDoubles third = {};
+    FourDoubles fourth = {};
+    for (; i + 16 <= n; i += 16) {
+      const FourDoubles* x = reinterpret_cast<const FourDoubles*>(&a[i]);
+      const FourDoubles* y = reinterpret_cast<const FourDoubles*>(&b[i]);
+      low += x[0] * y[0];
+      high += x[1] * y[1];
+      third += x[2] * y[2];
+      fourth += x[3] * y[3];
+    }
+    low += third;
+    high += fourth;
+  }
   for (; i + 8 <= n; i += 8) {
     const FourDoubles* x = reinterpret_cast<const FourDoubles*>(&a[i]);
     const FourDoubles* y = reinterpret_cast<const FourDoubles*>(&b[i]);
@@ -21,8 +59,7 @@ OXO_VECTORIZED double Dot(View a, View b) {
         *reinterpret_cast<const FourDoubles*>(&a[i]) * *reinterpret_cast<const FourDoubles*>(&b[i]);
     i += 4;
   }
-  low += high;
-  double sum = (low[0] + low[2]) + (low[1] + low[3]);
+  double sum = SumOfLanes(low + high);
   for (; i < n; ++i) sum += a[i] * b[i];
   return sum;
 }
@@ -38,8 +75,7 @@ OXO_VECTORIZED void AddScaled(double scale, View x, MutableView y) {
 
 double Norm(View a) {
   const double square = Dot(a, a);
-  if (square > 1e-280 && square < 1e280) return std::sqrt(square);
-  // The squares left the range of doubles.
+  if (IsModerate(square)) return std::sqrt(square);
   double largest = 0;
   for (const double v : a) largest = std::max(largest, std::abs(v));
   if (largest == 0 || !std::isfinite(largest)) return std::sqrt(square);
@@ -48,13 +84,17 @@ double Norm(View a) {
   return largest * std::sqrt(scaled);
 }
 
-double Norm1(View a) {
-  double sum = 0;
-  for (const double v : a) sum += std::abs(v);
-  return sum;
+OXO_VECTORIZED double Norm1(View a) {
+  FourDoubles sum = {};
+  for (size_t i = 0; i < a.size(); i += 4) sum += AbsFour(LoadFour(a, i));
+  return SumOfLanes(sum);
 }
 
-double Distance(View a, View b) { return Norm(Subtract(a, b)); }
+double Distance(View a, View b) {
+  const double square = SquaredDistance(a, b);
+  if (IsModerate(square)) return std::sqrt(square);
+  return std::ranges::equal(a, b) && square == 0 ? 0 : Norm(Subtract(a, b));
+}
 
 Vector Subtract(View a, View b) {
   Vector difference(a.begin(), a.end());

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
-#include <functional>
 #include <numeric>
+
+#include "common/base/lanes.h"
 
 namespace oxo {
 namespace {
@@ -21,11 +22,52 @@ bool WithinLargest(View v) {
 
 // The l_q norm of a box's sides, which are positive.
 double NormOfSides(View sides, double q) {
-  if (q == 2) return Norm(sides);
   const double longest = *std::ranges::max_element(sides);
   double sum = 0;
   for (const double side : sides) sum += std::pow(side / longest, q);
   return longest * std::pow(sum, 1 / q);
+}
+
+OXO_VECTORIZED Interval RangeOfEntries(View a) {
+  FourDoubles low = FourOf(a[0]);
+  FourDoubles high = low;
+  for (size_t i = 0; i < a.size(); i += 4) {
+    const FourDoubles four = LoadFour(a, i, a[0]);
+    low = MinFour(low, four);
+    high = MaxFour(high, four);
+  }
+  return {MinOfLanes(low), MaxOfLanes(high)};
+}
+
+OXO_VECTORIZED Interval RangeOnBox(View a, View lower, View upper) {
+  FourDoubles low = {};
+  FourDoubles high = {};
+  for (size_t i = 0; i < a.size(); i += 4) {
+    const FourDoubles at_lower = LoadFour(a, i) * LoadFour(lower, i);
+    const FourDoubles at_upper = LoadFour(a, i) * LoadFour(upper, i);
+    low += MinFour(at_lower, at_upper);
+    high += MaxFour(at_lower, at_upper);
+  }
+  return {SumOfLanes(low), SumOfLanes(high)};
+}
+
+// These two settle the usual case in one pass: a point that needs no margin. NaN fails them.
+OXO_VECTORIZED bool PlainlyInSimplex(View x) {
+  FourDoubles least = {};
+  FourDoubles sum = {};
+  for (size_t i = 0; i < x.size(); i += 4) {
+    least = MinFour(least, LoadFour(x, i));
+    sum += LoadFour(x, i);
+  }
+  return MinOfLanes(least) >= 0 && std::abs(SumOfLanes(sum) - 1) <= kSlack;
+}
+
+OXO_VECTORIZED bool PlainlyInBox(View x, View lower, View upper) {
+  decltype(FourDoubles{} < 0) inside = {-1, -1, -1, -1};
+  for (size_t i = 0; i < x.size(); i += 4) {
+    inside &= (LoadFour(x, i) >= LoadFour(lower, i)) & (LoadFour(x, i) <= LoadFour(upper, i));
+  }
+  return (inside[0] & inside[1] & inside[2] & inside[3]) != 0;
 }
 
 // Whether a point of the simplex is within `margin` of x in every coordinate.
@@ -45,16 +87,16 @@ Vector ProjectOnSimplex(View y) {
   const double top = *std::ranges::max_element(y);
   Vector x(y.size());
   for (size_t i = 0; i < x.size(); ++i) x[i] = y[i] - top;
-  Vector sorted = x;
-  std::ranges::sort(sorted, std::greater<>());
-  double sum = 0;
-  double threshold = 0;
-  for (size_t k = 0; k < sorted.size(); ++k) {
-    sum += sorted[k];
-    const double candidate = (sum - 1) / static_cast<double>(k + 1);
-    if (sorted[k] <= candidate) break;
-    threshold = candidate;
-  }
+  // Michelot's method: the threshold that would be right if all the kept entries were above it is
+  // too low, if anything, so those that are not can go.
+  Vector kept = x;
+  double threshold = -1;
+  const auto drop = [&] { return std::erase_if(kept, [&](double v) { return v <= threshold; }); };
+  drop();
+  do {
+    const double sum = std::accumulate(kept.begin(), kept.end(), 0.0);
+    threshold = (sum - 1) / static_cast<double>(kept.size());
+  } while (drop() > 0);
   for (double& v : x) v = std::max(v - threshold, 0.0);
   return x;
 }
@@ -81,6 +123,7 @@ StatusOr<DecisionSet> DecisionSet::Ball(Vector centre, double radius) {
     return Invalid("the ball's centre must be finite, within {}", kLargest);
   DecisionSet set;
   set.shape_ = kBall;
+  set.centred_at_origin_ = Norm1(centre) == 0;
   set.centre_ = std::move(centre);
   set.radius_ = radius;
   return set;
@@ -103,6 +146,7 @@ StatusOr<DecisionSet> DecisionSet::Box(Vector lower, Vector upper) {
   DecisionSet set;
   set.shape_ = kBox;
   set.centre_ = Between(lower, upper, 0.5);
+  set.box_diameter_ = Distance(upper, lower);
   set.lower_ = std::move(lower);
   set.upper_ = std::move(upper);
   return set;
@@ -128,7 +172,7 @@ double DecisionSet::Diameter(double q) const {
     case kBall:
       return 2 * radius_;
     case kBox:
-      return NormOfSides(Subtract(upper_, lower_), q);
+      return q == 2 ? box_diameter_ : NormOfSides(Subtract(upper_, lower_), q);
   }
   std::abort();
 }
@@ -146,26 +190,18 @@ double DecisionSet::Reach(View point) const {
 }
 
 Interval DecisionSet::Range(View a) const {
-  Interval range;
   switch (shape_) {
     case kSimplex:
-      range = {a[0], a[0]};
-      for (const double v : a) range = {std::min(range.low, v), std::max(range.high, v)};
-      break;
+      return RangeOfEntries(a);
     case kBall: {
-      const double middle = Dot(a, centre_);
+      const double middle = centred_at_origin_ ? 0 : Dot(a, centre_);
       const double spread = radius_ * Norm(a);
-      range = {middle - spread, middle + spread};
-      break;
+      return {middle - spread, middle + spread};
     }
     case kBox:
-      for (size_t i = 0; i < dim(); ++i) {
-        range.low += std::min(a[i] * lower_[i], a[i] * upper_[i]);
-        range.high += std::max(a[i] * lower_[i], a[i] * upper_[i]);
-      }
-      break;
+      return RangeOnBox(a, lower_, upper_);
   }
-  return range;
+  std::abort();
 }
 
 Vector DecisionSet::Minimiser(View a) const {
@@ -188,20 +224,23 @@ Vector DecisionSet::Minimiser(View a) const {
 }
 
 bool DecisionSet::Contains(View x, double margin) const {
-  if (!AllFinite(x)) return false;
   // How far coordinate i is from the centre's, beyond the margin and rounding.
   const auto excess = [&](size_t i) {
     return std::max(std::abs(x[i] - centre_[i]) - margin - 1e-15 * std::abs(centre_[i]), 0.0);
   };
   switch (shape_) {
     case kSimplex:
-      return NearSimplex(x, margin);
+      return PlainlyInSimplex(x) || (AllFinite(x) && NearSimplex(x, margin));
     case kBall: {
+      const double reach = radius_ * (1 + kSlack);
+      if ((centred_at_origin_ ? Norm(x) : Distance(x, centre_)) <= reach) return true;
       double square = 0;
       for (size_t i = 0; i < dim(); ++i) square += excess(i) * excess(i);
-      return std::sqrt(square) <= radius_ * (1 + kSlack);
+      return AllFinite(x) && std::sqrt(square) <= reach;
     }
     case kBox:
+      if (PlainlyInBox(x, lower_, upper_)) return true;
+      if (!AllFinite(x)) return false;
       for (size_t i = 0; i < dim(); ++i) {
         if (excess(i) > (upper_[i] - lower_[i]) * (0.5 + kSlack)) return false;
       }
@@ -215,7 +254,7 @@ Vector DecisionSet::Project(View y) const {
     case kSimplex:
       return ProjectOnSimplex(y);
     case kBall: {
-      const double distance = Distance(y, centre_);
+      const double distance = centred_at_origin_ ? Norm(y) : Distance(y, centre_);
       if (distance <= radius_) return {y.begin(), y.end()};
       return Between(centre_, y, radius_ / distance);
     }

@@ -66,6 +66,9 @@ class DecisionSet {
   double radius_ = 0;
   Vector lower_;
   Vector upper_;
+  // Kept because the referee asks for them every round.
+  bool centred_at_origin_ = false;
+  double box_diameter_ = 0;
 };
 
 }  // namespace oxo

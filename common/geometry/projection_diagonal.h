@@ -19,7 +19,6 @@ class DiagonalProjector {
 
  private:
   void StepInBox(View rates, View gradient, MutableView x) const;
-  void StepInSimplex(View rates, View gradient, MutableView x);
   void StepInBall(View rates, View gradient, MutableView x);
 
   const DecisionSet& set_;

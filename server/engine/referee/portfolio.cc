@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/base/lanes.h"
+
 namespace oxo {
 namespace {
 
@@ -28,6 +30,43 @@ std::optional<double> WealthOf(double log_wealth) {
 bool IsDrawable(const WealthPoint& point) {
   return std::isnormal(point.learner) && std::isnormal(point.uniform) &&
          std::isnormal(point.hold) && std::isnormal(point.best_asset);
+}
+
+// values = (values + shift) * scale. Returns whether all are then far from 0 and from overflow.
+OXO_VECTORIZED bool ShiftAndScale(double shift, double scale, MutableView values) {
+  FourDoubles least = FourOf(1);
+  FourDoubles sum = {};
+  for (size_t i = 0; i < values.size(); i += 4) {
+    const FourDoubles four = (LoadFour(values, i, values.back()) + shift) * scale;
+    StoreFour(four, values, i);
+    least = MinFour(least, four);
+    sum += four;
+  }
+  return MinOfLanes(least) > 1e-100 && SumOfLanes(sum) < 1e100;
+}
+
+// Returns |held - decision|_1, and sets `held` to the decision after its prices have moved.
+OXO_VECTORIZED double Rebalance(View decision, View relatives, MutableView held) {
+  const double per_wealth = 1 / Dot(relatives, decision);
+  FourDoubles traded = {};
+  for (size_t i = 0; i < held.size(); i += 4) {
+    traded += AbsFour(LoadFour(held, i) - LoadFour(decision, i));
+    StoreFour(LoadFour(decision, i) * LoadFour(relatives, i) * per_wealth, held, i);
+  }
+  return SumOfLanes(traded);
+}
+
+// Multiplies each factor by its relative. Returns whether all can be multiplied once more.
+OXO_VECTORIZED bool Compound(View relatives, MutableView factors) {
+  FourDoubles least = FourOf(1);
+  FourDoubles most = least;
+  for (size_t i = 0; i < factors.size(); i += 4) {
+    const FourDoubles four = LoadFour(factors, i, 1) * LoadFour(relatives, i, 1);
+    StoreFour(four, factors, i);
+    least = MinFour(least, four);
+    most = MaxFour(most, four);
+  }
+  return MinOfLanes(least) > 1e-200 && MaxOfLanes(most) < 1e200;
 }
 
 }  // namespace
@@ -65,21 +104,14 @@ bool PortfolioTracker::TakeRelatives(const Loss* loss) {
   const Ridge& ridge = loss->ridges[0];
   if (ridge.link != Link::kNegLog || ridge.weight != 1) return false;
   const double scale = loss->constant == 0 ? 1 : std::exp(-loss->constant);
-  bool usable = true;
-  for (size_t i = 0; i < relatives_.size(); ++i) {
-    relatives_[i] = (ridge.a[i] + ridge.offset) * scale;
-    usable &= relatives_[i] > 1e-100 && relatives_[i] < 1e100;
-  }
-  return usable;
+  std::ranges::fill(relatives_, 0.0);
+  ridge.AddTo(1, relatives_);
+  return ShiftAndScale(ridge.offset, scale, relatives_);
 }
 
 double PortfolioTracker::Trade(View decision) {
-  const double per_wealth = 1 / Dot(relatives_, decision);
-  for (size_t i = 0; i < drifted_.size(); ++i) drifted_[i] -= decision[i];
-  const double traded = round_ > 1 ? Norm1(drifted_) : 0;
-  for (size_t i = 0; i < drifted_.size(); ++i) {
-    drifted_[i] = decision[i] * relatives_[i] * per_wealth;
-  }
+  const double change = Rebalance(decision, relatives_, drifted_);
+  const double traded = round_ > 1 ? change : 0;
   traded_ += traded;
   return game_.fee * traded;
 }
@@ -93,13 +125,9 @@ void PortfolioTracker::AdvanceBaselines() {
     for (const double relative : relatives_) spread += std::abs(relative - mean);
     uniform_next_trade_ = spread / total;
   }
-  for (size_t i = 0; i < relatives_.size(); ++i) {
-    double& factor = asset_factors_[i];
-    factor *= relatives_[i];
-    if (factor > 1e-200 && factor < 1e200) continue;
-    asset_logs_[i] += std::log(factor);
-    factor = 1;
-  }
+  if (Compound(relatives_, asset_factors_)) return;
+  asset_logs_ = AssetLogWealths();
+  std::ranges::fill(asset_factors_, 1.0);
 }
 
 void PortfolioTracker::AddNetReturn(double log_growth) {
