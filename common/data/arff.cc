@@ -72,7 +72,12 @@ class ArffReader {
     for (std::string_view line; !(line = TakeLine(text_, line_)).empty();) {
       const std::string keyword = Lowered(TakeValue(line, " \t"));
       if (keyword == "@data" && sheet_.width() > 0) return OkStatus();
-      if (keyword == "@relation") continue;
+      if (keyword == "@relation" || keyword == "@inputs") continue;
+      // KEEL's files name their target.
+      if (IsAmong(keyword, "|@output|@outputs|") && sheet_.width() > 0 &&
+          line == sheet_.columns.back().name) {
+        continue;
+      }
       if (keyword != "@attribute") {
         return Invalid("line {}: '{}' stands where ARFF has @attribute", line_,
                        Printable(keyword, 40));

@@ -56,6 +56,12 @@ void SortWords(Sheet& sheet, size_t j) {
   words = std::move(sorted);
 }
 
+Status CheckNotSummary(const Column& column, int64_t line, const std::string& label) {
+  if (IsDigit(label[0]) || !IsAmong(Folded(label), "|total|totals|sum|mean|average|"))
+    return OkStatus();
+  return Invalid("{}: '{}' sums up other rows; remove the row", column.At(line), Printable(label));
+}
+
 Status CheckStrayWords(const Sheet& sheet, size_t j) {
   const Column& column = sheet.columns[j];
   if (column.words.size() < 3 || column.nominal) return OkStatus();
@@ -72,13 +78,15 @@ Status CheckStrayWords(const Sheet& sheet, size_t j) {
   for (size_t i = 0; i < sheet.rows(); ++i) {
     if (std::isnan(sheet.row(i)[j]) || uses[static_cast<size_t>(sheet.row(i)[j])] > 1) continue;
     const std::string word = sheet.Text(i, j);
-    if (i + 1 == sheet.rows() && IsAmong(Folded(word), "|total|totals|sum|")) {
-      return Invalid("{}: '{}' sums up other rows; remove the row", column.At(sheet.lines[i]),
-                     word);
+    // "Average" may be a category.
+    if (i + 1 == sheet.rows() && !IsAmong(Folded(word), "|mean|average|")) {
+      OXO_RETURN_IF_ERROR(CheckNotSummary(column, sheet.lines[i], word));
     }
     if (const auto found = usual.find(Skeleton(word)); found != usual.end()) {
-      return Invalid("{}: '{}' is written '{}' elsewhere; write them alike, or clearly apart",
-                     column.At(sheet.lines[i]), word, found->second);
+      const bool loose_accent = (word + found->second).find('\xcc') != std::string::npos;
+      return Invalid("{}: '{}' is written '{}' elsewhere{}; write them alike, or clearly apart",
+                     column.At(sheet.lines[i]), word, found->second,
+                     loose_accent ? " (in one, an accent is a character of its own)" : "");
     }
   }
   return OkStatus();
@@ -92,8 +100,8 @@ Status SpreadCategories(Sheet& sheet, bool force, const Limits& limits) {
     if (count > 1 && seldom && !force && !column.nominal) {
       return Invalid(
           "{} has {} different words in {}, so they are names rather than categories; "
-          "leave it out with skip={}",
-          column.Title(), count, Counted(sheet.rows(), "row"), column.position + 1);
+          "leave it out with {}",
+          column.Title(), count, Counted(sheet.rows(), "row"), sheet.SkipOption(column));
     }
     if (count > 1 && std::cmp_greater(spread.width() + count, limits.dim)) {
       return OverLimit("the {} categories of {} take the features past the limit of {} (--max-dim)",

@@ -12,6 +12,9 @@ namespace oxo {
 // Of three or more, it keeps only those that a row still has.
 void SortWords(Sheet& sheet, size_t column);
 
+// Refuses a row's label such as "Total" or "Average".
+Status CheckNotSummary(const Column& column, int64_t line, const std::string& label);
+
 // Refuses a word that only one row has if it is a slip in spelling another, such as "red." for
 // "red", or if it is a last row's "Total".
 Status CheckStrayWords(const Sheet& sheet, size_t column);

@@ -15,7 +15,8 @@ using Symbols = std::span<const std::string_view>;
 
 constexpr std::array<std::string_view, 4> kSpaces = {" ", "\t", "\u00a0", "\u202f"};
 constexpr std::array<std::string_view, 3> kMinusSigns = {"-", "\u2212", "\u2013"};
-constexpr std::array<std::string_view, 6> kCurrencies = {"$", "€", "£", "¥", "₹", "₩"};
+constexpr std::array<std::string_view, 11> kCurrencies = {"US$", "HK$", "R$", "C$", "A$", "$",
+                                                          "€",   "£",   "¥",  "₹",  "₩"};
 constexpr std::array<std::string_view, 6> kGroupMarks = {" ",      "\u00a0", "\u202f",
                                                          "\u2009", "'",      "\u2019"};
 constexpr size_t kLongestNumber = 400;
@@ -136,6 +137,12 @@ bool IsMissing(std::string_view cell) {
 
 bool IsWholeNumber(std::string_view cell) {
   return !cell.empty() && std::ranges::all_of(cell, IsDigit);
+}
+
+std::optional<size_t> PlaceOfNumber(std::string_view text, size_t count) {
+  const double number = IsWholeNumber(text) ? ParseNumber(text).value_or(0) : 0;
+  if (number < 1 || number > static_cast<double>(count)) return std::nullopt;
+  return static_cast<size_t>(number) - 1;
 }
 
 std::optional<double> ReadNumber(std::string_view cell, char mark) {

@@ -31,6 +31,12 @@ bool IsMissing(std::string_view cell);
 // Digits and nothing else.
 bool IsWholeNumber(std::string_view cell);
 
+// The place, from 0, that a whole number from 1 to `count` stands for.
+std::optional<size_t> PlaceOfNumber(std::string_view text, size_t count);
+
+// A path without its folders.
+inline std::string_view BaseName(std::string_view path) { return path.substr(path.rfind('/') + 1); }
+
 // A finite number whose decimal mark is `mark`, '.' or ','. It may have thousands separators, a
 // currency symbol, brackets or a trailing sign for minus, and a percent sign, which divides it by
 // 100. The result is the nearest double, so every spelling of a number gives the same bits.

@@ -9,12 +9,6 @@
 namespace oxo {
 namespace {
 
-std::optional<size_t> PositionOfNumber(std::string_view text, size_t width) {
-  const double number = IsWholeNumber(text) ? ParseNumber(text).value_or(0) : 0;
-  if (number < 1 || number > static_cast<double>(width)) return std::nullopt;
-  return static_cast<size_t>(number) - 1;
-}
-
 std::string SomeNames(std::span<const Column> columns) {
   std::string names;
   for (const Column& column : columns) {
@@ -58,7 +52,7 @@ StatusOr<size_t> FindColumn(std::span<const Column> columns, std::string_view op
     if (count == 1) return std::ranges::find_if(columns, matches)->position;
     if (count > 1) return Invalid("{}={} fits {} columns; give a number", option, wanted, count);
   }
-  if (const auto position = PositionOfNumber(wanted, columns.size())) return *position;
+  if (const auto position = PlaceOfNumber(wanted, columns.size())) return *position;
   return Invalid("{}={} is no column of the file; give {}a number from 1 to {}", option, wanted,
                  SomeNames(columns), columns.size());
 }
@@ -82,8 +76,8 @@ ColumnList FindColumns(std::span<const Column> columns, std::string_view option,
     const std::string_view item = list.substr(0, list.find('+'));
     list.remove_prefix(std::min(list.size(), item.size() + 1));
     const size_t dash = item.find('-');
-    const auto first = PositionOfNumber(item.substr(0, dash), columns.size());
-    const auto last = PositionOfNumber(item.substr(dash + 1), columns.size());
+    const auto first = PlaceOfNumber(item.substr(0, dash), columns.size());
+    const auto last = PlaceOfNumber(item.substr(dash + 1), columns.size());
     if (dash != item.npos && first && last && *first <= *last) {
       for (size_t i = *first; i <= *last; ++i) found.listed[i] = true;
       continue;

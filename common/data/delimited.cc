@@ -147,11 +147,13 @@ class RowReader {
     if (column.flaw) {
       column.flaw->count += other_reads ? 0 : 1;
     } else if (other_reads) {
-      column.flaw = {
-          line, Printable(cell),
-          fmt::format("is not a finite number; the file's decimal mark is '{}' (see decimal=)",
-                      mark_),
-          0};
+      const std::string cause =
+          options_.decimal.empty()
+              ? fmt::format("the file's decimal mark is '{}' elsewhere, so write it in that way",
+                            mark_)
+              : fmt::format("if the file's decimal mark is '{}', say decimal={}", other_mark(),
+                            mark_ == '.' ? "comma" : "point");
+      column.flaw = {line, Printable(cell), "is not a finite number; " + cause, 0};
     } else {
       column.flaw = {line, Printable(cell), "is not a finite number"};
     }

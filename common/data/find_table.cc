@@ -15,17 +15,6 @@
 namespace oxo {
 namespace {
 
-// CR LF, a lone CR and the CR CR LF of a file converted twice each become LF.
-void UnifyLineEnds(std::string& text) {
-  size_t kept = text.find('\r');
-  if (kept == text.npos) return;
-  for (size_t i = kept; i < text.size(); ++i) {
-    if (text[i] == '\r' && (text[i + 1] == '\n' || text.compare(i, 3, "\r\r\n") == 0)) continue;
-    text[kept++] = text[i] == '\r' ? '\n' : text[i];
-  }
-  text.resize(kept);
-}
-
 StatusOr<Sheet> ReadText(DecodedText decoded, bool worksheet, const SheetOptions& options) {
   std::string& text = decoded.text;
   // DOS programs end a file with Ctrl-Z.
@@ -37,6 +26,7 @@ StatusOr<Sheet> ReadText(DecodedText decoded, bool worksheet, const SheetOptions
                                         ? ReadLibsvm(text, options)
                                         : ReadDelimited(text, options));
   sheet.findings.emplace(sheet.findings.begin(), decoded.encoding);
+  if (decoded.garbled) sheet.findings.push_back(decoded.Warning());
   return sheet;
 }
 
@@ -211,13 +201,8 @@ Status ReadSheets(const std::string& path, std::string bytes, const SheetOptions
     OXO_ASSIGN_OR_RETURN(sheets.emplace_back(), FindTable(std::move(part), options));
     size_t bytes_held = 0;
     for (const Sheet& sheet : sheets) bytes_held += sizeof(double) * sheet.values.size();
-    if (sheets.size() > 1 &&
-        2 * bytes_held > static_cast<size_t>(options.limits.match_mib * kMebibyte)) {
-      return OverLimit(
-          "the files' tables take more than half of the limit of {} MiB "
-          "(--max-match-mib)",
-          options.limits.match_mib);
-    }
+    if (sheets.size() == 1) continue;
+    OXO_RETURN_IF_ERROR(CheckHeldBytes("the files' tables", bytes_held, options.limits));
   }
   return OkStatus();
 }

@@ -99,9 +99,9 @@ StatusOr<Role> RoleOfCount(const Sheet& sheet, size_t j, const SheetOptions& opt
       name.size() == 1 || (name.starts_with('x') && IsWholeNumber(name.substr(1)));
   if (variable || IsAmong(name, kPeriodNames) || sheet.width() < 3) return Role::kSeries;
   return Invalid(
-      "{} counts the rows, so it may be no feature; say skip={} to leave it out, or "
+      "{} counts the rows, so it may be no feature; say {} to leave it out, or "
       "index=none to keep it",
-      sheet.columns[j].Title(), j + 1);
+      sheet.columns[j].Title(), sheet.SkipOption(sheet.columns[j]));
 }
 
 StatusOr<Role> RoleOfNumbers(const Sheet& sheet, size_t j, bool first,
@@ -170,13 +170,41 @@ Role RoleOfValues(const Sheet& sheet, size_t j) {
                                                                            : Role::kCategory;
 }
 
+bool HoldsPackedTimes(const Sheet& sheet, size_t j) {
+  if (sheet.columns[j].kind != CellKind::kNumber || DistinctInSample(sheet, j) < 3) return false;
+  const Run run = RunOf(sheet, j);
+  if (!run.whole || run.dates) return run.whole;
+  // A count of shares may be as large as a Unix time, but it is no whole number of minutes.
+  bool minutes = true;
+  for (size_t i = 0; i < SampleSize(sheet) && run.times; ++i) {
+    const double time = sheet.Number(i, j);
+    minutes = minutes && std::fmod(time / UnitsPerSecond(time).value_or(1), 60) == 0;
+  }
+  return run.times && sheet.rows() >= 12 && (run.monotone || minutes);
+}
+
+bool MayBeIdentifier(const Sheet& sheet, size_t j) {
+  if (!sheet.columns[j].name.empty() || sheet.rows() < 20 || !RunOf(sheet, j).whole) return false;
+  return sheet.Number(0, j) > 5e4 && 10 * DistinctInSample(sheet, j) >= 9 * SampleSize(sheet);
+}
+
+Status NoValuesIn(const Sheet& sheet, size_t j) {
+  std::string others;
+  for (size_t k = j + 1; k < sheet.width() && others.size() < 200; ++k) {
+    if (sheet.IsEmptyColumn(k)) others += fmt::format("+{}", sheet.columns[k].position + 1);
+  }
+  return Invalid("{} has no values; fill it in, or leave out the empty columns with {}{}",
+                 sheet.columns[j].Title(), sheet.SkipOption(sheet.columns[j]), others);
+}
+
 StatusOr<Role> GuessRole(const Sheet& sheet, size_t j, bool first, const SheetOptions& options) {
   const Column& column = sheet.columns[j];
-  bool blank = column.name.empty() && !column.flaw;
-  for (size_t i = 0; i < sheet.rows() && blank; ++i) blank = std::isnan(sheet.row(i)[j]);
-  if (blank) return Role::kBlank;
+  if (column.name.empty() && sheet.IsEmptyColumn(j)) return Role::kBlank;
   if (column.kind == CellKind::kMissing) {
-    return IsAmong(Folded(column.name), kRemarkNames) ? Role::kLeftOut : Role::kSeries;
+    if (IsAmong(Folded(column.name), kRemarkNames)) return Role::kLeftOut;
+    // A market may hold such an asset as cash, but no policy fills in a regression's column.
+    if (options.market || !sheet.IsEmptyColumn(j)) return Role::kSeries;
+    return NoValuesIn(sheet, j);
   }
   if (column.kind == CellKind::kNumber && options.index == "none") return Role::kSeries;
   if (column.kind == CellKind::kDate || IsDateHeading(column.name)) return Role::kDate;

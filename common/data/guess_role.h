@@ -13,4 +13,13 @@ StatusOr<Role> GuessRole(const Sheet& sheet, size_t column, bool first,
 // kCategory or kSeries, for a column that is known to hold values.
 Role RoleOfValues(const Sheet& sheet, size_t column);
 
+// Whether a column of numbers reads as dates such as 20240131, or as Unix times.
+bool HoldsPackedTimes(const Sheet& sheet, size_t column);
+
+// Whether it has no name, and large whole numbers that hardly repeat.
+bool MayBeIdentifier(const Sheet& sheet, size_t column);
+
+// The error for an empty column. Its advice also covers the empty columns after it.
+Status NoValuesIn(const Sheet& sheet, size_t column);
+
 }  // namespace oxo

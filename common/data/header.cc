@@ -60,15 +60,8 @@ struct Fit {
   bool MayBeRow() const { return !comment && (numbers > 0 || dates > 0 || misfits == 0); }
 };
 
-// Dashes that underline the header, or that stand for its units.
-bool IsRule(const Record& record) {
-  return std::ranges::all_of(record.cells, [](std::string_view cell) {
-    return cell.find_first_not_of("-=:") == cell.npos;
-  });
-}
-
 Fit FitOf(const Record& record, std::span<const CellKind> columns) {
-  Fit fit = {.comment = record.IsComment() || IsRule(record)};
+  Fit fit = {.comment = record.IsComment() || record.IsRule()};
   for (size_t i = 0; i < record.cells.size(); ++i) {
     const CellKind kind = KindOf(record[i]);
     const CellKind column = i < columns.size() ? columns[i] : CellKind::kNumber;

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "common/base/spec.h"
+#include "common/data/guess_role.h"
 #include "common/data/market_values.h"
 
 namespace oxo {
@@ -60,6 +61,9 @@ Status HandleMissingDays(Sheet& sheet, const MarketOptions& options,
   const size_t first = std::ranges::find_if(sheet.values, IsNan) - sheet.values.begin();
   if (first == sheet.values.size()) return OkStatus();
   if (!options.hold_missing && !options.drop_missing) {
+    for (size_t j = 0; j < sheet.width() && !sheet.rearranged && sheet.rows() > 1; ++j) {
+      if (sheet.IsEmptyColumn(j) && sheet.width() > 1) return NoValuesIn(sheet, j);
+    }
     const std::string cause = code && code->first == first
                                   ? fmt::format(" ({} is a code for that)", code->second)
                               : sheet.rearranged ? ""

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <tuple>
 #include <utility>
 
 #include "common/base/spec.h"
@@ -79,10 +80,16 @@ class SeriesSplitter {
     }
     const bool pivot = roles_.ticker && sheet_.columns[*roles_.ticker].words.size() > 1;
     if (pivot && played_.size() > 1) {
+      const auto merit = [&](size_t j) {
+        const QuoteField field = ReadQuoteHeading(sheet_.columns[j]).field;
+        return std::tuple(field >= QuoteField::kPrice, field == QuoteField::kOther,
+                          !sheet_.IsWholeColumn(j));
+      };
       return Invalid(
           "there is a row for each date and asset, but {} and {} both hold numbers; choose "
           "one, as in columns={}",
-          sheet_.columns[played_[0]].Title(), sheet_.columns[played_[1]].Title(), played_[0] + 1);
+          sheet_.columns[played_[0]].Title(), sheet_.columns[played_[1]].Title(),
+          std::ranges::max(played_, {}, merit) + 1);
     }
     OXO_RETURN_IF_ERROR(
         sheet_.CheckCells(played_, played_.size() == 1 ? std::optional(played_[0]) : std::nullopt));
@@ -152,7 +159,9 @@ class SeriesSplitter {
       series.back().columns[0].name = tickers.words[k];
     }
     if (series.empty()) return Invalid("no asset is left to read");
-    sheet_.findings.emplace_back("pivoted to one column an asset");
+    sheet_.findings.push_back(series.size() > 1 ? "pivoted to one column an asset"
+                                                : "played on the rows of " +
+                                                      Printable(series[0].columns[0].name, 40));
     return series;
   }
 
@@ -212,9 +221,7 @@ void NameByFiles(std::vector<Sheet>& series) {
   for (const Sheet& one : series) ++uses[one.columns[0].name];
   for (Sheet& one : series) {
     std::string& name = one.columns[0].name;
-    const QuoteHeading heading = ReadQuoteHeading(name);
-    const bool generic = name.empty() || uses[name] > 1 ||
-                         (heading.field >= QuoteField::kPrice && heading.asset.empty());
+    const bool generic = name.empty() || uses[name] > 1 || ReadQuoteHeading(name).IsBarePrice();
     if (one.width() == 1 && generic) name = Printable(StemOf(one.file));
   }
 }

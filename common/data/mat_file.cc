@@ -1,6 +1,5 @@
 #include "common/data/mat_file.h"
 
-#include <absl/strings/str_split.h>
 #include <matio.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -9,8 +8,11 @@
 #include <cstdio>
 #include <cstring>
 #include <memory>
+#include <tuple>
 
 #include "common/base/spec.h"
+#include "common/data/part_choice.h"
+#include "common/data/quotes.h"
 
 namespace oxo {
 namespace {
@@ -107,10 +109,7 @@ StatusOr<std::vector<MatVariable>> ReadVariables(std::string_view bytes, const L
   size_t numbers = 0;
   for (const MatVariable& variable : variables) {
     numbers += variable->dims[0] * variable->dims[1];
-    if (numbers * sizeof(double) > static_cast<size_t>(limits.match_mib * kMebibyte / 2)) {
-      return OverLimit("the matrices take more than half of the limit of {} MiB (--max-match-mib)",
-                       limits.match_mib);
-    }
+    OXO_RETURN_IF_ERROR(CheckHeldBytes("the matrices", numbers * sizeof(double), limits));
     // matio converts the stored numbers to the class that it is asked for.
     variable->class_type = MAT_C_DOUBLE;
     if (Mat_VarReadDataAll(mat.get(), variable.get()) != 0 || variable->data == nullptr) {
@@ -124,31 +123,41 @@ StatusOr<std::vector<MatVariable>> ReadVariables(std::string_view bytes, const L
 size_t RowsOf(const matvar_t& matrix) { return matrix.dims[matrix.dims[0] == 1 ? 1 : 0]; }
 size_t ColumnsOf(const matvar_t& matrix) { return matrix.dims[0] == 1 ? 1 : matrix.dims[1]; }
 
+// The matrices that most likely make the table. OLPS calls its market "data". A regression's
+// targets are often a vector beside its features.
+std::vector<size_t> LikelyMatrices(const std::vector<MatVariable>& variables, bool market) {
+  const auto merit = [&](const MatVariable& one) {
+    const QuoteField field = market ? ReadQuoteHeading(one->name).field : QuoteField::kNone;
+    return std::tuple(std::string_view(one->name) == "data",
+                      field >= QuoteField::kPrice ? field : QuoteField::kNone, ColumnsOf(*one));
+  };
+  const auto best = std::ranges::max_element(variables, {}, merit);
+  std::vector<size_t> places = {static_cast<size_t>(best - variables.begin())};
+  for (size_t k = 0; k < variables.size() && !market && places.size() == 1; ++k) {
+    const matvar_t& other = *variables[k];
+    if (k != places[0] && ColumnsOf(other) == 1 && RowsOf(other) == RowsOf(**best)) {
+      places.push_back(k);
+    }
+  }
+  return places;
+}
+
 StatusOr<std::vector<const matvar_t*>> Choose(const std::vector<MatVariable>& variables,
-                                              const std::string& wanted) {
+                                              const SheetOptions& options) {
+  if (variables.empty()) return Invalid("the MAT file holds no full matrix of real numbers");
   std::vector<std::string> names;
   names.reserve(variables.size());
   for (const MatVariable& variable : variables) names.emplace_back(variable->name);
-  if (names.empty()) return Invalid("the MAT file holds no full matrix of real numbers");
-  // OLPS calls its market "data".
-  const bool has_data = std::ranges::count(names, "data") > 0;
-  const std::string choice = !wanted.empty()     ? wanted
-                             : has_data          ? "data"
-                             : names.size() == 1 ? names[0]
-                                                 : "";
+  const std::vector<size_t> likely = LikelyMatrices(variables, options.market);
+  const bool clear = names.size() == 1 || (likely.size() == 1 && names[likely[0]] == "data");
   std::vector<const matvar_t*> chosen;
-  const std::vector<std::string> items = absl::StrSplit(choice, '+');
-  for (const std::string& name : items) {
-    const auto found = std::ranges::find(names, name);
-    if (found == names.end()) {
-      return Invalid("the MAT file holds {}; choose one, as in part={}, or several joined by +",
-                     Listed(names), Printable(names[0], 60));
-    }
-    chosen.push_back(variables[found - names.begin()].get());
+  for (const size_t k : options.part.empty() && clear ? likely : FindParts(names, options.part)) {
+    chosen.push_back(variables[k].get());
     if (RowsOf(*chosen.back()) != RowsOf(*chosen[0])) {
-      return Invalid("the matrices of part={} differ in their number of rows", Printable(choice));
+      return Invalid("the matrices of part={} differ in their number of rows", options.part);
     }
   }
+  if (chosen.empty()) return AskForPart("MAT file", names, likely);
   return chosen;
 }
 
@@ -161,11 +170,11 @@ bool IsMatFile(std::string_view bytes) {
   return version == "\0\1IM"sv || version == "\1\0MI"sv;
 }
 
-Status ReadMatFile(Part& part, const std::string& wanted, const Limits& limits,
-                   UnpackBudget& budget) {
+Status ReadMatFile(Part& part, const SheetOptions& options, UnpackBudget& budget) {
+  const Limits& limits = options.limits;
   OXO_ASSIGN_OR_RETURN(part.bytes, WithPlainMatrices(part.bytes, budget));
   OXO_ASSIGN_OR_RETURN(const std::vector<MatVariable> variables, ReadVariables(part.bytes, limits));
-  OXO_ASSIGN_OR_RETURN(const auto chosen, Choose(variables, wanted));
+  OXO_ASSIGN_OR_RETURN(const auto chosen, Choose(variables, options));
   const size_t rows = RowsOf(*chosen[0]);
   size_t width = 0;
   for (const matvar_t* matrix : chosen) width += ColumnsOf(*matrix);

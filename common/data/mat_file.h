@@ -10,9 +10,8 @@ namespace oxo {
 
 bool IsMatFile(std::string_view bytes);
 
-// Replaces the part's bytes with its one matrix of real numbers, or with the matrices that `wanted`
+// Replaces the part's bytes with its one matrix of real numbers, or with the matrices that part=
 // names, as in "X+y", side by side.
-Status ReadMatFile(Part& part, const std::string& wanted, const Limits& limits,
-                   UnpackBudget& budget);
+Status ReadMatFile(Part& part, const SheetOptions& options, UnpackBudget& budget);
 
 }  // namespace oxo

@@ -23,11 +23,14 @@ constexpr std::array kFields = {
                "|prev|previous|prevclose|change|chg|pct|return|returns|ret|time|date|dividend|"
                "dividends|splits|gains|"},
     FieldWords{QuoteField::kClose,
-               "|close|closing|adjclose|adjustedclose|settle|settlement|schluss|schlusskurs|"
+               "|close|closing|closeprice|closingprice|priceclose|adjclose|adjustedclose|"
+               "adjustmentclose|adjcloseprice|closeadj|schluss|schlusskurs|"
                "clôture|cloture|fermeture|cierre|chiusura|fechamento|slotkoers|zamkniecie|"
                "zamknięcie|kapanış|Закрытие|收盘|收盘价|終値|調整後終値|종가|"},
-    FieldWords{QuoteField::kVolume,
-               "|volume|vol|volumen|wolumen|stücke|Объём|成交量|出来高|거래량|"},
+    FieldWords{QuoteField::kSettlement, "|settle|settlement|"},
+    FieldWords{
+        QuoteField::kVolume,
+        "|volume|volumes|totalvolume|vol|volumen|wolumen|stücke|Объём|成交量|出来高|거래량|"},
     FieldWords{QuoteField::kHigh,
                "|high|hoch|haut|máximo|máxima|massimo|najwyzszy|最高|最高价|高値|고가|"},
     FieldWords{QuoteField::kLow,
@@ -35,11 +38,13 @@ constexpr std::array kFields = {
     FieldWords{QuoteField::kOpen,
                "|open|opening|eröffnung|eröffn|erster|ouverture|ouv|apertura|abertura|otwarcie|"
                "开盘|开盘价|始値|시가|"},
-    FieldWords{QuoteField::kLast, "|last|zuletzt|dernier|último|Último|ultimo|ostatnio|laatste|"},
-    FieldWords{QuoteField::kPrice, "|price|prc|Цена|"},
+    FieldWords{QuoteField::kLast,
+               "|last|lastprice|zuletzt|dernier|último|Último|ultimo|ostatnio|laatste|"},
+    FieldWords{QuoteField::kPrice, "|price|prices|prc|Цена|"},
 };
 constexpr std::string_view kAdjusted =
-    "|adj|adjusted|adjclose|adjustedclose|ajustado|ajustée|ajusté|aggiustata|rettificata|"
+    "|adj|adjusted|adjclose|adjustedclose|adjustmentclose|adjcloseprice|closeadj|"
+    "ajustado|ajustée|ajusté|aggiustata|rettificata|"
     "bereinigt|bereinigter|調整後終値|";
 constexpr std::string_view kIdle = "|px|unadjusted|unadj|raw|plus|de|";
 
@@ -79,7 +84,8 @@ QuoteHeading ReadQuoteHeading(std::string_view heading) {
     // As in "4. close" and pandas' "Close.1".
     const bool numbering = IsDigit(word[0]) && word.size() <= 2;
     return !numbering && !IsAmong(word, kAdjusted) && !IsAmong(word, kIdle) &&
-           !IsAmong(word, "|last|price|") && (row == kFields.end() || !IsAmong(word, row->words));
+           !IsAmong(word, "|last|price|prices|") &&
+           (row == kFields.end() || !IsAmong(word, row->words));
   };
   const auto first = std::ranges::find_if(runs, names_asset);
   if (first == runs.end()) return {field};

@@ -27,6 +27,11 @@ Quotes WithUnused(Quotes quotes, Positions series, const Test& stays) {
   return quotes;
 }
 
+Status BidsAndAsks(size_t bid) {
+  return Invalid("the columns are quotes of bids and asks; choose one price, as in columns={}",
+                 bid + 1);
+}
+
 // It takes a price and another field of one asset, since OPEN and LOW are also tickers.
 StatusOr<Quotes> FindByHeadings(Positions series, const Headings& headings) {
   std::map<std::string, std::set<QuoteField>> fields;
@@ -49,16 +54,14 @@ StatusOr<Quotes> FindByHeadings(Positions series, const Headings& headings) {
   const auto count = [&](QuoteField field) {
     return std::ranges::count(headings, field, &QuoteHeading::field);
   };
-  if (most_fields < 3 && count(QuoteField::kClose) == 0 && count(QuoteField::kNone) > 3)
+  if (most_fields < 3 && count(QuoteField::kClose) + count(QuoteField::kSettlement) == 0 &&
+      count(QuoteField::kNone) > 3)
     return Quotes();
   Quotes quotes;
   for (size_t k = 0; k < series.size(); ++k) {
     const auto& [field, asset] = headings[k];
     if (!IsPrice(field) || field != *fields[asset].rbegin() || (bare && !asset.empty())) continue;
-    if (Folded(asset) == "bid" && most_fields > 2) {
-      return Invalid("the columns are quotes of bids and asks; choose one price, as in columns={}",
-                     series[k] + 1);
-    }
+    if (Folded(asset) == "bid" && most_fields > 2) return BidsAndAsks(series[k]);
     quotes.prices.emplace_back(series[k], asset);
   }
   const bool others_are_assets = !bare && most_fields < 3;
@@ -184,9 +187,7 @@ StatusOr<Quotes> FindByValues(const Sheet& sheet, Positions series, const Headin
   return WithUnused(std::move(quotes), series, [](size_t) { return false; });
 }
 
-}  // namespace
-
-StatusOr<Quotes> FindQuotes(const Sheet& sheet, Positions series, Positions rows) {
+StatusOr<Quotes> FindPrices(const Sheet& sheet, Positions series, Positions rows) {
   Headings headings;
   for (const size_t j : series) headings.push_back(ReadQuoteHeading(sheet.columns[j]));
   OXO_ASSIGN_OR_RETURN(Quotes quotes, FindByHeadings(series, headings));
@@ -202,10 +203,47 @@ StatusOr<Quotes> FindQuotes(const Sheet& sheet, Positions series, Positions rows
         "each asset's price with columns=");
   }
   for (const size_t j : series) {
-    if (std::ranges::count(WordsOf(sheet.columns[j].name), "volume") > 0)
-      quotes.unused.push_back(j);
+    const auto is_volume = [](const std::string& word) {
+      return IsAmong(word, "|volume|volumes|totalvolume|");
+    };
+    if (std::ranges::any_of(WordsOf(sheet.columns[j].name), is_volume)) quotes.unused.push_back(j);
   }
   return quotes.unused.size() < series.size() ? quotes : Quotes();
+}
+
+// A figure that providers put beside a price, and that is no asset however it moves.
+bool IsSideFigure(const Column& column) {
+  constexpr std::array<std::string_view, 6> kFigures = {
+      "marketcap", "mktcap", "sharesoutstanding", "netassets", "openinterest", "exdividend"};
+  const std::string name = Folded(column.name);
+  return std::ranges::any_of(kFigures, [&](auto figure) { return name.find(figure) != name.npos; });
+}
+
+}  // namespace
+
+StatusOr<Quotes> FindQuotes(const Sheet& sheet, Positions series, Positions rows) {
+  const auto headed = [&](std::string_view names) {
+    return std::ranges::find_if(
+        series, [&](size_t j) { return IsAmong(Folded(sheet.columns[j].name), names); });
+  };
+  const auto bid = headed("|bid|pxbid|bidprice|");
+  const auto ask = headed("|ask|pxask|askprice|");
+  const bool two_sided = bid != series.end() && ask != series.end();
+  std::vector<size_t> prices;
+  std::vector<size_t> others;
+  for (const size_t j : series) {
+    const bool other = IsSideFigure(sheet.columns[j]) || (two_sided && (j == *bid || j == *ask));
+    (other ? others : prices).push_back(j);
+  }
+  const auto is_bare = [&](size_t j) { return ReadQuoteHeading(sheet.columns[j]).IsBarePrice(); };
+  if (two_sided && std::ranges::none_of(prices, is_bare)) return BidsAndAsks(*bid);
+  if (prices.empty()) return Quotes();
+  OXO_ASSIGN_OR_RETURN(Quotes quotes, FindPrices(sheet, prices, rows));
+  if (!others.empty() && quotes.prices.empty() && prices.size() == 1 && is_bare(prices[0])) {
+    quotes.prices = {{prices[0], ""}};
+  }
+  quotes.unused.insert(quotes.unused.end(), others.begin(), others.end());
+  return quotes;
 }
 
 }  // namespace oxo

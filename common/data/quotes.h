@@ -20,6 +20,7 @@ enum class QuoteField {
   kVolume,
   kPrice,
   kLast,
+  kSettlement,
   kClose,
   kAdjustedClose
 };
@@ -28,6 +29,9 @@ struct QuoteHeading {
   QuoteField field = QuoteField::kNone;
   // The rest of the heading, such as "AAPL" of "AAPL.Adj Close".
   std::string asset;
+
+  // Such as "Close" or "Price", which name no asset.
+  bool IsBarePrice() const { return field >= QuoteField::kPrice && asset.empty(); }
 };
 
 QuoteHeading ReadQuoteHeading(std::string_view heading);

@@ -49,6 +49,11 @@ bool Record::HasNumber() const {
                              [](std::string_view cell) { return ReadAnyNumber(cell).has_value(); });
 }
 
+bool Record::IsRule() const {
+  return std::ranges::all_of(
+      cells, [](std::string_view cell) { return cell.find_first_not_of("-=:+") == cell.npos; });
+}
+
 StatusOr<bool> RecordReader::Next(Record& record) {
   while (!rest_.empty()) {
     OXO_RETURN_IF_ERROR(Split(record));

@@ -25,6 +25,8 @@ struct Record {
   // The number of cells up to the last that is not empty.
   size_t FilledWidth() const;
   bool HasNumber() const;
+  // Dashes that underline a header, or that stand for its units.
+  bool IsRule() const;
   // "# a remark", or the fence around text that was pasted from Markdown.
   bool IsComment() const { return cells[0].starts_with("# ") || cells[0].starts_with("```"); }
 };

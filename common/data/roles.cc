@@ -1,8 +1,10 @@
 #include "common/data/roles.h"
 
 #include <algorithm>
+#include <set>
 
 #include "common/base/spec.h"
+#include "common/data/categories.h"
 #include "common/data/cell.h"
 #include "common/data/column_list.h"
 #include "common/data/date.h"
@@ -14,10 +16,12 @@
 namespace oxo {
 namespace {
 
-Status CheckNotSummary(const Column& column, int64_t line, const std::string& label) {
-  if (IsDigit(label[0]) || !IsAmong(Folded(label), "|total|totals|sum|mean|average|"))
-    return OkStatus();
-  return Invalid("{}: '{}' sums up other rows; remove the row", column.At(line), Printable(label));
+constexpr int kOtherPart = 3;
+
+// 0 for a column of years, 1 for months and 2 for days.
+int RankInDate(const Column& column) {
+  const std::string name = Folded(column.name);
+  return name == "year" ? 0 : name == "month" ? 1 : name == "day" ? 2 : kOtherPart;
 }
 
 class RoleFinder {
@@ -54,6 +58,7 @@ class RoleFinder {
 
   Status ReadOptions() {
     const std::vector<Column>& columns = sheet_.columns;
+    sheet_.skipped = options_.skip;
     chosen_ = FindColumns(columns, "columns", options_.columns);
     skipped_ = FindColumns(columns, "skip", options_.skip);
     if (!options_.index.empty() && options_.index != "none") {
@@ -81,6 +86,7 @@ class RoleFinder {
   // The first column of dates labels the rows, or else the first counter.
   Status LabelRows() {
     if (options_.index == "none") return OkStatus();
+    if (options_.market && With(Role::kDate).empty()) FindUnheadedDates();
     for (const Role role : {Role::kDate, Role::kCounter}) {
       if (!roles_.label && !With(role).empty()) roles_.label = With(role).front();
     }
@@ -89,11 +95,20 @@ class RoleFinder {
       if (roles_.of[j] == Role::kDate) MarkDateParts(j);
     }
     const size_t j = *roles_.label;
-    const bool from_parts =
-        j + 1 < sheet_.width() && roles_.of[j + 1] == Role::kDatePart && IsNamed(j, "year");
+    const bool from_parts = j + 1 < sheet_.width() && roles_.of[j + 1] == Role::kDatePart &&
+                            RankInDate(sheet_.columns[j + 1]) < kOtherPart;
     sheet_.label_heading = from_parts ? "Date" : sheet_.columns[j].name;
     OXO_ASSIGN_OR_RETURN(sheet_.labels, LabelsOf(sheet_, roles_, j));
     return OkStatus();
+  }
+
+  // Dates that are written as numbers may stand in any column, under any name.
+  void FindUnheadedDates() {
+    for (const size_t j : With(Role::kSeries)) {
+      if (chosen_.listed[j] || sheet_.width() < 2 || !HoldsPackedTimes(sheet_, j)) continue;
+      roles_.of[j] = Role::kDate;
+      return;
+    }
   }
 
   bool IsNamed(size_t j, std::string_view name) const {
@@ -104,9 +119,13 @@ class RoleFinder {
     const auto is_date = [&](size_t k) {
       return k < sheet_.width() && roles_.of[k] == Role::kDate;
     };
-    if (IsNamed(j, "year") && IsNamed(j + 1, "month") && is_date(j + 1)) {
-      roles_.of[j + 1] = Role::kDatePart;
-      if (IsNamed(j + 2, "day") && is_date(j + 2)) roles_.of[j + 2] = Role::kDatePart;
+    // A year, a month and perhaps a day, side by side in any order.
+    std::set<int> ranks;
+    for (size_t k = j; is_date(k) && RankInDate(sheet_.columns[k]) < kOtherPart; ++k) {
+      if (!ranks.insert(RankInDate(sheet_.columns[k])).second) break;
+    }
+    if (ranks.contains(0) && ranks.contains(1)) {
+      for (size_t k = 1; k < ranks.size(); ++k) roles_.of[j + k] = Role::kDatePart;
     } else if (is_date(j + 1) && IsTimeOfDay(sheet_.Text(0, j + 1))) {
       roles_.of[j + 1] = Role::kDatePart;
     } else if (options_.market && IsNamed(j + 1, "time") && sheet_.Text(0, j).size() == 8 &&
@@ -124,7 +143,7 @@ class RoleFinder {
     const std::vector<std::string>& tickers =
         roles_.ticker ? sheet_.columns[*roles_.ticker].words : none;
     OXO_ASSIGN_OR_RETURN(roles_.kept_tickers, chosen_.FindRestAmong(tickers));
-    if (chosen_.unknown.empty()) roles_.kept_tickers.flip();
+    if (chosen_.unknown.empty()) roles_.kept_tickers = AssetsAmong(tickers);
     OXO_ASSIGN_OR_RETURN(const std::vector<bool> skipped, skipped_.FindRestAmong(tickers));
     for (size_t k = 0; k < tickers.size(); ++k)
       roles_.kept_tickers[k] = roles_.kept_tickers[k] && !skipped[k];
@@ -198,6 +217,27 @@ class RoleFinder {
                                      adjusted ? "adjusted " : "", Listed(prices)));
     }
     for (const std::string& one : left_out) findings.push_back(one + " left out");
+    if (!chosen_.any()) WarnOfDoubtfulColumns();
+  }
+
+  void WarnOfDoubtfulColumns() {
+    const std::vector<size_t> series = With(Role::kSeries);
+    if (series.size() < 2 || roles_.ticker) return;
+    if (!options_.market) {
+      if (series[0] != 0 || roles_.target == 0 || !MayBeIdentifier(sheet_, 0)) return;
+      sheet_.findings.push_back(
+          "warning: column 1 may hold identifiers; if it is no feature, say " +
+          sheet_.SkipOption(sheet_.columns[0]));
+      return;
+    }
+    const auto is_bare = [&](size_t j) {
+      return ReadQuoteHeading(sheet_.columns[j]).IsBarePrice();
+    };
+    if (std::ranges::count_if(series, is_bare) != 1) return;
+    const size_t j = *std::ranges::find_if(series, is_bare);
+    sheet_.findings.push_back(fmt::format(
+        "warning: every column is played as an asset; if only {} is one, say columns={}",
+        sheet_.columns[j].Title(), j + 1));
   }
 
   Sheet& sheet_;
@@ -224,10 +264,15 @@ StatusOr<Labels> LabelsOf(const Sheet& sheet, const Roles& roles, size_t j) {
                      column.At(column.flaw->line), Printable(column.flaw->cell, 40));
     }
   }
+  std::vector<size_t> parts = {j};
+  for (size_t k = j + 1; k < sheet.width() && roles.of[k] == Role::kDatePart; ++k) {
+    parts.push_back(k);
+  }
+  std::ranges::stable_sort(parts, {}, [&](size_t k) { return RankInDate(sheet.columns[k]); });
   Labels labels;
   for (size_t i = 0; i < sheet.rows(); ++i) {
-    std::string& label = labels.emplace_back(sheet.Text(i, j));
-    for (size_t k = j + 1; k < sheet.width() && roles.of[k] == Role::kDatePart; ++k) {
+    std::string& label = labels.emplace_back(sheet.Text(i, parts[0]));
+    for (const size_t k : std::span(parts).subspan(1)) {
       const std::string part = sheet.Text(i, k);
       if (!part.empty()) label += part.size() <= 2 ? fmt::format("-{:0>2}", part) : " " + part;
     }

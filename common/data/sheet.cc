@@ -13,7 +13,7 @@ namespace {
 
 // Lines that are no rounds: titles, the header and the first prices.
 constexpr int64_t kSpareLines = 100;
-constexpr int64_t kBytesPerWord = 96;
+constexpr size_t kBytesPerWord = 96;
 
 // Keeps, in order, the runs of `run` items whose entry in `keep` is set. `keep` repeats.
 template <typename Item>
@@ -57,6 +57,24 @@ std::string Sheet::Where(size_t index) const {
   if (!rearranged || labels.empty()) return column.At(lines[index / width()]);
   return fmt::format("{} on {}", Printable(column.name, 40),
                      Printable(labels[index / width()], 40));
+}
+
+std::string Sheet::SkipOption(const Column& column) const {
+  return fmt::format("skip={}{}{}", skipped, skipped.empty() ? "" : "+", column.position + 1);
+}
+
+bool Sheet::IsEmptyColumn(size_t j) const {
+  for (size_t i = 0; i < rows(); ++i) {
+    if (!std::isnan(row(i)[j])) return false;
+  }
+  return !columns[j].flaw;
+}
+
+bool Sheet::IsWholeColumn(size_t j) const {
+  for (size_t i = 0; i < rows(); ++i) {
+    if (row(i)[j] != std::floor(row(i)[j])) return false;
+  }
+  return true;
 }
 
 Status Sheet::Reserve(int64_t row_count, const Limits& limits) {
@@ -107,7 +125,7 @@ Status Sheet::CheckCells(std::span<const size_t> played, std::optional<size_t> n
   const Flaw& flaw = *column.flaw;
   std::string advice = flaw.count > 0 ? "; correct it" : "";
   if (2 * flaw.count > rows() && j != needed) {
-    advice += fmt::format(", or leave the column out with skip={}", column.position + 1);
+    advice += ", or leave the column out with " + SkipOption(column);
   }
   return Invalid("{}: '{}' {}{}", column.At(flaw.line), Printable(flaw.cell, 40), flaw.complaint,
                  advice);
@@ -116,15 +134,16 @@ Status Sheet::CheckCells(std::span<const size_t> played, std::optional<size_t> n
 StatusOr<double> WordIndex::Add(std::string_view word, Column& column) {
   const auto [entry, added] = indices_[column.position].try_emplace(word, column.words.size());
   if (added) {
-    bytes_ += kBytesPerWord + std::ssize(column.words.emplace_back(Printable(word)));
-    if (2 * bytes_ > limits_.match_mib * kMebibyte) {
-      return OverLimit(
-          "the dates and words take more than half of the limit of {} MiB "
-          "(--max-match-mib)",
-          limits_.match_mib);
-    }
+    bytes_ += kBytesPerWord + column.words.emplace_back(Printable(word)).size();
+    OXO_RETURN_IF_ERROR(CheckHeldBytes("the dates and words", bytes_, limits_));
   }
   return static_cast<double>(entry->second);
+}
+
+Status CheckHeldBytes(std::string_view what, size_t bytes, const Limits& limits) {
+  if (bytes <= static_cast<size_t>(limits.match_mib * kMebibyte / 2)) return OkStatus();
+  return OverLimit("{} take more than half of the limit of {} MiB (--max-match-mib)", what,
+                   limits.match_mib);
 }
 
 Status CheckTableSize(int64_t rows, int64_t width, const Limits& limits) {

@@ -95,6 +95,8 @@ struct Sheet {
   // Each row's date or index, once the columns have roles.
   std::string label_heading;
   std::vector<std::string> labels;
+  // The option skip=, once the columns have roles.
+  std::string skipped;
   // How the file was read: a phrase for each thing found.
   std::vector<std::string> findings;
   // The features of a sparse format, numbered from `first_feature`. The one column is the target.
@@ -110,6 +112,10 @@ struct Sheet {
   std::string Text(size_t i, size_t j) const;
   // The place of values[index], for a message.
   std::string Where(size_t index) const;
+  // "skip=3", with what is skipped already: the option that leaves out `column` as well.
+  std::string SkipOption(const Column& column) const;
+  bool IsEmptyColumn(size_t j) const;
+  bool IsWholeColumn(size_t j) const;
 
   // Makes room for the rows of `columns`, unless that is past the limits.
   Status Reserve(int64_t row_count, const Limits& limits);
@@ -134,8 +140,11 @@ class WordIndex {
  private:
   std::vector<std::unordered_map<std::string_view, size_t>> indices_;
   const Limits& limits_;
-  int64_t bytes_ = 0;
+  size_t bytes_ = 0;
 };
+
+// Refuses `bytes` past half of a match's memory. `what` is a plural, such as "the matrices".
+Status CheckHeldBytes(std::string_view what, size_t bytes, const Limits& limits);
 
 // Refuses a table whose numbers would take more than half of a match's memory.
 Status CheckTableSize(int64_t rows, int64_t width, const Limits& limits);

@@ -21,6 +21,8 @@ namespace {
 
 using namespace std::string_view_literals;
 
+constexpr int64_t kLinesExamined = 100'000;
+
 struct Signature {
   std::string_view bytes;
   std::string_view meaning;
@@ -120,6 +122,29 @@ std::string_view GuessEncoding(std::string_view bytes) {
   return IsUtf8(bytes) ? "UTF-8" : "Windows-1252";
 }
 
+// Says which line is the first that is not UTF-8, and shows the line that tells most of the guess.
+void DescribeGuess(std::string_view bytes, DecodedText& decoded) {
+  const auto is_high = [](char byte) { return static_cast<unsigned char>(byte) >= 0x80; };
+  int64_t first = 0;
+  std::string_view shown;
+  for (int64_t number = 1; !bytes.empty() && number <= kLinesExamined; ++number) {
+    const std::string_view line = bytes.substr(0, bytes.find_first_of("\r\n"));
+    bytes.remove_prefix(line.size());
+    bytes.remove_prefix(std::min<size_t>(bytes.size(), bytes.starts_with("\r\n") ? 2 : 1));
+    if (std::ranges::none_of(line, is_high)) continue;
+    const bool valid = IsUtf8(line);
+    if (!valid && first == 0) first = number;
+    // Western words seldom have three accented letters in a row.
+    const bool garbled = valid || !std::ranges::search_n(line, 3, true, {}, is_high).empty();
+    if (shown.empty() || (garbled && !decoded.garbled)) shown = line;
+    decoded.garbled = decoded.garbled || garbled;
+  }
+  decoded.guess =
+      fmt::format("{} is not UTF-8, and as Windows-1252 it reads '{}'",
+                  first > 0 ? fmt::format("the file, at line {},", first) : "the file",
+                  Printable(Convert(shown, decoded.encoding, "UTF-8").value_or(""), 80));
+}
+
 }  // namespace
 
 std::string ShownPath(const std::string& path) { return Printable(path, PATH_MAX); }
@@ -146,13 +171,26 @@ StatusOr<DecodedText> DecodeText(std::string bytes, std::string_view name) {
   // Editors put UTF-8's mark on text that is not UTF-8, so that mark settles nothing.
   const bool marked = mark != kMarks.end() && mark != kMarks.begin();
   const std::string_view encoding = marked ? mark->meaning : GuessEncoding(bytes);
+  DecodedText decoded = {.encoding = encoding};
+  if (encoding == "Windows-1252") DescribeGuess(bytes, decoded);
   if (encoding != "UTF-8") {
     std::optional<std::string> text = Convert(bytes, encoding, "UTF-8");
     if (!text) return Invalid("{}: cannot be decoded as {}; save it as UTF-8", name, encoding);
     bytes = *std::move(text);
   }
   if (bytes.find('\0') != bytes.npos) return Invalid("{}: this is a binary file, not text", name);
-  return DecodedText{std::move(bytes), encoding};
+  decoded.text = std::move(bytes);
+  return decoded;
+}
+
+void UnifyLineEnds(std::string& text) {
+  size_t kept = text.find('\r');
+  if (kept == text.npos) return;
+  for (size_t i = kept; i < text.size(); ++i) {
+    if (text[i] == '\r' && (text[i + 1] == '\n' || text.compare(i, 3, "\r\r\n") == 0)) continue;
+    text[kept++] = text[i] == '\r' ? '\n' : text[i];
+  }
+  text.resize(kept);
 }
 
 StatusOr<std::string> ReadTextFile(const std::string& path, SizeCap cap) {

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "common/data/cell.h"
+#include "common/data/quotes.h"
 
 namespace oxo {
 namespace {
@@ -12,7 +13,8 @@ namespace {
 // 2 for a heading such as "Ticker", 1 for one such as "Name", and otherwise 0.
 int NamesAssets(const Column& column) {
   const std::string name = Folded(column.name);
-  for (const std::string_view word : {"ticker", "symbol", "permno", "gvkey", "isin", "cusip"}) {
+  for (const std::string_view word :
+       {"ticker", "symbol", "permno", "gvkey", "isin", "cusip", "代码", "代碼", "コード", "코드"}) {
     if (name.find(word) != name.npos) return 2;
   }
   if (name == "tic" || name.ends_with("code")) return 2;
@@ -20,13 +22,6 @@ int NamesAssets(const Column& column) {
                  IsAmong(name, "|id|secid|assetid|stockid|asset|stock|company|security|coin|")
              ? 1
              : 0;
-}
-
-bool IsWhole(const Sheet& sheet, size_t j) {
-  for (size_t i = 0; i < sheet.rows(); ++i) {
-    if (sheet.row(i)[j] != std::floor(sheet.row(i)[j])) return false;
-  }
-  return true;
 }
 
 // Whether two rows have the same date and, if there is a `column`, the same value in it.
@@ -65,7 +60,7 @@ std::vector<size_t> Candidates(const Sheet& sheet, const Roles& roles,
     if (!IsPlayed(roles.of[j]) && roles.of[j] != Role::kCounter && !remarks) continue;
     const bool words =
         column.kind == CellKind::kText && roles.of[j] != Role::kSeries && !column.words.empty();
-    if (words || (NamesAssets(column) > 0 && IsWhole(sheet, j))) found.push_back(j);
+    if (words || (NamesAssets(column) > 0 && sheet.IsWholeColumn(j))) found.push_back(j);
   }
   std::ranges::stable_sort(found, std::greater(),
                            [&](size_t j) { return NamesAssets(sheet.columns[j]); });
@@ -76,19 +71,24 @@ std::vector<size_t> Candidates(const Sheet& sheet, const Roles& roles,
 }  // namespace
 
 Status FindTickers(Sheet& sheet, const SheetOptions& options, Roles& roles) {
-  if (!roles.label || roles.of[*roles.label] != Role::kDate || sheet.rows() < 2) return OkStatus();
+  if (sheet.rows() < 2) return OkStatus();
+  const bool dated = roles.label && roles.of[*roles.label] == Role::kDate;
   const std::vector<size_t> candidates = Candidates(sheet, roles, options);
-  const bool long_table = !candidates.empty() && RowsRepeat(sheet, std::nullopt);
+  const bool long_table = dated && !candidates.empty() && RowsRepeat(sheet, std::nullopt);
   for (const size_t j : candidates) {
     const Column& column = sheet.columns[j];
     const bool named = NamesAssets(column) == 2;
-    if (!long_table && named && column.words.size() > 1 && column.kind == CellKind::kText &&
-        options.columns.empty()) {
-      return Invalid(
-          "{} names several assets, but no two rows have the same date; say skip={} if "
-          "they are one asset",
-          column.Title(), j + 1);
+    // Without dates, a name that never comes back only labels its row.
+    const bool several = column.words.size() > 1 && column.kind == CellKind::kText &&
+                         (dated || roles.of[j] == Role::kCategory);
+    if (!long_table && named && several && options.columns.empty()) {
+      return Invalid("{} names several assets, but {}; say {} if they are one asset",
+                     column.Title(),
+                     dated ? "no two rows have the same date"
+                           : "no column is known to hold dates (name it with index=)",
+                     sheet.SkipOption(column));
     }
+    if (!dated) continue;
     const bool fits = long_table ? named || !RowsRepeat(sheet, j)
                                  : column.words.size() == 1 && NamesAssets(column) > 0;
     if (!fits) continue;
@@ -98,6 +98,21 @@ Status FindTickers(Sheet& sheet, const SheetOptions& options, Roles& roles) {
     break;
   }
   return OkStatus();
+}
+
+std::vector<bool> AssetsAmong(const std::vector<std::string>& tickers) {
+  std::vector<QuoteField> fields;
+  for (const std::string& ticker : tickers) {
+    const QuoteHeading heading = ReadQuoteHeading(ticker);
+    fields.push_back(heading.asset.empty() ? heading.field : QuoteField::kNone);
+  }
+  const bool quotes = std::ranges::count(fields, QuoteField::kClose) == 1 &&
+                      2 * std::ranges::count(fields, QuoteField::kNone) < std::ssize(fields);
+  const QuoteField price = quotes ? std::ranges::max(fields) : QuoteField::kNone;
+  std::vector<bool> assets;
+  assets.reserve(fields.size());
+  for (const QuoteField field : fields) assets.push_back(!quotes || field == price);
+  return assets;
 }
 
 }  // namespace oxo

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <map>
 #include <numeric>
 
 #include "common/base/spec.h"
@@ -113,11 +114,16 @@ StatusOr<bool> RunsBackwards(const Sheet& sheet, const Column& label, const Shee
     return Invalid("{} is not a date like those above it; correct or remove the row",
                    at(best.readable));
   }
-  if (best.repeats) {
+  // Sorting would not help a table that has a date twice.
+  std::map<std::string_view, size_t> rows;
+  for (size_t i = 0; i < labels.size(); ++i) {
+    const size_t earlier =
+        best.repeats && i == best.ordered ? i - 1 : rows.try_emplace(labels[i], i).first->second;
+    if (earlier == i) continue;
     return Invalid(
         "{} repeats {} {}; remove one of the two rows (a table with a row for each date and asset "
-        "is pivoted only if a column names the assets)",
-        at(best.ordered), label.line_noun, sheet.lines[best.ordered - 1]);
+        "is pivoted only if a column names the assets, under a heading such as Ticker)",
+        at(i), label.line_noun, sheet.lines[earlier]);
   }
   return Invalid("{} is out of order after {} {}; sort the file by date, or say order=by-date",
                  at(best.ordered), label.line_noun, sheet.lines[best.ordered - 1]);

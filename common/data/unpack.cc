@@ -1,13 +1,12 @@
 #include "common/data/unpack.h"
 
-#include <absl/strings/str_split.h>
-
 #include <algorithm>
 
 #include "common/base/spec.h"
 #include "common/data/cell.h"
 #include "common/data/foreign_formats.h"
 #include "common/data/mat_file.h"
+#include "common/data/part_choice.h"
 #include "common/data/text_file.h"
 #include "common/data/workbook.h"
 
@@ -16,8 +15,6 @@ namespace {
 
 // Enough for a compressed workbook in a compressed tar archive.
 constexpr int kMostLayers = 5;
-
-std::string_view BaseName(std::string_view path) { return path.substr(path.rfind('/') + 1); }
 
 // Not the notes and the hidden files that are shipped beside the data.
 bool MayHoldData(const Member& member) {
@@ -37,19 +34,10 @@ StatusOr<std::vector<std::string>> ChooseMembers(const std::vector<Member>& memb
   }
   if (names.empty()) return Invalid("the archive holds no data file");
   if (names.size() == 1 || options.part == "all") return names;
-  const std::string advice =
-      fmt::format("the archive holds {}; choose one, as in part={}{}", Listed(names),
-                  Printable(names[0]), options.market ? ", or say part=all to join them" : "");
-  if (options.part.empty()) return Invalid("{}", advice);
   std::vector<std::string> chosen;
-  const std::vector<std::string> items = absl::StrSplit(options.part, '+');
-  for (const std::string& wanted : items) {
-    auto found = std::ranges::find(names, wanted);
-    if (found == names.end()) found = std::ranges::find(names, wanted, BaseName);
-    if (found == names.end()) return Invalid("there is no part '{}': {}", wanted, advice);
-    chosen.push_back(*found);
-  }
-  return chosen;
+  for (const size_t k : FindParts(names, options.part)) chosen.push_back(names[k]);
+  if (!chosen.empty()) return chosen;
+  return AskForPart("archive", names, {0}, options.market ? ", or say part=all to join them" : "");
 }
 
 class Unpacker {
@@ -84,10 +72,10 @@ class Unpacker {
     if (IsArchive(part.bytes)) return OpenArchive(std::move(part), layers);
     if (IsMatFile(part.bytes)) {
       has_parts_ = true;
-      OXO_RETURN_IF_ERROR(ReadMatFile(part, PartOption(), options_.limits, budget_));
+      OXO_RETURN_IF_ERROR(ReadMatFile(part, InnerOptions(), budget_));
     } else {
-      OXO_RETURN_IF_ERROR(
-          RefuseForeignFormat(part.bytes, layers == 0 || IsRData(part.bytes) ? path_ : ""));
+      const bool as_it_is = layers == 0 || (IsRData(part.bytes) && !has_parts_);
+      OXO_RETURN_IF_ERROR(RefuseForeignFormat(part.bytes, as_it_is ? path_ : ""));
       if (layers == 0 || !branched_) OXO_RETURN_IF_ERROR(budget_.Take(std::ssize(part.bytes)));
     }
     parts_.push_back(std::move(part));
@@ -98,7 +86,7 @@ class Unpacker {
     has_parts_ = true;
     OXO_ASSIGN_OR_RETURN(const std::vector<Member> members, ListMembers(archive.bytes, budget_));
     if (IsWorkbook(members)) {
-      OXO_RETURN_IF_ERROR(ReadWorkbook(archive, members, PartOption(), options_.limits, budget_));
+      OXO_RETURN_IF_ERROR(ReadWorkbook(archive, members, InnerOptions(), budget_));
       parts_.push_back(std::move(archive));
       return OkStatus();
     }
@@ -118,8 +106,12 @@ class Unpacker {
     return OkStatus();
   }
 
-  // What is left of the option part= for a workbook or a MAT file, which may be in an archive.
-  std::string PartOption() const { return part_used_ ? "" : options_.part; }
+  // For a workbook or a MAT file. If it is in an archive, the option part= may be used up.
+  SheetOptions InnerOptions() const {
+    SheetOptions options = options_;
+    if (part_used_) options.part.clear();
+    return options;
+  }
 
   const std::string& path_;
   const SheetOptions& options_;

@@ -11,6 +11,7 @@
 
 #include "common/base/spec.h"
 #include "common/data/cell.h"
+#include "common/data/part_choice.h"
 #include "common/data/records.h"
 
 namespace oxo {
@@ -225,8 +226,10 @@ bool IsWorkbook(const std::vector<Member>& members) {
   return std::ranges::find(members, kIndex, &Member::name) != members.end();
 }
 
-Status ReadWorkbook(Part& part, const std::vector<Member>& members, const std::string& wanted,
-                    const Limits& limits, UnpackBudget& budget) {
+Status ReadWorkbook(Part& part, const std::vector<Member>& members, const SheetOptions& options,
+                    UnpackBudget& budget) {
+  const std::string& wanted = options.part;
+  const Limits& limits = options.limits;
   std::vector<std::string> names;
   for (const Member& member : members) {
     if (member.name.ends_with(".xml") || member.name.ends_with(".rels"))
@@ -235,27 +238,30 @@ Status ReadWorkbook(Part& part, const std::vector<Member>& members, const std::s
   OXO_ASSIGN_OR_RETURN(auto files, ExtractMembers(part.bytes, members, names));
   WorkbookReader reader(std::move(files), limits, budget);
   OXO_ASSIGN_OR_RETURN(const std::vector<Worksheet> sheets, reader.Open());
+  if (sheets.empty()) return Invalid("the workbook has no sheet");
   std::vector<std::string> others;
-  others.reserve(sheets.size());
-  for (const Worksheet& sheet : sheets) others.push_back(sheet.name);
-  const Worksheet* chosen = nullptr;
+  std::vector<size_t> visible;
   for (const Worksheet& sheet : sheets) {
-    if (wanted.empty() ? !sheet.visible : sheet.name != wanted) continue;
-    OXO_ASSIGN_OR_RETURN(std::string csv, reader.Csv(sheet));
+    if (sheet.visible) visible.push_back(others.size());
+    others.push_back(sheet.name);
+  }
+  if (visible.empty()) visible = {0};
+  const std::vector<size_t> named =
+      wanted.empty() ? std::vector<size_t>() : FindParts(others, wanted);
+  size_t chosen = sheets.size();
+  for (const size_t k : named.size() == 1 ? named : visible) {
+    OXO_ASSIGN_OR_RETURN(std::string csv, reader.Csv(sheets[k]));
     OXO_RETURN_IF_ERROR(budget.Take(std::ssize(csv)));
     const bool table = HoldsTable(csv, limits);
-    if (chosen != nullptr && !table) continue;
-    chosen = &sheet;
+    if (chosen < sheets.size() && !table) continue;
+    chosen = k;
     part.bytes = std::move(csv);
     if (table) break;
   }
-  if (chosen == nullptr && others.empty()) return Invalid("the workbook has no sheet");
-  if (chosen == nullptr) {
-    return Invalid("the workbook holds {}; choose one, as in part={}", Listed(others), others[0]);
-  }
+  if (!wanted.empty() && named.size() != 1) return AskForPart("workbook", others, {chosen});
   part.worksheet = true;
-  part.findings.push_back(fmt::format("the workbook's sheet '{}'", chosen->name));
-  others.erase(others.begin() + (chosen - sheets.data()));
+  part.findings.push_back(fmt::format("the workbook's sheet '{}'", others[chosen]));
+  others.erase(others.begin() + static_cast<int64_t>(chosen));
   if (wanted.empty() && !others.empty()) {
     part.findings.back() += fmt::format(" (part= chooses another: {})", Listed(others));
   }
