@@ -28,8 +28,8 @@ class Config {
   static StatusOr<Config> Parse(std::string_view bytes, const std::string& path,
                                 int64_t newest_version = 1);
 
-  // Of a whole file: whether it was not Unicode, so that its text is a guess at Windows-1252.
-  bool encoding_guessed() const { return encoding_guessed_; }
+  // Of a whole file: lines to show its author, such as that it was not Unicode.
+  const std::vector<std::string>& notes() const { return notes_; }
 
   // Of a whole file: its `version`.
   int64_t version() const { return version_; }
@@ -96,7 +96,7 @@ class Config {
 
   std::shared_ptr<const std::string> path_;
   int64_t line_ = 0;
-  bool encoding_guessed_ = false;
+  std::vector<std::string> notes_;
   int64_t version_ = 1;
   // The key that holds this value, or the list that it is in.
   std::string key_;

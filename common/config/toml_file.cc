@@ -1,5 +1,4 @@
 // From a file's bytes to a Config. The only file that includes toml++.
-#include <absl/strings/str_replace.h>
 #include <absl/time/civil_time.h>
 #include <toml++/toml.h>
 
@@ -125,8 +124,9 @@ StatusOr<Config> Config::Load(const std::string& path, int64_t newest_version) {
 StatusOr<Config> Config::Parse(std::string_view bytes, const std::string& path,
                                int64_t newest_version) {
   const std::string file = Printable(path, 1000);
-  OXO_ASSIGN_OR_RETURN(const DecodedText decoded, DecodeText(std::string(bytes), file));
-  const std::string text = absl::StrReplaceAll(decoded.text, {{"\r\n", "\n"}, {"\r", "\n"}});
+  OXO_ASSIGN_OR_RETURN(DecodedText decoded, DecodeText(std::string(bytes), file));
+  std::string& text = decoded.text;
+  UnifyLineEnds(text);
   OXO_RETURN_IF_ERROR(Screen(text, file));
   Config root;
   try {
@@ -135,7 +135,8 @@ StatusOr<Config> Config::Parse(std::string_view bytes, const std::string& path,
     return Invalid("{}:{}: not valid TOML: {}", file, error.source().begin.line,
                    Printable(error.description()));
   }
-  root.encoding_guessed_ = decoded.encoding == "Windows-1252";
+  // Not an error even if it is garbled, since release 0.1 read such files.
+  if (!decoded.guess.empty()) root.notes_.push_back(fmt::format("{}: {}", file, decoded.Warning()));
   OXO_ASSIGN_OR_RETURN(const int64_t version, root.Integer("version", 1, 1));
   if (version > newest_version) {
     return root.Find("version")->Locate(

@@ -20,6 +20,7 @@ class RulesCommand final : public Command {
     if (file_.empty() == ledger_.empty()) return Invalid("give either --competition or --ledger");
     if (!file_.empty()) {
       OXO_ASSIGN_OR_RETURN(const Competition competition, LoadCompetition(file_));
+      for (const std::string& note : competition.notes) fmt::print(stderr, "{}\n", note);
       fmt::print("{}", RulesText(competition));
       return 0;
     }

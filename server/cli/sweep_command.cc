@@ -58,6 +58,7 @@ class SweepCommand : public Command {
     OXO_RETURN_IF_ERROR(CheckExecutor());
     OXO_ASSIGN_OR_RETURN(const Shard shard, ParseShard(shard_.empty() ? "0/1" : shard_));
     OXO_ASSIGN_OR_RETURN(const SweepSpec spec, LoadSweepSpec(spec_));
+    for (const std::string& note : spec.notes) PrintNoteLine(note);
     OXO_ASSIGN_OR_RETURN(const SweepPlan plan, SweepPlan::Of(spec, limits_));
     for (const std::string& note : plan.notes()) PrintNoteLine(note);
     dial_.programs.folder = spec.folder;

@@ -27,6 +27,7 @@ class IssueCommand final : public Command {
     }
     OXO_ASSIGN_OR_RETURN(const auto database, Database::Open(ledger_, Database::kWriteAhead));
     OXO_ASSIGN_OR_RETURN(const auto tokens, IssueTokens(*database, roster.names));
+    for (const std::string& note : roster.notes) fmt::print(stderr, "{}\n", note);
     fmt::print("{}", roster_.empty() ? tokens.front() + '\n' : roster.CsvWith(tokens));
     return 0;
   }

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import sqlite3
 import statistics
 import time
@@ -268,6 +269,30 @@ def test_a_roster_yields_tokens_that_work(cup, text, encoding):
     cup.tokens = dict(row[-2:] for row in rows)
     enter(cup.start(HEADING + GAME), "Zoë, Z", [0.5])
     assert [row["entrant"] for row in cup.board()["standings"]] == ["Zoë, Z"]
+
+
+def test_markdown_around_a_roster_names_nobody(cup):
+    (cup.folder / "roster.csv").write_text("```csv\n# Teams\nAnn\n---\nBob\n```\n")
+    done = cup.organiser("token issue", "--roster", cup.folder / "roster.csv")
+    assert [line.split(",")[0] for line in done.stdout.split()] == ["entrant", "Ann", "Bob"]
+    assert "line 2 starts with '# '" in done.stderr
+
+
+@pytest.mark.parametrize("content, status, shown", [
+    ("name\nZoë\n".encode("cp1252"), 0, "line 2, is not UTF-8.* 'Zoë'"),
+    ("name\nЗоя\n".encode("cp1251"), 2, "line 2, is not UTF-8.* 'Çîÿ'; save it as UTF-8"),
+    ("name\nZoë\n".encode() + b"Ren\xe9\n", 2, "line 3, is not UTF-8.* 'ZoÃ«'; save it as UTF-8"),
+])
+def test_a_guess_at_a_rosters_encoding_is_shown_and_refused_if_garbled(cup, content, status, shown):
+    (cup.folder / "roster.csv").write_bytes(content)
+    done = cup.organiser("token issue", "--roster", cup.folder / "roster.csv", status=status)
+    assert re.search(shown, done.stderr) and bool(done.stdout) == (status == 0)
+
+
+def test_a_competition_file_that_is_not_utf8_opens_with_a_warning(tmp_path):
+    (tmp_path / "cup.toml").write_bytes(b"# caf\xe9\n" + (HEADING + GAME).encode())
+    done = run(OXO, "rules", "--competition", tmp_path / "cup.toml")
+    assert "line 1, is not UTF-8" in done.stderr
 
 
 @pytest.mark.parametrize("text, cause", [

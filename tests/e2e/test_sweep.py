@@ -64,6 +64,13 @@ def test_learners_meet_the_same_adversaries_and_play_repeats_a_run(spec, ledger)
         assert play(*flags)["curve"] == match["curve"]
 
 
+def test_a_file_that_is_not_utf8_opens_with_a_warning(spec, ledger):
+    path = spec()
+    assert "UTF-8" not in sweep(path, ledger, "--dry-run").stderr
+    path.write_bytes(b"# caf\xe9\n" + path.read_bytes())
+    assert "as Windows-1252 it reads '# café'" in sweep(path, ledger, "--dry-run").stderr
+
+
 def test_only_what_is_new_is_played(spec, ledger):
     assert "16 of 16 runs" in sweep(spec(), ledger).stderr
     before = results(ledger)

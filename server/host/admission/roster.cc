@@ -47,6 +47,12 @@ StatusOr<Roster> RosterOf(std::span<const Record> records, std::vector<std::stri
   Roster roster = {std::move(heading)};
   std::map<std::string, int64_t> lines;
   for (const Record& record : records) {
+    if (record.IsRule() || record[0].starts_with("```")) continue;
+    if (record.IsComment()) {
+      roster.notes.push_back(
+          fmt::format("line {} starts with '# ', so it is skipped", record.line));
+      continue;
+    }
     if (record.FilledWidth() > roster.heading.size()) {
       return Invalid(
           "line {} has more cells than the heading; put quotes around a name that has a "
@@ -106,10 +112,19 @@ std::string Roster::CsvWith(const std::vector<std::string>& tokens) const {
 }
 
 StatusOr<Roster> ReadRoster(const std::string& path) {
-  OXO_ASSIGN_OR_RETURN(const std::string text, ReadTextFile(path, {.mebibytes = 4}));
-  StatusOr<Roster> roster = Parse(absl::StrReplaceAll(text, {{"\r\n", "\n"}, {"\r", "\n"}}));
-  if (roster.ok()) return roster;
-  return Invalid("{}: {}", ShownPath(path), Message(roster.status()));
+  const std::string file = ShownPath(path);
+  OXO_ASSIGN_OR_RETURN(std::string bytes, ReadBytes(path, {.mebibytes = 4}));
+  OXO_ASSIGN_OR_RETURN(DecodedText decoded, DecodeText(std::move(bytes), file));
+  if (decoded.garbled) return Invalid("{}: {}; save it as UTF-8", file, decoded.guess);
+  UnifyLineEnds(decoded.text);
+  StatusOr<Roster> roster = Parse(decoded.text);
+  if (!roster.ok()) return Invalid("{}: {}", file, Message(roster.status()));
+  if (!decoded.guess.empty()) {
+    roster->notes.push_back(
+        fmt::format("warning: {}; `oxo entrant rename` mends a name that is wrong", decoded.guess));
+  }
+  for (std::string& note : roster->notes) note = fmt::format("{}: {}", file, note);
+  return roster;
 }
 
 }  // namespace oxo

@@ -143,11 +143,7 @@ class FileReader {
       return file.Find("name")->Locate(
           Invalid("name must be one line of 1 to {} bytes", kMaxNameBytes));
     }
-    if (file.encoding_guessed()) {
-      out.notes.push_back(fmt::format(
-          "{} is not UTF-8, and was read as Windows-1252: the competition's name is '{}'",
-          file.Where(), out.name));
-    }
+    out.notes.insert(out.notes.end(), file.notes().begin(), file.notes().end());
     if (const Config* rules = file.Find("rules")) {
       OXO_ASSIGN_OR_RETURN(const std::string path, rules->AsPath());
       OXO_ASSIGN_OR_RETURN(out.rules, rules->Locate(ReadTextFile(path, {kMaxRulesMebibytes})));

@@ -191,7 +191,7 @@ StatusOr<SweepSpec> LoadSweepSpec(const std::string& path) {
   OXO_ASSIGN_OR_RETURN(const Config file, Config::Load(path));
   OXO_RETURN_IF_ERROR(file.AllowKeys({"learners", "adversaries", "dim", "rounds", "seeds", "seed",
                                       "data", "transcripts", "tuning_seeds", "folder"}));
-  SweepSpec spec;
+  SweepSpec spec = {.notes = file.notes()};
   OXO_RETURN_IF_ERROR(ReadLearners(file, spec));
   OXO_ASSIGN_OR_RETURN(spec.adversaries, ReadAdversaries(file));
   OXO_ASSIGN_OR_RETURN(spec.dims, ReadSizes(file, "dim"));

@@ -51,6 +51,8 @@ struct SweepSpec {
   std::map<std::string, std::string> learner_names = {};
   // Where commands run. Empty for the working folder.
   std::string folder = {};
+  // For a person: how the file was read.
+  std::vector<std::string> notes = {};
 
   // The name of an entry of `learners`, or empty.
   std::string NameOf(const std::string& learner) const {

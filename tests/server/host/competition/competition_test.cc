@@ -93,7 +93,8 @@ TEST_F(CompetitionTest, TheShippedExampleLoads) {
 TEST_F(CompetitionTest, AGuessAtTheEncodingIsNoted) {
   EXPECT_TRUE(Must(Load(std::string("name = 'Café'") + kGames)).notes.empty());
   const Competition guessed = Must(Load(std::string("name = 'Caf\xe9'") + kGames));
-  EXPECT_TRUE(guessed.notes.at(0).ends_with("Windows-1252: the competition's name is 'Café'"));
+  EXPECT_TRUE(guessed.notes.at(0).find("Windows-1252 it reads 'name = 'Café'") !=
+              std::string::npos);
 }
 
 TEST_F(CompetitionTest, AMistakeInTheFileNamesItsLine) {
