@@ -5,17 +5,28 @@
 
 #include "common/geometry/projection.h"
 #include "server/engine/referee/black_box.h"
+#include "server/engine/referee/newton_model.h"
 
 namespace oxo {
 namespace {
 
-// Above this dimension a Hessian costs as much as many gradient steps, so those are tried first.
-constexpr size_t kNewtonFirstDim = 128;
 // A Hessian is used again if its step shrank the gap to at most this share.
 constexpr double kQuickProgress = 0.02;
 constexpr double kTemperatureRatio = 0.1;
 constexpr double kSmoothTolerance = 1e-9;
 constexpr double kKinkedTolerance = 1e-6;
+// With multipliers the temperature need not reach the target, and a gentle fall keeps each stage
+// near the last.
+constexpr double kMultipliersTemperatureRatio = 0.7;
+constexpr int kMostFutileStages = 20;
+
+// The passes over the losses after which a search without a matrix gives up.
+int64_t MostPasses(const TotalLoss& total, size_t dim, bool thorough) {
+  // This is about what the steps with a matrix would cost.
+  if (total.AffordsMatrix()) return 8 * static_cast<int64_t>(dim);
+  const auto cost = static_cast<int64_t>(total.entries() + 10 * dim);
+  return (thorough ? 10 : 1) * std::clamp<int64_t>(2'000'000'000 / cost, 2'000, 50'000);
+}
 
 size_t MostBlackBoxSamples(size_t dim) { return 30 + 4 * dim; }
 
@@ -56,10 +67,23 @@ class Comparator::Search {
         objective_(objective),
         kind_(objective.kind()),
         target_(target),
-        gradient_steps_(set_.dim() > kNewtonFirstDim ? set_.dim() : 0) {}
+        gradient_steps_(kind_ == Objective::kBlackBox && set_.dim() > kMatrixFirstDim ? set_.dim()
+                                                                                      : 0) {}
+
+  // A search that forms no matrix, and gives up after about `passes` over the losses.
+  Search(Comparator& owner, TotalLoss& total, Target target, int64_t passes)
+      : Search(owner, total, target) {
+    total_ = &total;
+    model_.emplace(set_, owner.proceed_, passes);
+  }
 
   StatusOr<Optimum> Run(double spread) {
-    if (kind_ == Objective::kKinked) {
+    if (kind_ == Objective::kKinked && model_) {
+      total_->SetSmoothing(Smoothing::kMultipliers);
+      const Status status = DescendWithMultipliers(spread);
+      total_->SetSmoothing(Smoothing::kSoftmax);
+      OXO_RETURN_IF_ERROR(status);
+    } else if (kind_ == Objective::kKinked) {
       // The last search's temperature is a good start unless the optimum has moved far.
       const double hot = spread / 16;
       const double warm = owner_.temperature_ * 1e3;
@@ -69,7 +93,7 @@ class Comparator::Search {
         OXO_RETURN_IF_ERROR(DescendAtFallingTemperatures(hot, spread, /*thorough=*/true));
     } else {
       OXO_ASSIGN_OR_RETURN(current_, Evaluate(owner_.start_));
-      OXO_RETURN_IF_ERROR(Descend(200).status());
+      OXO_RETURN_IF_ERROR(Descend(model_ ? 2000 : 200).status());
     }
     owner_.start_ = best_;
     return Optimum{best_, upper_, Gap(), Converged()};
@@ -85,7 +109,7 @@ class Comparator::Search {
     if (!std::isfinite(sample.smoothed) || !AllFinite(sample.gradient)) {
       return OverLimit("the sum of the losses overflows");
     }
-    const double gap = Dot(sample.gradient, Subtract(point, set_.Minimiser(sample.gradient)));
+    const double gap = FrankWolfeGap(set_, sample.gradient, point);
     // A smooth objective's answer is certified by its own gradient, so that anyone can check it.
     const bool smooth = kind_ == Objective::kSmooth;
     if (smooth ? gap < smallest_gap_ : sample.value < upper_) {
@@ -97,15 +121,23 @@ class Comparator::Search {
     }
     if (!smooth) lower_ = std::max(lower_, sample.minorant - gap);
     ++samples_;
+    if (model_) model_->CountPass();
     return Iterate{std::move(point), std::move(sample), gap};
   }
 
   // The point of K that minimises a quadratic model of the objective at the current point.
   StatusOr<Vector> MinimiseModel() {
     const Vector& gradient = current_.sample.gradient;
+    if (model_) {
+      // The damping is on the scale of the gap, so that it vanishes at the optimum.
+      const double damping = caution_ * current_.gap / std::pow(set_.Diameter(), 2);
+      model_->CountPass();
+      return model_->Minimise(total_->HessianByRows(current_.point, temperature_), damping,
+                              gradient, current_.point, current_.gap);
+    }
     const bool black_box = kind_ == Objective::kBlackBox;
     const double slope = Norm(gradient) / set_.Diameter();
-    OXO_RETURN_IF_ERROR(ReserveMatrices());
+    if (gradient_steps_ == 0) OXO_RETURN_IF_ERROR(owner_.ReserveMatrices());
     if (gradient_steps_ > 0 || (black_box && owner_.secant_hessian_.empty())) {
       Vector goal = current_.point;
       AddScaled(-1 / std::max(step_curvature_.value_or(slope), 1e-9 * slope), gradient, goal);
@@ -132,14 +164,6 @@ class Comparator::Search {
     return set_.Minimiser(gradient);
   }
 
-  Status ReserveMatrices() {
-    if (owner_.charged_ > 0 || gradient_steps_ > 0) return OkStatus();
-    const auto bytes = static_cast<int64_t>(4 * set_.dim() * set_.dim() * sizeof(double));
-    OXO_RETURN_IF_ERROR(owner_.memory_.Charge(bytes, "the comparator's Newton step"));
-    owner_.charged_ = bytes;
-    return OkStatus();
-  }
-
   // Moves towards `goal`. False if no step helps.
   StatusOr<bool> LineSearch(const Vector& goal) {
     const Vector direction = Subtract(goal, current_.point);
@@ -156,6 +180,8 @@ class Comparator::Search {
                           (change <= noise &&
                            (next.gap < current_.gap || Dot(next.sample.gradient, direction) < 0));
       if (better || Converged()) {
+        caution_ =
+            std::clamp(trial == 0 ? caution_ / 4 : caution_ * std::min(2 / step, 100.0), 0.1, 1e9);
         Accept(std::move(next));
         return true;
       }
@@ -171,12 +197,12 @@ class Comparator::Search {
   }
 
   void Accept(Iterate next) {
-    const Vector step = Subtract(next.point, current_.point);
-    const Vector change = Subtract(next.sample.gradient, current_.sample.gradient);
-    step_curvature_ = Dot(step, change) / Dot(step, step);
-    if (!std::isfinite(*step_curvature_)) step_curvature_.reset();
-    if (kind_ == Objective::kBlackBox && gradient_steps_ == 0) {
-      UpdateSecant(owner_.secant_hessian_, step, change);
+    if (kind_ == Objective::kBlackBox) {
+      const Vector step = Subtract(next.point, current_.point);
+      const Vector change = Subtract(next.sample.gradient, current_.sample.gradient);
+      step_curvature_ = Dot(step, change) / Dot(step, step);
+      if (!std::isfinite(*step_curvature_)) step_curvature_.reset();
+      if (gradient_steps_ == 0) UpdateSecant(owner_.secant_hessian_, step, change);
     }
     current_ = std::move(next);
   }
@@ -186,7 +212,8 @@ class Comparator::Search {
   StatusOr<bool> Descend(size_t iterations) {
     for (size_t i = 0; i < iterations;) {
       const double smoothing_error = current_.sample.value - current_.sample.minorant;
-      if (Converged() || current_.gap <= 0.01 * smoothing_error) return true;
+      if (Converged() || current_.gap <= (model_ ? 0.5 : 0.01) * smoothing_error) return true;
+      if (model_ && model_->exhausted()) return false;
       // At a kink a descent makes little headway, and cutting planes use the samples better.
       if (kind_ == Objective::kBlackBox && samples_ > MostBlackBoxSamples(set_.dim())) return false;
       OXO_ASSIGN_OR_RETURN(const Vector goal, MinimiseModel());
@@ -220,13 +247,34 @@ class Comparator::Search {
     return OkStatus();
   }
 
+  Status DescendWithMultipliers(double spread) {
+    current_.point = owner_.start_;
+    temperature_ = spread / 32;
+    for (int futile = 0; futile < kMostFutileStages && !model_->exhausted();) {
+      const double gap_before = Gap();
+      OXO_ASSIGN_OR_RETURN(current_, Evaluate(std::move(current_.point)));
+      OXO_RETURN_IF_ERROR(Descend(30).status());
+      total_->MoveAnchors(current_.point, temperature_);
+      if (Converged()) break;
+      futile = Gap() < 0.99 * gap_before ? 0 : futile + 1;
+      temperature_ = std::max(temperature_ * kMultipliersTemperatureRatio, 1e-15 * spread);
+    }
+    return OkStatus();
+  }
+
   Comparator& owner_;
   const DecisionSet& set_;
   Objective& objective_;
   const Objective::Kind kind_;
   const Target target_;
 
-  // Barzilai-Borwein steps left to take before Newton's, and their estimate of the curvature.
+  // Both are set if the search forms no matrix. `caution_` scales its damping, and rises when a
+  // step proves too long.
+  TotalLoss* total_ = nullptr;
+  std::optional<NewtonModel> model_;
+  double caution_ = 1;
+  // A black box's Barzilai-Borwein steps left to take before BFGS, and their estimate of the
+  // curvature.
   size_t gradient_steps_;
   std::optional<double> step_curvature_;
   // The latest Newton step's matrix, and the gap from which it set out.
@@ -247,12 +295,24 @@ Comparator::Comparator(const DecisionSet& set, MemoryAccount& memory,
                        std::function<Status()> proceed)
     : set_(set), memory_(memory), proceed_(std::move(proceed)), start_(set.centre()) {}
 
-StatusOr<Optimum> Comparator::Minimise(Objective& objective, double constant, double spread,
-                                       int64_t rounds) {
-  const Target target = {
-      objective.kind() == Objective::kSmooth ? kSmoothTolerance : kKinkedTolerance, constant,
-      spread * static_cast<double>(rounds)};
-  return Search(*this, objective, target).Run(spread);
+Status Comparator::ReserveMatrices() {
+  if (charged_ > 0) return OkStatus();
+  const auto bytes = static_cast<int64_t>(4 * set_.dim() * set_.dim() * sizeof(double));
+  OXO_RETURN_IF_ERROR(memory_.Charge(bytes, "the comparator's Newton step"));
+  charged_ = bytes;
+  return OkStatus();
+}
+
+StatusOr<Optimum> Comparator::Minimise(TotalLoss& total, double constant, double spread,
+                                       int64_t rounds, bool thorough) {
+  const Target target = {total.kind() == Objective::kSmooth ? kSmoothTolerance : kKinkedTolerance,
+                         constant, spread * static_cast<double>(rounds)};
+  if (set_.dim() <= kMatrixFirstDim) return Search(*this, total, target).Run(spread);
+  const int64_t passes = MostPasses(total, set_.dim(), thorough);
+  OXO_ASSIGN_OR_RETURN(const Optimum first, Search(*this, total, target, passes).Run(spread));
+  if (first.converged || !total.AffordsMatrix() || !ReserveMatrices().ok()) return first;
+  OXO_ASSIGN_OR_RETURN(const Optimum second, Search(*this, total, target).Run(spread));
+  return second.gap < first.gap ? second : first;
 }
 
 StatusOr<Optimum> Comparator::Minimise(OpaqueSum& sum, double constant, double spread,

@@ -42,15 +42,16 @@ StatusOr<Vector> Scorer::Values(const Matrix& points) {
 StatusOr<CurvePoint> Scorer::Score(int64_t round) {
   const double spread = game_.constants.lipschitz * game_.set.Diameter();
   const double constant = constants_.value();
+  const bool last = round == game_.rounds;
   std::optional<Optimum> smoothed;
   if (audit_.empty()) {
-    OXO_ASSIGN_OR_RETURN(smoothed, comparator_.Minimise(total_, constant, spread, round));
+    OXO_ASSIGN_OR_RETURN(smoothed, comparator_.Minimise(total_, constant, spread, round, last));
     optimum_ = *smoothed;
   }
   // Cutting planes also take over where many kinks at once have defeated the smoothing.
-  if (!smoothed || (!smoothed->converged && total_.kind() == Objective::kKinked)) {
-    OXO_ASSIGN_OR_RETURN(
-        optimum_, comparator_.Minimise(*this, constant, spread, round, round == game_.rounds));
+  if (!smoothed ||
+      (!smoothed->converged && total_.kind() == Objective::kKinked && total_.AffordsMatrix())) {
+    OXO_ASSIGN_OR_RETURN(optimum_, comparator_.Minimise(*this, constant, spread, round, last));
     if (smoothed && smoothed->gap < optimum_.gap) optimum_ = *smoothed;
   }
   return CurvePoint{round, paid_.value() - optimum_.value, optimum_.gap};

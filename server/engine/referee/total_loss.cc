@@ -3,135 +3,97 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/loss/sparse.h"
 #include "server/engine/referee/gram.h"
 
 namespace oxo {
+namespace {
 
-// The pieces of one maximum at a point, and their shares in the softmax.
-class TotalLoss::Softmax {
+// Beside losses of any size, a matrix of this many numbers is no burden.
+constexpr size_t kSmallMatrix = size_t{1} << 18;
+
+size_t SpareBytesOfRow(size_t dim) {
+  return dim > kMatrixFirstDim ? ImplicitHessian::kBytesPerRow + sizeof(double) : 0;
+}
+
+// The vector itself if it is dense, and otherwise a copy in `buffer`.
+View Spread(RowVector a, Vector& buffer) {
+  if (a.values.size() == buffer.size()) return a.values;
+  std::ranges::fill(buffer, 0.0);
+  a.AddTo(1, buffer);
+  return buffer;
+}
+
+// Summing the gradient in parts keeps its rounding from growing with the number of rounds. A part
+// is long enough for its rows to cost far more than adding it to the rest.
+class GradientSum {
  public:
-  struct Piece {
-    const Row* row;
-    View a;
-    double argument;
-    double value;
-    double share;
+  explicit GradientSum(Vector& total) : total_(total), part_(total.size()) {}
 
-    double slope() const { return row->weight * row->link->slope(argument); }
-  };
-
-  void Evaluate(const TotalLoss& total, const Block& block, size_t first, View x,
-                double temperature) {
-    pieces.clear();
-    for (size_t i = first; i < first + block.rows[first].pieces; ++i) {
-      const Row& row = block.rows[i];
-      const View a = total.VectorOf(block, i);
-      const double argument = Dot(a, x) + row.offset;
-      pieces.push_back({&row, a, argument, row.weight * row.link->value(argument), 0});
-    }
-    top = std::ranges::max(pieces, {}, &Piece::value).value;
-    // A share below e^-40 is lost to rounding, and any shares that sum to 1 give a minorant.
-    std::erase_if(pieces, [&](const Piece& piece) { return top - piece.value > 40 * temperature; });
-    double sum = 0;
-    for (Piece& piece : pieces) {
-      piece.share = piece.value == top ? 1 : std::exp((piece.value - top) / temperature);
-      sum += piece.share;
-    }
-    above = sum == 1 ? 0 : temperature * std::log(sum);
-    below = 0;
-    for (Piece& piece : pieces) {
-      piece.share /= sum;
-      below += piece.share * (top - piece.value);
-    }
+  void Add(double slope, RowVector a) { a.AddTo(slope, part_); }
+  void EndBlock(const RowBlock& block) {
+    entries_ += block.values.size();
+    if (entries_ >= 32 * part_.size()) EndPart();
+  }
+  void EndPart() {
+    AddScaled(1, part_, total_);
+    std::ranges::fill(part_, 0.0);
+    entries_ = 0;
   }
 
-  std::vector<Piece> pieces;
-  double top = 0;
-  // How far the smoothed value is above the maximum, and the convex combination below it.
-  double above = 0;
-  double below = 0;
+ private:
+  Vector& total_;
+  Vector part_;
+  size_t entries_ = 0;
 };
 
+}  // namespace
+
 TotalLoss::TotalLoss(size_t dim, MemoryAccount& memory)
-    : dim_(dim), memory_(memory), linear_(dim), sphere_centre_(dim) {}
-
-int64_t TotalLoss::BytesOf(size_t rows) const {
-  return static_cast<int64_t>(rows * (dim_ * sizeof(double) + sizeof(Row)));
-}
-
-Status TotalLoss::Reserve(Blocks& blocks, size_t count) {
-  if (!blocks.empty() && blocks.back().rows.size() + count <= blocks.back().rows.capacity()) {
-    return OkStatus();
-  }
-  const size_t rows = std::max<size_t>(count, (int64_t{64} << 10) / BytesOf(1));
-  OXO_RETURN_IF_ERROR(memory_.Charge(BytesOf(rows), "keeping the losses for the comparator"));
-  charged_ += BytesOf(rows);
-  Block& block = blocks.emplace_back();
-  block.rows.reserve(rows);
-  block.vectors.reserve(rows * dim_);
-  return OkStatus();
-}
-
-void TotalLoss::Append(Blocks& blocks, View a, const Row& row) {
-  Block& block = blocks.back();
-  block.rows.push_back(row);
-  block.vectors.insert(block.vectors.end(), a.begin(), a.end());
-}
+    : dim_(dim),
+      memory_(memory),
+      squares_(dim, SpareBytesOfRow(dim), memory),
+      curved_(dim, SpareBytesOfRow(dim), memory),
+      kinked_(dim, SpareBytesOfRow(dim), memory) {}
 
 Status TotalLoss::Add(const Loss& loss) {
   for (const Ridge& ridge : loss.ridges) {
-    const LinkInfo& link = InfoOf(ridge.link);
     if (ridge.weight == 0) continue;
-    const Vector a = DenseVector(ridge, dim_);
+    any_sparse_ |= ridge.indices.has_value();
     if (ridge.link == Link::kLinear) {
-      for (size_t i = 0; i < dim_; ++i) linear_[i].Add(ridge.weight * a[i]);
-      constant_.Add(ridge.weight * ridge.offset);
-    } else if (ridge.link == Link::kSquare) {
-      OXO_RETURN_IF_ERROR(AddSquare(a, ridge.offset, ridge.weight));
-    } else if (link.kink) {
-      OXO_RETURN_IF_ERROR(AddMaximum({&ridge, 1}, 1));
+      AddLinear(ridge);
+    } else if (ridge.link == Link::kSquare && !ridge.indices) {
+      OXO_RETURN_IF_ERROR(AddSquare(ridge));
     } else {
-      OXO_RETURN_IF_ERROR(Reserve(curved_, 1));
-      Append(curved_, a, {&link, ridge.offset, ridge.weight, 1});
+      OXO_RETURN_IF_ERROR((InfoOf(ridge.link).kink ? kinked_ : curved_).Add({&ridge, 1}, 1));
     }
   }
   for (const Quadratic& quadratic : loss.quadratics) {
     if (quadratic.transform.empty()) AddSphere(quadratic);
     for (size_t i = 0; i < quadratic.transform.rows(); ++i) {
       const View row = quadratic.transform.row(i);
-      OXO_RETURN_IF_ERROR(AddSquare(row, -Dot(row, quadratic.centre), quadratic.weight));
+      OXO_RETURN_IF_ERROR(AddSquare({Link::kSquare, Vector(row.begin(), row.end()),
+                                     -Dot(row, quadratic.centre), quadratic.weight}));
     }
   }
   for (const Maximum& maximum : loss.maxima) {
-    OXO_RETURN_IF_ERROR(AddMaximum(maximum.pieces, maximum.weight));
+    for (const Ridge& piece : maximum.pieces) any_sparse_ |= piece.indices.has_value();
+    OXO_RETURN_IF_ERROR(kinked_.Add(maximum.pieces, maximum.weight));
   }
   return OkStatus();
 }
 
-Status TotalLoss::AddMaximum(std::span<const Ridge> pieces, double weight) {
-  size_t count = 0;
-  for (const Ridge& piece : pieces) count += InfoOf(piece.link).kink ? 2 : 1;
-  OXO_RETURN_IF_ERROR(Reserve(kinked_, count));
-  for (const Ridge& piece : pieces) {
-    const LinkInfo& link = InfoOf(piece.link);
-    if (!link.kink) {
-      Append(kinked_, DenseVector(piece, dim_),
-             {&link, piece.offset, weight * piece.weight, count});
-      continue;
-    }
-    for (const double slope : {link.kink->left_slope, link.kink->right_slope}) {
-      Append(kinked_, DenseVector(piece, dim_),
-             {&InfoOf(Link::kLinear), piece.offset - link.kink->at, weight * piece.weight * slope,
-              count});
-    }
+void TotalLoss::AddLinear(const Ridge& ridge) {
+  linear_.resize(dim_);
+  for (size_t k = 0; k < ridge.a.size(); ++k) {
+    linear_[ridge.indices ? (*ridge.indices)[k] : k].Add(ridge.weight * ridge.a[k]);
   }
-  return OkStatus();
+  constant_.Add(ridge.weight * ridge.offset);
 }
 
 // Welford's update of a weighted mean and of the scatter around it.
 void TotalLoss::AddSphere(const Quadratic& quadratic) {
   if (quadratic.weight == 0) return;
+  sphere_centre_.resize(dim_);
   const Vector shift = Subtract(quadratic.centre, sphere_centre_);
   const double share = quadratic.weight / (sphere_weight_ + quadratic.weight);
   constant_.Add(sphere_weight_ * share * Dot(shift, shift));
@@ -139,35 +101,30 @@ void TotalLoss::AddSphere(const Quadratic& quadratic) {
   sphere_weight_ += quadratic.weight;
 }
 
-Status TotalLoss::AddSquare(View a, double offset, double weight) {
-  OXO_RETURN_IF_ERROR(Reserve(squares_, 1));
-  Append(squares_, a, {&InfoOf(Link::kSquare), offset, weight, 1});
+Status TotalLoss::AddSquare(const Ridge& ridge) {
+  OXO_RETURN_IF_ERROR(squares_.Add({&ridge, 1}, 1));
   // Folding costs dim^2 a row. In high dimensions it is worth that only to save memory.
   const size_t most = dim_ <= 128 ? 8 * dim_ + 256 : std::max(2 * dim_, (size_t{1} << 24) / dim_);
-  return ++square_rows_ > most ? FoldSquares() : OkStatus();
+  return squares_.rows() > most ? FoldSquares() : OkStatus();
 }
 
 // Replaces the rows [a, offset] by the R of their QR factorisation (modified Gram-Schmidt), which
 // has the same sum of squares. Unlike the normal equations it does not cancel where that is small.
 Status TotalLoss::FoldSquares() {
-  const int64_t scratch = BytesOf(square_rows_);
+  const auto scratch = static_cast<int64_t>((dim_ + 1) * squares_.rows() * sizeof(double));
   OXO_RETURN_IF_ERROR(memory_.Charge(scratch, "folding the losses for the comparator"));
-  Matrix columns(dim_ + 1, square_rows_);
+  Matrix columns(dim_ + 1, squares_.rows());
   size_t next = 0;
-  int64_t freed = 0;
-  for (const Block& block : squares_) {
-    freed += BytesOf(block.rows.capacity());
-    for (size_t i = 0; i < block.rows.size(); ++i, ++next) {
-      const double scale = std::sqrt(block.rows[i].weight);
-      const View a = VectorOf(block, i);
+  for (const RowBlock& block : squares_.blocks()) {
+    for (const Row& row : block.rows) {
+      const double scale = std::sqrt(row.weight);
+      const View a = block.VectorOf(row).values;
       for (size_t j = 0; j < dim_; ++j) columns(j, next) = scale * a[j];
-      columns(dim_, next) = scale * block.rows[i].offset;
+      columns(dim_, next++) = scale * row.offset;
     }
   }
-  squares_.clear();
-  square_rows_ = 0;
-  memory_.Release(scratch + freed);
-  charged_ -= freed;
+  squares_.Clear();
+  memory_.Release(scratch);
 
   for (size_t j = 0; j <= dim_; ++j) {
     Vector row(dim_ + 1);
@@ -177,14 +134,43 @@ Status TotalLoss::FoldSquares() {
       row[k] = Dot(columns.row(j), columns.row(k)) / row[j];
       AddScaled(-row[k] / row[j], columns.row(j), columns.row(k));
     }
-    OXO_RETURN_IF_ERROR(AddSquare(View(row).first(dim_), row[dim_], 1));
+    const double offset = row.back();
+    row.pop_back();
+    OXO_RETURN_IF_ERROR(AddSquare({Link::kSquare, std::move(row), offset}));
   }
   return OkStatus();
 }
 
+bool TotalLoss::AffordsMatrix() const {
+  return !any_sparse_ || dim_ * dim_ <= std::max(entries(), kSmallMatrix);
+}
+
+void TotalLoss::SetSmoothing(Smoothing smoothing) {
+  smoothing_ = smoothing;
+  if (smoothing != Smoothing::kMultipliers) return;
+  for (RowBlock& block : kinked_.blocks()) {
+    block.anchors.reserve(block.rows.size());
+    for (size_t i = block.anchors.size(); i < block.rows.size(); ++i) {
+      block.anchors.push_back(1.0 / block.rows[i].pieces);
+    }
+  }
+}
+
+void TotalLoss::MoveAnchors(View x, double temperature) {
+  Blend blend(smoothing_, temperature);
+  for (RowBlock& block : kinked_.blocks()) {
+    for (size_t i = 0; i < block.rows.size(); i += block.rows[i].pieces) {
+      blend.Evaluate(block, i, x);
+      std::fill_n(&block.anchors[i], block.rows[i].pieces, 0.0);
+      for (const Blend::Piece& piece : blend.pieces()) {
+        block.anchors[piece.row - block.rows.data()] = piece.share;
+      }
+    }
+  }
+}
+
 StatusOr<ObjectiveSample> TotalLoss::Sample(View x, double temperature) {
   ObjectiveSample sample = {.gradient = Vector(dim_)};
-  std::ranges::transform(linear_, sample.gradient.begin(), &CompensatedSum::value);
   CompensatedSum value;
   const auto add = [&](double term) {
     value.Add(term);
@@ -195,49 +181,49 @@ StatusOr<ObjectiveSample> TotalLoss::Sample(View x, double temperature) {
     sample.magnitude += 4 * std::abs(slope * offset);
   };
   add(constant_.value());
-  add(Dot(sample.gradient, x));
-  const Vector shift = Subtract(x, sphere_centre_);
-  add(sphere_weight_ * Dot(shift, shift));
-  add_offset(2 * sphere_weight_ * Norm(shift), Norm(sphere_centre_));
-  AddScaled(2 * sphere_weight_, shift, sample.gradient);
+  if (!linear_.empty()) {
+    std::ranges::transform(linear_, sample.gradient.begin(), &CompensatedSum::value);
+    add(Dot(sample.gradient, x));
+  }
+  if (sphere_weight_ > 0) {
+    const Vector shift = Subtract(x, sphere_centre_);
+    add(sphere_weight_ * Dot(shift, shift));
+    add_offset(2 * sphere_weight_ * Norm(shift), Norm(sphere_centre_));
+    AddScaled(2 * sphere_weight_, shift, sample.gradient);
+  }
 
-  // Summing each block's gradient apart keeps rounding from growing with the number of rounds.
-  Vector part(dim_);
-  const auto close_block = [&] {
-    AddScaled(1, part, sample.gradient);
-    std::ranges::fill(part, 0.0);
-  };
-  for (const Blocks* blocks : {&squares_, &curved_}) {
-    for (const Block& block : *blocks) {
-      for (size_t i = 0; i < block.rows.size(); ++i) {
-        const Row& row = block.rows[i];
-        const View a = VectorOf(block, i);
-        const double argument = Dot(a, x) + row.offset;
+  GradientSum gradient(sample.gradient);
+  for (const RowStore* store : {&squares_, &curved_}) {
+    for (const RowBlock& block : store->blocks()) {
+      for (const Row& row : block.rows) {
+        const RowVector a = block.VectorOf(row);
+        const double argument = a.Times(x) + row.offset;
         add(row.weight * row.link->value(argument));
         const double slope = row.weight * row.link->slope(argument);
         add_offset(slope, row.offset);
-        AddScaled(slope, a, part);
+        gradient.Add(slope, a);
       }
-      close_block();
+      gradient.EndBlock(block);
     }
   }
-  Softmax softmax;
+  Blend blend(smoothing_, temperature);
   double above = 0;
   double below = 0;
-  for (const Block& block : kinked_) {
+  for (const RowBlock& block : kinked_.blocks()) {
     for (size_t i = 0; i < block.rows.size(); i += block.rows[i].pieces) {
-      softmax.Evaluate(*this, block, i, x, temperature);
-      add(softmax.top);
-      above += softmax.above;
-      below += softmax.below;
-      for (const auto& piece : softmax.pieces) {
+      blend.Evaluate(block, i, x);
+      add(blend.top());
+      above += blend.above();
+      below += blend.below();
+      for (const Blend::Piece& piece : blend.pieces()) {
         const double slope = piece.share * piece.slope();
         add_offset(slope, piece.row->offset);
-        AddScaled(slope, piece.a, part);
+        if (slope != 0) gradient.Add(slope, piece.a);
       }
     }
-    close_block();
+    gradient.EndBlock(block);
   }
+  gradient.EndPart();
   sample.value = value.value();
   sample.smoothed = sample.value + above;
   sample.minorant = sample.value - below;
@@ -246,38 +232,57 @@ StatusOr<ObjectiveSample> TotalLoss::Sample(View x, double temperature) {
 
 Matrix TotalLoss::Hessian(View x, double temperature) {
   Gram gram(dim_);
-  for (const Blocks* blocks : {&squares_, &curved_}) {
-    for (const Block& block : *blocks) {
-      for (size_t i = 0; i < block.rows.size(); ++i) {
-        const Row& row = block.rows[i];
-        const View a = VectorOf(block, i);
-        gram.Add(row.weight * row.link->curvature(Dot(a, x) + row.offset), a);
+  Vector buffer(dim_);
+  for (const RowStore* store : {&squares_, &curved_}) {
+    for (const RowBlock& block : store->blocks()) {
+      for (const Row& row : block.rows) {
+        const RowVector a = block.VectorOf(row);
+        gram.Add(row.weight * row.link->curvature(a.Times(x) + row.offset), Spread(a, buffer));
       }
     }
   }
-  Softmax softmax;
+  Blend blend(smoothing_, temperature);
   Vector mean(dim_);
   Vector deviation(dim_);
-  for (const Block& block : kinked_) {
+  for (const RowBlock& block : kinked_.blocks()) {
     for (size_t i = 0; i < block.rows.size(); i += block.rows[i].pieces) {
-      softmax.Evaluate(*this, block, i, x, temperature);
-      // The softmax adds the covariance of the pieces' gradients, here by Welford's update.
+      blend.Evaluate(block, i, x);
+      // The blend adds the scatter of the pieces' gradients, here by Welford's update.
       std::ranges::fill(mean, 0.0);
       double seen = 0;
-      for (const auto& piece : softmax.pieces) {
-        const Row& row = *piece.row;
-        gram.Add(piece.share * row.weight * row.link->curvature(piece.argument), piece.a);
+      for (const Blend::Piece& piece : blend.pieces()) {
+        gram.Add(piece.share * piece.curvature(), Spread(piece.a, buffer));
         deviation = mean;
-        AddScaled(-piece.slope(), piece.a, deviation);
-        const double step = piece.share / (seen + piece.share);
-        gram.Add(seen * step / temperature, deviation);
+        piece.a.AddTo(-piece.slope(), deviation);
+        const double step = piece.stiffness / (seen + piece.stiffness);
+        gram.Add(seen * step, deviation);
         AddScaled(-step, deviation, mean);
-        seen += piece.share;
+        seen += piece.stiffness;
       }
     }
   }
   Matrix hessian = std::move(gram).Finish();
   for (size_t i = 0; i < dim_; ++i) hessian(i, i) += 2 * sphere_weight_;
+  return hessian;
+}
+
+ImplicitHessian TotalLoss::HessianByRows(View x, double temperature) const {
+  ImplicitHessian hessian(dim_, 2 * sphere_weight_);
+  for (const RowStore* store : {&squares_, &curved_}) {
+    for (const RowBlock& block : store->blocks()) {
+      for (const Row& row : block.rows) {
+        const RowVector a = block.VectorOf(row);
+        hessian.Add(row.weight * row.link->curvature(a.Times(x) + row.offset), a);
+      }
+    }
+  }
+  Blend blend(smoothing_, temperature);
+  for (const RowBlock& block : kinked_.blocks()) {
+    for (size_t i = 0; i < block.rows.size(); i += block.rows[i].pieces) {
+      blend.Evaluate(block, i, x);
+      hessian.Add(blend);
+    }
+  }
   return hessian;
 }
 

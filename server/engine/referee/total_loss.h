@@ -6,69 +6,59 @@
 
 #include "common/base/limits.h"
 #include "common/loss/loss.h"
+#include "server/engine/referee/implicit_hessian.h"
 #include "server/engine/referee/objective.h"
 
 namespace oxo {
 
-// Linear terms and spherical quadratics fold into one term each, and squares into at most dim + 1
-// rows. Any other ridge keeps its row.
+// Above this dimension a Hessian costs as much as many products with it, so those are tried first.
+inline constexpr size_t kMatrixFirstDim = 128;
+
+// Linear terms and spherical quadratics fold into one term each, and dense squares into at most
+// dim + 1 rows. Any other ridge keeps its row, and a sparse one stays sparse.
 class TotalLoss final : public Objective {
  public:
   // `memory` must outlive this object.
   TotalLoss(size_t dim, MemoryAccount& memory);
-  ~TotalLoss() override { memory_.Release(charged_); }
-  TotalLoss(const TotalLoss&) = delete;
-  TotalLoss& operator=(const TotalLoss&) = delete;
 
   // Adds a valid loss, without its constant.
   Status Add(const Loss& loss);
 
-  Kind kind() const override { return kinked_.empty() ? kSmooth : kKinked; }
+  Kind kind() const override { return kinked_.rows() == 0 ? kSmooth : kKinked; }
   StatusOr<ObjectiveSample> Sample(View x, double temperature) override;
   Matrix Hessian(View x, double temperature) override;
+  // The same, in memory that follows the rows. It is valid until the next Add.
+  ImplicitHessian HessianByRows(View x, double temperature) const;
+  // The numbers in the rows' vectors.
+  size_t entries() const { return squares_.entries() + curved_.entries() + kinked_.entries(); }
+  // False if a matrix of dim x dim would be out of proportion to sparse losses.
+  bool AffordsMatrix() const;
+
+  // It starts as kSoftmax, and must be that again before the next Add.
+  void SetSmoothing(Smoothing smoothing);
+  // For kMultipliers: moves the anchors to the shares at x.
+  void MoveAnchors(View x, double temperature);
 
  private:
-  // A row's ridge, apart from its vector. A linear one may have a negative weight.
-  struct Row {
-    const LinkInfo* link;
-    double offset;
-    double weight;
-    // On the first piece of a maximum: how many pieces it has.
-    size_t pieces;
-  };
-  // Rows come in blocks so that growing never copies them. No maximum spans two blocks.
-  struct Block {
-    std::vector<Row> rows;
-    Vector vectors;
-  };
-  using Blocks = std::vector<Block>;
-  class Softmax;
-
-  // Makes room in the last block for `count` more rows.
-  Status Reserve(Blocks& blocks, size_t count);
-  int64_t BytesOf(size_t rows) const;
-  static void Append(Blocks& blocks, View a, const Row& row);
-  Status AddSquare(View a, double offset, double weight);
-  Status AddMaximum(std::span<const Ridge> pieces, double weight);
+  void AddLinear(const Ridge& ridge);
+  Status AddSquare(const Ridge& ridge);
   void AddSphere(const Quadratic& quadratic);
   Status FoldSquares();
-  View VectorOf(const Block& block, size_t row) const {
-    return {block.vectors.data() + row * dim_, dim_};
-  }
 
   const size_t dim_;
   MemoryAccount& memory_;
-  int64_t charged_ = 0;
+  Smoothing smoothing_ = Smoothing::kSoftmax;
+  bool any_sparse_ = false;
 
   CompensatedSum constant_;
+  // Empty until there is a linear term.
   std::vector<CompensatedSum> linear_;
   // sphere_weight_ * |x - sphere_centre_|^2
   double sphere_weight_ = 0;
   Vector sphere_centre_;
-  Blocks squares_;
-  size_t square_rows_ = 0;
-  Blocks curved_;
-  Blocks kinked_;
+  RowStore squares_;
+  RowStore curved_;
+  RowStore kinked_;
 };
 
 }  // namespace oxo
