@@ -52,16 +52,20 @@ class AdagradRule final : public UpdateRule {
         tuning_(tuning),
         projector_(set),
         squares_(set.dim(), tuning.epsilon),
-        rates_(set.dim()) {}
+        rates_(set.dim(), RateOf(tuning.epsilon)) {}
 
   Status Step(int64_t round, View gradient, Oracle& /*oracle*/, MutableView x) override {
-    const auto [p, gamma, epsilon] = tuning_;
-    for (size_t i = 0; i < x.size(); ++i) {
-      squares_[i] += gradient[i] * gradient[i];
-      rates_[i] = 1 / (gamma * (p == 0.5 ? std::sqrt(squares_[i]) : std::pow(squares_[i], 1 - p)));
-    }
+    for (size_t i = 0; i < x.size(); ++i) Learn(i, gradient[i]);
     errors_ += source_.ErrorIn(round);
     projector_.Step(rates_, gradient, x);
+    return OkStatus();
+  }
+
+  Status SparseStep(int64_t round, View gradient, const Indices& support, Oracle& /*oracle*/,
+                    MutableView x) override {
+    for (const uint32_t i : support) Learn(i, gradient[i]);
+    errors_ += source_.ErrorIn(round);
+    if (!support.empty()) projector_.Step(rates_, gradient, x);
     return OkStatus();
   }
 
@@ -78,6 +82,16 @@ class AdagradRule final : public UpdateRule {
   }
 
  private:
+  double RateOf(double square) const {
+    const auto [p, gamma, epsilon] = tuning_;
+    return 1 / (gamma * (p == 0.5 ? std::sqrt(square) : std::pow(square, 1 - p)));
+  }
+
+  void Learn(size_t i, double slope) {
+    squares_[i] += slope * slope;
+    rates_[i] = RateOf(squares_[i]);
+  }
+
   const DecisionSet& set_;
   Accuracy source_;
   Tuning tuning_;

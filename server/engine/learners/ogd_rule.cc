@@ -18,11 +18,20 @@ constexpr std::array kOgdOptions = {
                .choices = "auto|convex|strongly-convex"},
 };
 
+// Four at a time, which -O2 would not do by itself.
+OXO_VECTORIZED void ScaleInPlace(double factor, MutableView x) {
+  size_t i = 0;
+  for (; i + 4 <= x.size(); i += 4) *reinterpret_cast<FourDoubles*>(&x[i]) *= factor;
+  for (; i < x.size(); ++i) x[i] *= factor;
+}
+
 class OgdRule final : public UpdateRule {
  public:
   // `strong_convexity` is 0 for the convex step.
   OgdRule(const DecisionSet& set, const Accuracy& source, double scale, double strong_convexity)
-      : source_(source),
+      : set_(set),
+        at_origin_(Norm1(set.centre()) == 0),
+        source_(source),
         diameter_(set.Diameter()),
         scale_(scale),
         strong_convexity_(strong_convexity),
@@ -30,6 +39,34 @@ class OgdRule final : public UpdateRule {
         rates_(set.dim()) {}
 
   Status Step(int64_t round, View gradient, Oracle& /*oracle*/, MutableView x) override {
+    std::ranges::fill(rates_, NextRate(round));
+    projector_.Step(rates_, gradient, x);
+    return OkStatus();
+  }
+
+  Status SparseStep(int64_t round, View gradient, const Indices& support, Oracle& oracle,
+                    MutableView x) override {
+    const bool box = set_.shape() == DecisionSet::kBox;
+    if (!box && !at_origin_) return Step(round, gradient, oracle, x);
+    const double rate = NextRate(round);
+    for (const uint32_t i : support) {
+      x[i] -= rate * gradient[i];
+      if (box) x[i] = std::clamp(x[i], set_.lower()[i], set_.upper()[i]);
+    }
+    if (box || support.empty()) return OkStatus();
+    // One factor for all coordinates, so that a transcript can store the decision briefly.
+    if (const double norm = Norm(x); norm > set_.radius()) ScaleInPlace(set_.radius() / norm, x);
+    return OkStatus();
+  }
+
+  std::optional<double> Bound() const override {
+    if (!source_.NearGradientAtDecision()) return std::nullopt;
+    return bound_;
+  }
+
+ private:
+  // Also adds the round to the bound.
+  double NextRate(int64_t round) {
     const auto t = static_cast<double>(round);
     const double rate =
         scale_ * (strong_convexity_ > 0 ? 1 / (strong_convexity_ * t)
@@ -40,17 +77,12 @@ class OgdRule final : public UpdateRule {
     const double length = source_.rms_length + error;
     bound_ += (rise * diameter_ * diameter_ + rate * length * length) / 2 + diameter_ * error;
     last_inverse_rate_ = 1 / rate;
-    std::ranges::fill(rates_, rate);
-    projector_.Step(rates_, gradient, x);
-    return OkStatus();
+    return rate;
   }
 
-  std::optional<double> Bound() const override {
-    if (!source_.NearGradientAtDecision()) return std::nullopt;
-    return bound_;
-  }
-
- private:
+  const DecisionSet& set_;
+  // Whether the origin is K's centre, as it never is a simplex's.
+  bool at_origin_;
   Accuracy source_;
   double diameter_;
   double scale_;

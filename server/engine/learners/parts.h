@@ -74,6 +74,9 @@ class GradientSource {
   // Moves x, the argument of this round's Play, so that Play would have returned `recorded`.
   virtual void MatchPlayed(View recorded, MutableView x) { std::ranges::copy(recorded, x.begin()); }
   virtual Status Estimate(int64_t round, View x, Oracle& oracle, MutableView gradient) = 0;
+  // If the last Estimate was sparse: the coordinates outside which it is 0. Otherwise null. The
+  // caller must leave those zeros in `gradient`, and pass the same vector to the next Estimate.
+  virtual const Indices* Support() const { return nullptr; }
   // What estimating away from x has added to the rule's regret bound so far.
   virtual double ExtraRegret() const { return 0; }
 
@@ -96,6 +99,11 @@ class UpdateRule {
 
   // Moves x to the next point of K. Called for rounds 1, 2, ...
   virtual Status Step(int64_t round, View gradient, Oracle& oracle, MutableView x) = 0;
+  // Step, for a gradient that is 0 outside `support`, which a rule may use to save work.
+  virtual Status SparseStep(int64_t round, View gradient, const Indices& /*support*/,
+                            Oracle& oracle, MutableView x) {
+    return Step(round, gradient, oracle, x);
+  }
   // The rule's theorem for the steps so far, if the game, the options and the source meet it.
   virtual std::optional<double> Bound() const { return std::nullopt; }
   // The source's allowance, plus whatever the rule asks of the oracle itself.

@@ -1,5 +1,7 @@
 #include "server/engine/learners/table.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -57,7 +59,10 @@ class ComposedLearner final : public Learner {
       OXO_RETURN_IF_ERROR(source_->Estimate(round, point_, oracle, gradient_));
       CheckEstimate(round);
     }
-    OXO_RETURN_IF_ERROR(rule_->Step(round, gradient_, oracle, point_));
+    const Indices* support = source_ ? source_->Support() : nullptr;
+    OXO_RETURN_IF_ERROR(support != nullptr
+                            ? rule_->SparseStep(round, gradient_, *support, oracle, point_)
+                            : rule_->Step(round, gradient_, oracle, point_));
     if (!offset_.empty()) ApplyOffset();
     if (monitor_) monitor_->Observe(round, gradient_, point_);
     return OkStatus();
@@ -91,9 +96,17 @@ class ComposedLearner final : public Learner {
   }
 
  private:
+  double EstimateLength() const {
+    const Indices* support = source_->Support();
+    if (support == nullptr) return Norm(gradient_);
+    Vector entries(support->size());
+    std::ranges::transform(*support, entries.begin(), [&](uint32_t i) { return gradient_[i]; });
+    return Norm(entries);
+  }
+
   void CheckEstimate(int64_t round) {
     const Accuracy& accuracy = source_->accuracy();
-    const double length = Norm(gradient_);
+    const double length = EstimateLength();
     if (length <= (accuracy.rms_length + accuracy.ErrorIn(round)) * (1 + kRounding)) return;
     saw_long_estimate_ = true;
     const double longest = kLongestEstimate * accuracy.rms_length;
@@ -124,6 +137,24 @@ class ComposedLearner final : public Learner {
   Vector offset_;
 };
 
+bool PlaysOn(const RuleInfo& rule, const DecisionSet& set) {
+  return !rule.needs_simplex || set.shape() == DecisionSet::kSimplex;
+}
+
+// The rules that learn in this game with no memory beyond a few vectors.
+std::vector<std::string_view> RulesWithoutMatrices(const Game& game, const Limits& limits) {
+  std::vector<std::string_view> names;
+  for (const RuleInfo* rule : Rules()) {
+    const StatusOr<Recipe> recipe = ParseRecipe(rule->name);
+    if (!recipe.ok() || recipe->source == nullptr || !PlaysOn(*rule, game.set)) continue;
+    MemoryAccount nothing(0);
+    if (ComposedLearner(*recipe, game, 0).Assemble(limits, nothing).ok()) {
+      names.push_back(rule->name);
+    }
+  }
+  return names;
+}
+
 }  // namespace
 
 StatusOr<std::string> CheckLearnerSpec(std::string_view spec) {
@@ -135,12 +166,18 @@ StatusOr<std::unique_ptr<Learner>> MakeLearner(std::string_view spec, const Game
                                                uint64_t seed, const Limits& limits,
                                                MemoryAccount& memory) {
   OXO_ASSIGN_OR_RETURN(const Recipe recipe, ParseRecipe(spec));
-  if (recipe.rule->needs_simplex && game.set.shape() != DecisionSet::kSimplex) {
+  if (!PlaysOn(*recipe.rule, game.set)) {
     return Invalid("{} plays only on the simplex, and this game is on a {}; use ons or ogd",
                    recipe.rule->name, game.set.ShapeName());
   }
   auto learner = std::make_unique<ComposedLearner>(recipe, game, seed);
-  OXO_RETURN_IF_ERROR(learner->Assemble(limits, memory));
+  const Status assembled = learner->Assemble(limits, memory);
+  if (assembled.code() == StatusCode::kResourceExhausted) {
+    return OverLimit("{} does not fit this game of dimension {}: {}. These learners fit: {}",
+                     recipe.canonical_spec, game.dim(), Message(assembled),
+                     fmt::join(RulesWithoutMatrices(game, limits), ", "));
+  }
+  OXO_RETURN_IF_ERROR(assembled);
   return learner;
 }
 

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "common/base/hash.h"
+#include "common/base/sparse_limits.h"
 #include "common/game/solved_game.h"
 #include "server/engine/referee/loss_checks.h"
 #include "server/engine/referee/metered_oracle.h"
@@ -58,7 +59,7 @@ class Match {
     if (game_.portfolio) portfolio_.emplace(game_, settings.curve);
   }
 
-  ~Match() { context_.memory.Release(waiting_bytes_); }
+  ~Match() { context_.memory.Release(charged_); }
   Match(const Match&) = delete;
   Match& operator=(const Match&) = delete;
 
@@ -150,7 +151,24 @@ class Match {
 
   bool Scorable() const { return settings_.probe_opaque || !any_opaque_; }
 
+  // Within Limits::dim, the vectors of a match and one Hessian are too small to count.
+  Status ChargeForDimension() {
+    const auto dim = static_cast<int64_t>(game_.dim());
+    if (dim <= settings_.limits.dim) return OkStatus();
+    OXO_RETURN_IF_ERROR(Charge(dim * kBytesPerCoordinate, fmt::format("{} coordinates", dim)));
+    if (learner_.allowance().feedback != Feedback::kHessians) return OkStatus();
+    const double bytes = 2 * sizeof(double) * std::pow(static_cast<double>(dim), 2);
+    return Charge(static_cast<int64_t>(std::min(bytes, 1e18)), "a Hessian for the learner");
+  }
+
+  Status Charge(int64_t bytes, std::string_view what) {
+    OXO_RETURN_IF_ERROR(context_.memory.Charge(bytes, what));
+    charged_ += bytes;
+    return OkStatus();
+  }
+
   Status PlayRounds() {
+    OXO_RETURN_IF_ERROR(ChargeForDimension());
     while (round_ < game_.rounds) {
       ++round_;
       OXO_RETURN_IF_ERROR(Proceed());
@@ -187,7 +205,7 @@ class Match {
   Status PlayRound() {
     OXO_ASSIGN_OR_RETURN(const View chosen, learner_.Decide(round_));
     OXO_RETURN_IF_ERROR(CheckLearnerPoint("decision", chosen, game_.set, 0));
-    previous_.swap(decision_);
+    if (game_.adversary_class == AdversaryClass::kAdaptive) previous_.swap(decision_);
     decision_.assign(chosen.begin(), chosen.end());
 
     OXO_ASSIGN_OR_RETURN(Handle handle, NextHandle());
@@ -218,9 +236,7 @@ class Match {
       for (int64_t round = round_ + 1; round <= game_.rounds; ++round) {
         OXO_RETURN_IF_ERROR(Proceed());
         OXO_ASSIGN_OR_RETURN(Handle handle, adversary_.Choose(round, {}));
-        const int64_t bytes = BytesOf(handle);
-        OXO_RETURN_IF_ERROR(context_.memory.Charge(bytes, "keeping the losses sent ahead"));
-        waiting_bytes_ += bytes;
+        OXO_RETURN_IF_ERROR(Charge(BytesOf(handle), "keeping the losses sent ahead"));
         if (const auto* opaque = std::get_if<OpaqueHandle>(&handle)) ids.push_back(opaque->id);
         waiting_.push_back(std::move(handle));
       }
@@ -316,7 +332,7 @@ class Match {
   Vector decision_;
   Vector previous_;
   std::deque<Handle> waiting_;
-  int64_t waiting_bytes_ = 0;
+  int64_t charged_ = 0;
   // What stopped the match, if it was its processor time or a query of the learner.
   bool out_of_time_ = false;
   bool query_failed_ = false;

@@ -5,6 +5,7 @@
 
 #include "common/geometry/interior.h"
 #include "common/loss/inside_piece.h"
+#include "common/loss/sparse.h"
 #include "server/engine/learners/semidefinite.h"
 #include "server/engine/referee/loss_checks.h"
 
@@ -229,6 +230,18 @@ Status MeteredOracle::Gradient(View x, MutableView out) {
   OXO_ASSIGN_OR_RETURN(const Matrix gradient, loss_->Gradients(Matrix(x, x.size())));
   std::ranges::copy(gradient.row(0), out.begin());
   return OkStatus();
+}
+
+StatusOr<bool> MeteredOracle::SparseGradient(View x, Indices& indices, Vector& values) {
+  const Loss* loss = loss_->described();
+  if (loss == nullptr || !IsSparse(*loss)) return false;
+  OXO_RETURN_IF_ERROR(CheckPoint(x));
+  GradientEntries(*loss, x, indices, values);
+  // A wall's stand-in may be dense.
+  if (IsTooSteep(values, game_)) return false;
+  OXO_RETURN_IF_ERROR(Charge(
+      "a gradient", {Feedback::kGradients, Feedback::kHessians, Feedback::kQuantumHessians}, 1));
+  return true;
 }
 
 StatusOr<Matrix> MeteredOracle::Hessian(View x) {

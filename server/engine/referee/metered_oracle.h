@@ -29,6 +29,7 @@ class MeteredOracle final : public Oracle {
   double Paid() override;
   StatusOr<Vector> Values(const Matrix& points) override;
   Status Gradient(View x, MutableView out) override;
+  StatusOr<bool> SparseGradient(View x, Indices& indices, Vector& values) override;
   StatusOr<Matrix> Hessian(View x) override;
   Status HessianTimes(View x, View direction, MutableView out) override;
   Status QuantumGradient(View x, const QuantumQuery& query, MutableView out) override;
