@@ -28,12 +28,12 @@ constexpr std::array kRegressionOptions = WithSheetOptions(std::array{
                .help = "The radius of the ball that the weights lie in",
                .min = 1e-6,
                .max = 1e6},
-    OptionInfo{
-        .name = "scale",
-        .kind = OptionInfo::kChoice,
-        .fallback = "standard",
-        .help = "Standardise the features and bring rows and targets within 1, or leave them",
-        .choices = "standard|none"},
+    OptionInfo{.name = "scale",
+               .kind = OptionInfo::kChoice,
+               .fallback = "standard, or sparse for sparse data too large to be made dense",
+               .help = "Bring rows and targets within 1, after standardising the features or "
+                       "dividing each by its largest size; or leave them",
+               .choices = "standard|sparse|none"},
     OptionInfo{.name = "intercept",
                .kind = OptionInfo::kChoice,
                .fallback = "no",
@@ -52,11 +52,18 @@ Link LinkOf(const Options& options) {
 }
 
 Loss LossOfRow(const DataSet& data, size_t row, Link link) {
-  const View features = data.row(row);
-  Vector a(features.begin(), features.end());
-  if (link == Link::kSquare) return Loss::Of({link, std::move(a), -data.targets[row]});
-  for (double& entry : a) entry *= data.targets[row];
-  return Loss::Of({link, std::move(a)});
+  const View features = data.sparse ? data.sparse->ValuesOf(row) : data.row(row);
+  Ridge ridge = {link, Vector(features.begin(), features.end())};
+  if (data.sparse) {
+    const std::span<const uint32_t> indices = data.sparse->IndicesOf(row);
+    ridge.indices.emplace(indices.begin(), indices.end());
+  }
+  if (link == Link::kSquare) {
+    ridge.offset = -data.targets[row];
+  } else {
+    for (double& entry : ridge.a) entry *= data.targets[row];
+  }
+  return Loss::Of(std::move(ridge));
 }
 
 Constants ConstantsOf(const PlayedFile& file, const DecisionSet& set, Link link) {
@@ -75,6 +82,9 @@ StatusOr<BuiltInAdversary> MakeRegression(const AdversaryRequest& request, const
   const Link link = LinkOf(options);
   OXO_ASSIGN_OR_RETURN(const PlayedFile file,
                        OpenFile(request, RegressionReader(request, options), "row", "feature"));
+  if (!file.data->sparse) {
+    OXO_RETURN_IF_ERROR(CheckSize(static_cast<int64_t>(file.data->dim), 0, request.limits));
+  }
   const double radius = options.Number("radius").value_or(1);
   Game game = {.rounds = file.rounds, .margin = radius, .classification = link != Link::kSquare};
   OXO_ASSIGN_OR_RETURN(game.set, DecisionSet::Ball(Vector(file.data->dim), radius));
@@ -90,12 +100,15 @@ StatusOr<BuiltInAdversary> MakeRegression(const AdversaryRequest& request, const
 }  // namespace
 
 DataReader RegressionReader(const AdversaryRequest& request, const Options& options) {
-  const RegressionOptions regression = {.classes = LinkOf(options) != Link::kSquare,
-                                        .positive = options.Text("positive").value_or(""),
-                                        .scale = options.Text("scale") != "none",
-                                        .intercept = options.Text("intercept") == "yes",
-                                        .missing = options.Text("missing").value_or("error"),
-                                        .sheet = SheetOptionsOf(request, options)};
+  const std::optional<std::string> scale = options.Text("scale");
+  const RegressionOptions regression = {
+      .classes = LinkOf(options) != Link::kSquare,
+      .positive = options.Text("positive").value_or(""),
+      .scale = scale != "none",
+      .centre = scale ? std::optional(scale == "standard") : std::nullopt,
+      .intercept = options.Text("intercept") == "yes",
+      .missing = options.Text("missing").value_or("error"),
+      .sheet = SheetOptionsOf(request, options)};
   return {regression.sheet,
           [regression](auto sheets) { return ShapeRegression(std::move(sheets), regression); },
           request.spec};

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "common/adversaries/built_in.h"
+#include "common/base/sparse_limits.h"
 
 namespace oxo {
 
@@ -30,7 +31,10 @@ StatusOr<BuiltInAdversary> MakeAdversary(const AdversaryRequest& request) {
   OXO_ASSIGN_OR_RETURN(const AdversaryInfo* info, FindAdversary(request.spec));
   OXO_ASSIGN_OR_RETURN(const Spec spec, ParseSpec(request.spec));
   OXO_ASSIGN_OR_RETURN(const Options options, Options::Of(spec, info->options));
-  OXO_RETURN_IF_ERROR(CheckSize(request.dim, request.rounds, request.limits));
+  // A regression's data may be sparse. Where it is not, the adversary itself checks the dimension.
+  const Limits limits =
+      info->name == kRegression.name ? ForSparseGames(request.limits) : request.limits;
+  OXO_RETURN_IF_ERROR(CheckSize(request.dim, request.rounds, limits));
   if (info->data == AdversaryInfo::kNoData && request.has_data()) {
     return Invalid("{} reads no data file; leave out --data, or play market or regression",
                    info->name);
@@ -39,7 +43,7 @@ StatusOr<BuiltInAdversary> MakeAdversary(const AdversaryRequest& request) {
     return Invalid("{} needs a data file; give one with --data", info->name);
   }
   OXO_ASSIGN_OR_RETURN(BuiltInAdversary made, info->make(request, options));
-  OXO_RETURN_IF_ERROR(made.adversary->game().Validate(request.limits));
+  OXO_RETURN_IF_ERROR(made.adversary->game().Validate(limits));
   made.name = spec.ToString();
   return made;
 }

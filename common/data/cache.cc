@@ -11,6 +11,7 @@
 
 #include "common/base/hash.h"
 #include "common/data/find_table.h"
+#include "common/data/sparse_sheet.h"
 #include "common/data/text_file.h"
 
 namespace oxo {
@@ -124,6 +125,16 @@ std::string HashOf(const NumberTable& table) {
   std::ranges::for_each(table.index, add);
   const View cells = table.cells.data();
   hasher.Add({reinterpret_cast<const char*>(cells.data()), cells.size_bytes()});
+  if (const std::optional<SparseRows>& features = table.features) {
+    const auto add_all = [&](const auto& items) {
+      hasher.Add(fmt::format("\n{}:", items.size()));
+      hasher.Add({reinterpret_cast<const char*>(items.data()), std::span(items).size_bytes()});
+    };
+    hasher.Add(fmt::format("\nsparse 1: {}", features->cols));
+    add_all(features->starts);
+    add_all(features->indices);
+    add_all(features->values);
+  }
   return hasher.Hex();
 }
 
@@ -141,8 +152,13 @@ StatusOr<std::shared_ptr<const DataSet>> ShapeAndKeep(std::vector<Sheet> sheets,
                                                       const DataReader& reader) {
   OXO_ASSIGN_OR_RETURN(DataSet data, reader.shape(std::move(sheets)));
   data.labels.hash = hash;
-  const size_t bytes = sizeof(double) * (data.values.capacity() + data.targets.size()) +
-                       sizeof(std::string) * data.labels.rounds.capacity();
+  size_t bytes =
+      sizeof(double) * (data.values.capacity() + data.targets.size()) +
+      sizeof(std::string) * (data.labels.rounds.capacity() + data.labels.coordinates.capacity());
+  if (data.sparse) {
+    bytes += (sizeof(double) + sizeof(uint32_t)) * data.sparse->values.capacity() +
+             sizeof(size_t) * data.sparse->starts.capacity();
+  }
   auto shared = std::make_shared<const DataSet>(std::move(data));
   TheCache().data_sets.Add(KeyOf(hash, names, reader), shared, bytes);
   return shared;
@@ -182,7 +198,8 @@ StatusOr<std::shared_ptr<const DataSet>> LoadDataSet(const NumberTable& table,
   const std::lock_guard lock(cache.mutex);
   if (const auto* known = cache.data_sets.Find(KeyOf(hash, {}, reader))) return *known;
   std::vector<Sheet> sheets(1);
-  OXO_ASSIGN_OR_RETURN(sheets[0], FindTable(table, "the table", reader.options));
+  OXO_ASSIGN_OR_RETURN(sheets[0], table.features ? SparseSheetOf(table, "the table", reader.options)
+                                                 : FindTable(table, "the table", reader.options));
   return ShapeAndKeep(std::move(sheets), hash, {}, reader);
 }
 

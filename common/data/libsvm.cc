@@ -1,80 +1,72 @@
 #include "common/data/libsvm.h"
 
 #include <algorithm>
-#include <cmath>
 
+#include "common/base/sparse_limits.h"
 #include "common/base/spec.h"
 #include "common/data/cell.h"
 #include "common/data/records.h"
+#include "common/data/sparse_sheet.h"
 
 namespace oxo {
 namespace {
 
 constexpr size_t kHeadBytes = 1 << 16;
+// As short as " 1:1".
+constexpr size_t kLeastFeatureBytes = 4;
 
 struct Feature {
-  size_t index = 0;
+  uint32_t index = 0;
   double value = 0;
 };
 
-struct Example {
-  int64_t line = 0;
-  double target = 0;
-  std::vector<Feature> features;
-};
-
-StatusOr<Feature> ReadFeature(std::string_view cell, const Limits& limits) {
-  const size_t colon = cell.find(':');
-  const std::string_view digits = cell.substr(0, colon);
-  const std::optional<double> value = ParseNumber(cell.substr(colon + 1));
-  if (colon == cell.npos || !IsWholeNumber(digits) || !value) {
-    return Invalid("'{}' is not index:value with a finite value", Printable(cell, 40));
+StatusOr<Feature> ReadFeature(std::string_view cell, int64_t last_index) {
+  int64_t index = 0;
+  size_t colon = 0;
+  for (; colon < cell.size() && IsDigit(cell[colon]); ++colon) {
+    index = std::min(10 * index + (cell[colon] - '0'), last_index + 1);
   }
-  const double index = ParseNumber(digits).value_or(INFINITY);
-  if (index > static_cast<double>(limits.dim)) {
-    return OverLimit("feature {} is past the limit of {} (--max-dim)", Printable(digits, 40),
-                     limits.dim);
+  const bool has_index = colon > 0 && colon < cell.size() && cell[colon] == ':';
+  const std::optional<double> value =
+      has_index ? ParseNumber(cell.substr(colon + 1)) : std::nullopt;
+  if (!value) return Invalid("'{}' is not index:value with a finite value", Printable(cell, 40));
+  if (index > last_index) {
+    return OverLimit("feature {} is past the {} that a match's memory holds (--max-match-mib)",
+                     Printable(cell.substr(0, colon), 40), last_index);
   }
-  return Feature{static_cast<size_t>(index), *value};
+  return Feature{static_cast<uint32_t>(index), *value};
 }
 
-Status ReadExample(const Record& record, const Limits& limits, Example& example) {
-  const std::optional<double> target = ParseNumber(record[0]);
-  if (!target) {
-    return Invalid("line {}, column 1: the target '{}' is not a finite number", record.line,
-                   Printable(record[0], 40));
-  }
-  example.line = record.line;
-  example.target = *target;
-  example.features.clear();
-  for (size_t i = 1; i < record.FilledWidth() && !record[i].starts_with('#'); ++i) {
+// The least and the largest index in the file, those of zeros included.
+struct IndexRange {
+  uint32_t first = 1;
+  uint32_t last = 0;
+};
+
+// Appends a row to `features`, with the indices that the file gives.
+Status ReadFeatures(const Record& record, int64_t last_index, SparseRows& features,
+                    IndexRange& range) {
+  int64_t previous = -1;
+  const size_t width = record.FilledWidth();
+  for (size_t i = 1; i < width && !record[i].starts_with('#'); ++i) {
     if (record[i].starts_with("qid:")) continue;
-    StatusOr<Feature> feature = ReadFeature(record[i], limits);
-    if (feature.ok() && !example.features.empty() &&
-        feature->index <= example.features.back().index) {
-      feature = Invalid("feature {} follows feature {}; indices must rise", feature->index,
-                        example.features.back().index);
+    StatusOr<Feature> feature = ReadFeature(record[i], last_index);
+    if (feature.ok() && feature->index <= previous) {
+      feature =
+          Invalid("feature {} follows feature {}; indices must rise", feature->index, previous);
     }
     if (!feature.ok()) {
       return Error(feature.status().code(), "line {}, column {}: {}", record.line, i + 1,
                    Message(feature.status()));
     }
-    example.features.push_back(*feature);
+    previous = feature->index;
+    range = {std::min(range.first, feature->index), std::max(range.last, feature->index)};
+    if (feature->value == 0) continue;
+    features.indices.push_back(feature->index);
+    features.values.push_back(feature->value);
   }
+  features.starts.push_back(features.values.size());
   return OkStatus();
-}
-
-template <typename Visit>
-Status ForEachExample(std::string_view text, const Limits& limits, const Visit& visit) {
-  RecordReader reader(text, ' ', limits);
-  Record record;
-  for (Example example;;) {
-    OXO_ASSIGN_OR_RETURN(const bool found, reader.Next(record));
-    if (!found) return OkStatus();
-    if (record[0].starts_with('#')) continue;
-    OXO_RETURN_IF_ERROR(ReadExample(record, limits, example));
-    visit(example);
-  }
 }
 
 }  // namespace
@@ -95,32 +87,37 @@ bool IsLibsvm(std::string_view text) {
 }
 
 StatusOr<Sheet> ReadLibsvm(std::string_view text, const SheetOptions& options) {
-  if (!(options.target + options.columns + options.skip + options.index).empty()) {
-    return Invalid(
-        "a LIBSVM file has no columns to choose; leave out target=, columns=, skip= and "
-        "index=");
-  }
-  size_t first = 1;
-  size_t last = 0;
-  OXO_RETURN_IF_ERROR(ForEachExample(text, options.limits, [&](const Example& example) {
-    if (example.features.empty()) return;
-    first = std::min(first, example.features.front().index);
-    last = std::max(last, example.features.back().index);
-  }));
-  Sheet sheet = {.only_values = true};
-  for (size_t i = first; i <= last; ++i) {
-    sheet.columns.push_back({i - first + 1, fmt::format("feature {}", i)});
-  }
-  sheet.columns.push_back({0, "target"});
+  OXO_RETURN_IF_ERROR(RefuseColumnOptions("a LIBSVM file", options));
+  Sheet sheet = {.columns = {{0, "target"}}, .only_values = true};
   OXO_RETURN_IF_ERROR(sheet.Reserve(CountLines(text), options.limits));
-  OXO_RETURN_IF_ERROR(ForEachExample(text, options.limits, [&](const Example& example) {
-    sheet.lines.push_back(static_cast<int32_t>(example.line));
-    sheet.values.resize(sheet.rows() * sheet.width());
-    const MutableView row = sheet.row(sheet.rows() - 1);
-    for (const Feature& feature : example.features) row[feature.index - first] = feature.value;
-    row.back() = example.target;
-  }));
-  sheet.findings = {fmt::format("LIBSVM with indices from {}", first)};
+  // The limit on the file's size thus holds the features to three quarters of a match's memory.
+  const size_t most_values = text.size() / kLeastFeatureBytes;
+  SparseRows features;
+  features.indices.reserve(
+      std::min(static_cast<size_t>(std::ranges::count(text, ':')), most_values));
+  features.values.reserve(features.indices.capacity());
+
+  const Limits limits = ForSparseGames(options.limits);
+  IndexRange range;
+  RecordReader reader(text, ' ', limits);
+  for (Record record;;) {
+    OXO_ASSIGN_OR_RETURN(const bool found, reader.Next(record));
+    if (!found) break;
+    if (record[0].starts_with('#')) continue;
+    const std::optional<double> target = ParseNumber(record[0]);
+    if (!target) {
+      return Invalid("line {}, column 1: the target '{}' is not a finite number", record.line,
+                     Printable(record[0], 40));
+    }
+    OXO_RETURN_IF_ERROR(ReadFeatures(record, limits.dim, features, range));
+    sheet.lines.push_back(static_cast<int32_t>(record.line));
+    sheet.values.push_back(*target);
+  }
+  for (uint32_t& index : features.indices) index -= range.first;
+  features.cols = size_t{range.last} + 1 - range.first;
+  sheet.features = std::move(features);
+  sheet.first_feature = range.first;
+  sheet.findings = {fmt::format("LIBSVM with indices from {}", range.first)};
   return sheet;
 }
 

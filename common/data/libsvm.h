@@ -10,7 +10,7 @@ namespace oxo {
 // Lines end with '\n' alone.
 bool IsLibsvm(std::string_view text);
 
-// The sheet's last column is the target. Indices count from 1, or from 0 if one of them is 0.
+// The sheet has sparse `features`. Indices count from 1, or from 0 if one of them is 0.
 StatusOr<Sheet> ReadLibsvm(std::string_view text, const SheetOptions& options);
 
 }  // namespace oxo

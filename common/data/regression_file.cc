@@ -8,6 +8,8 @@
 #include "common/data/categories.h"
 #include "common/data/cell.h"
 #include "common/data/roles.h"
+#include "common/data/scaling.h"
+#include "common/data/sparse_sheet.h"
 #include "common/data/timeline.h"
 
 namespace oxo {
@@ -61,6 +63,8 @@ Status HandleMissing(Sheet& sheet, std::string_view policy, Notes& notes) {
   return OkStatus();
 }
 
+bool LooksLikeCode(double value) { return value == -999 || value == -9999 || value == -99.99; }
+
 // Only the user can say that a feature's -999 is no measurement.
 Status ClearFeatureCodes(Sheet& sheet, const SheetOptions& options, Notes& notes) {
   OXO_ASSIGN_OR_RETURN(const std::optional<double> code, MissingCodeOf(options));
@@ -68,8 +72,7 @@ Status ClearFeatureCodes(Sheet& sheet, const SheetOptions& options, Notes& notes
   for (size_t i = 0; i < sheet.values.size(); ++i) {
     double& value = sheet.values[i];
     if (value == code && !sheet.columns[i % sheet.width()].as_words) value = NAN;
-    if ((value != -999 && value != -9999 && value != -99.99) || std::exchange(warned, true))
-      continue;
+    if (!LooksLikeCode(value) || std::exchange(warned, true)) continue;
     notes.push_back(
         fmt::format("warning: {0} at {1} is taken as a number; if it stands for no value, "
                     "say missing_code={0},missing=drop",
@@ -83,19 +86,6 @@ std::string Shown(const Column& column, double value) {
   return fmt::format("'{}'", Printable(column.words[static_cast<size_t>(value)], 40));
 }
 
-// Exact where every value is the same, so that such a column becomes 0.
-double Mean(View values) {
-  CompensatedSum sum;
-  for (const double value : values) sum.Add(value - values[0]);
-  return values[0] + sum.value() / static_cast<double>(values.size());
-}
-
-Vector ColumnOf(const Sheet& sheet, size_t j) {
-  Vector column(sheet.rows());
-  for (size_t i = 0; i < column.size(); ++i) column[i] = sheet.row(i)[j];
-  return column;
-}
-
 // The advice keeps the target, since a third class is no reason to predict something else.
 Status TooManyClasses(const Sheet& sheet, size_t j, size_t row, double low, double high) {
   const Column& column = sheet.columns[j];
@@ -105,11 +95,14 @@ Status TooManyClasses(const Sheet& sheet, size_t j, size_t row, double low, doub
         "target=",
         column.Title());
   }
+  // An option's value cannot hold a comma.
+  size_t example = 0;
+  while (example <= row && sheet.Text(example, j).find(',') != std::string::npos) ++example;
   return Invalid(
       "{}: {} is a third class beside {} and {}; to tell one class from the rest, name it, "
       "as in positive={}{}",
       column.At(sheet.lines[row]), Shown(column, sheet.row(row)[j]), Shown(column, low),
-      Shown(column, high), Printable(sheet.Text(0, j), 40),
+      Shown(column, high), Printable(sheet.Text(example <= row ? example : 0, j)),
       column.words.empty() ? ", or say loss=squared if these are amounts" : "");
 }
 
@@ -143,58 +136,6 @@ StatusOr<std::string> MarkClass(const Column& column, const std::string& positiv
   }
   for (double& target : targets) target = target == yes ? 1 : no;
   return fmt::format("{} as +1 and the rest as {}", Shown(column, yes), no);
-}
-
-// Centres `targets` and scales them into [-1, 1]. Returns a phrase for the notes.
-std::string ScaleTargets(Vector& targets) {
-  const double mean = Mean(targets);
-  const auto [least, most] = std::ranges::minmax(targets);
-  const double reach = least == most ? 1 : std::max(most - mean, mean - least);
-  for (double& target : targets) target = (target - mean) / reach;
-  return fmt::format("less its mean {:.6g} and divided by {:.6g}, to lie in [-1, 1]", mean, reach);
-}
-
-void Standardise(Sheet& sheet, Notes& notes) {
-  size_t constant = 0;
-  for (size_t j = 0; j < sheet.width(); ++j) {
-    Vector column = ColumnOf(sheet, j);
-    const double mean = Mean(column);
-    for (double& value : column) value -= mean;
-    const double deviation = Norm(column) / std::sqrt(static_cast<double>(column.size()));
-    constant += deviation > 0 ? 0 : 1;
-    for (size_t i = 0; i < column.size(); ++i) {
-      sheet.row(i)[j] = deviation > 0 ? column[i] / deviation : 0;
-    }
-  }
-  if (constant > 0) notes.push_back(Counted(constant, "constant feature") + " became 0");
-}
-
-void AddIntercept(Sheet& sheet) {
-  const size_t width = sheet.width();
-  sheet.columns.push_back({width, "intercept"});
-  sheet.values.resize(sheet.rows() * sheet.width());
-  for (size_t i = sheet.rows(); i-- > 0;) {
-    for (size_t j = width; j-- > 0;) sheet.row(i)[j] = sheet.values[i * width + j];
-    sheet.row(i)[width] = 1;
-  }
-}
-
-// Scales the features and adds the intercept, as `options` ask. Returns a phrase for the notes.
-StatusOr<std::string> PrepareFeatures(Sheet& sheet, const RegressionOptions& options,
-                                      Notes& notes) {
-  if (options.scale) Standardise(sheet, notes);
-  if (options.intercept) AddIntercept(sheet);
-  double longest = 0;
-  for (size_t i = 0; i < sheet.rows(); ++i) longest = std::max(longest, Norm(sheet.row(i)));
-  if (longest == 0)
-    return Invalid("no feature varies from row to row, so there is nothing to learn");
-  const std::string_view intercept = options.intercept ? ", with a 1 added for the intercept" : "";
-  if (!options.scale) return fmt::format("left as they are{}", intercept);
-  for (double& value : sheet.values) value /= longest;
-  return fmt::format(
-      "each brought to mean 0 and variance 1{}, then all divided by {:.6g} so that "
-      "the longest row has norm 1",
-      intercept, longest);
 }
 
 // Returns a phrase for the notes.
@@ -277,13 +218,66 @@ StatusOr<DataSet> ShapeExamples(Sheet sheet, const RegressionOptions& options) {
   return data;
 }
 
+StatusOr<DataSet> ShapeSparseExamples(Sheet sheet, SparseRows features,
+                                      const RegressionOptions& options) {
+  const int32_t first_line = sheet.lines.front();
+  OXO_RETURN_IF_ERROR(PutInOrder(sheet, Column(), false, options.sheet));
+  if (sheet.lines.front() != first_line) features = Reversed(features);
+  OXO_RETURN_IF_ERROR(CheckSizes(sheet));
+  for (size_t i = 0; i < features.rows(); ++i) {
+    for (size_t k = features.starts[i]; k < features.starts[i + 1]; ++k) {
+      if (std::abs(features.values[k]) <= kLargestValue) continue;
+      return Invalid("{} {}, {}: the value is {}; its size must be at most {}",
+                     sheet.columns[0].line_noun, sheet.lines[i],
+                     FeatureName(sheet, features.indices[k]), features.values[k], kLargestValue);
+    }
+  }
+  Vector targets = sheet.values;
+  OXO_ASSIGN_OR_RETURN(const std::string treatment, PrepareTargets(sheet, 0, options, targets));
+  const std::string size =
+      fmt::format("{} of {}, kept sparse with {}", Counted(features.rows(), "row"),
+                  Counted(features.cols, "feature"), Counted(features.values.size(), "value"));
+  std::vector<std::string> names(features.cols);
+  for (size_t j = 0; j < names.size(); ++j) names[j] = FeatureName(sheet, j);
+  if (options.intercept) names.emplace_back("intercept");
+  OXO_ASSIGN_OR_RETURN(const std::string scaling, PrepareFeatures(features, options));
+  const Notes notes = {fmt::format("the target is {}, {}", sheet.columns[0].Title(), treatment),
+                       fmt::format("{}, {}", size, scaling)};
+  DataLabels labels = DataSetOf(std::move(sheet), notes).labels;
+  labels.coordinates = std::move(names);
+  const size_t dim = features.cols;
+  return DataSet{dim, {}, std::move(targets), std::move(labels), std::move(features)};
+}
+
+// Sparse features become dense only for what needs that: centring, or a code for missing values.
+StatusOr<DataSet> ShapeSheet(Sheet sheet, const RegressionOptions& options) {
+  if (!sheet.features) return ShapeExamples(std::move(sheet), options);
+  OXO_ASSIGN_OR_RETURN(const std::optional<double> code, MissingCodeOf(options.sheet));
+  const Status fits = CheckFitsDense(sheet, options.intercept ? 1 : 0, options.sheet.limits);
+  const bool centred = options.scale && options.centre.value_or(fits.ok());
+  if (!fits.ok() && (centred || code)) {
+    return OverLimit("{} makes the features dense, and then {}; {}",
+                     centred ? "scale=standard" : "missing_code=", Message(fits),
+                     centred ? "say scale=sparse to keep them sparse" : "leave the option out");
+  }
+  const bool may_have_codes = fits.ok() && options.sheet.missing_code.empty() &&
+                              (std::ranges::any_of(sheet.features->values, LooksLikeCode) ||
+                               std::ranges::any_of(sheet.values, LooksLikeCode));
+  if (centred || code || may_have_codes) {
+    MakeDense(sheet);
+    return ShapeExamples(std::move(sheet), options);
+  }
+  SparseRows features = *std::move(sheet.features);
+  return ShapeSparseExamples(std::move(sheet), std::move(features), options);
+}
+
 }  // namespace
 
 StatusOr<DataSet> ShapeRegression(std::vector<Sheet> sheets, const RegressionOptions& options) {
   if (sheets.size() > 1)
     return Invalid("a regression reads one file; only a market's files are joined");
   const std::string file = sheets[0].file;
-  StatusOr<DataSet> data = ShapeExamples(std::move(sheets[0]), options);
+  StatusOr<DataSet> data = ShapeSheet(std::move(sheets[0]), options);
   if (!data.ok()) return InFile(file, data.status());
   return data;
 }

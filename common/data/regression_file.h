@@ -1,6 +1,7 @@
 // Stage 4 for a regression: turns a sheet into scaled features and targets.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -15,6 +16,9 @@ struct RegressionOptions {
   // The class that is told from all the others, or empty.
   std::string positive;
   bool scale = true;
+  // Whether scaling brings each feature to mean 0, which makes a sparse one dense. By default it
+  // does, unless that would take sparse features past the limits.
+  std::optional<bool> centre;
   // Whether to add a feature that is the same on every row.
   bool intercept = false;
   // error|hold|drop

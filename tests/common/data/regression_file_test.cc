@@ -77,10 +77,10 @@ TEST(RegressionFile, ErrorsNameTheirCause) {
   EXPECT_TRUE(FailsWith(ReadRegression("1 1:2\n0 2:1 1:3\n", {}), "line 2, column 3"));
   EXPECT_TRUE(FailsWith(ReadRegression("1 1:2\n0 1:nan\n", {}), "line 2, column 2"));
   EXPECT_TRUE(FailsWith(ReadRegression("1 1:2\nx 1:1\n", {}), "line 2, column 1"));
-  EXPECT_TRUE(FailsWith(ReadRegression("1 99999999999999999999:2\n", {}), "--max-dim"));
+  EXPECT_TRUE(FailsWith(ReadRegression("1 99999999999999999999:2\n", {}), "--max-match-mib"));
   std::string sparse;
   for (int i = 0; i < 20000; ++i) sparse += "1 4096:1\n";
-  EXPECT_TRUE(FailsWith(ReadRegression(sparse, {}), "--max-match-mib"));
+  EXPECT_TRUE(FailsWith(ReadRegression(sparse, {.centre = true}), "--max-match-mib"));
 }
 
 TEST(RegressionFile, AStrayWordIsNoCategory) {
