@@ -39,6 +39,15 @@ inline StatusOr<DataSet> ReadRegression(std::string_view bytes, const Regression
   return ShapeRegression(std::move(sheets), options);
 }
 
+// Row after row, whether the data is sparse or not.
+inline Vector CellsOf(const DataSet& data) {
+  Vector cells;
+  for (size_t i = 0; i < data.rows(); ++i) {
+    for (size_t j = 0; j < data.dim; ++j) cells.push_back(data.At(i, j));
+  }
+  return cells;
+}
+
 inline bool Notes(const DataSet& data, std::string_view text) {
   return std::ranges::any_of(data.labels.notes,
                              [&](const std::string& note) { return note.find(text) != note.npos; });

@@ -24,7 +24,7 @@ TEST(RegressionFile, EveryFormGivesTheSameExamples) {
     const StatusOr<DataSet> data =
         ReadRegression(text, {.classes = true, .scale = false, .sheet = {.target = target}});
     ASSERT_TRUE(IsOk(data.status())) << text;
-    EXPECT_EQ(data->values, (Vector{0.5, 0, -2, 1, 0, 1})) << text;
+    EXPECT_EQ(CellsOf(*data), (Vector{0.5, 0, -2, 1, 0, 1})) << text;
     EXPECT_EQ(data->targets, (Vector{1, -1, 1})) << text;
   };
   check("u,v,y\n0.5,0,1\n-2,1,0\n0,1,1\n");

@@ -11,14 +11,6 @@ constexpr std::string_view kSparseText =
     "1 1:2 3:-4 # a remark\n0\n\n3 qid:7 2:0 3:1\n2 1:-1 4:0\n";
 constexpr std::string_view kSameAsCsv = "2,0,-4,0,1\n0,0,0,0,0\n0,0,1,0,3\n-1,0,0,0,2\n";
 
-Vector CellsOf(const DataSet& data) {
-  Vector cells;
-  for (size_t i = 0; i < data.rows(); ++i) {
-    for (size_t j = 0; j < data.dim; ++j) cells.push_back(data.At(i, j));
-  }
-  return cells;
-}
-
 TEST(SparseFile, HoldsWhatTheSameTableDoesUnderEveryOption) {
   for (int choice = 0; choice < 16; ++choice) {
     const RegressionOptions options = {
