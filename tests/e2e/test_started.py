@@ -71,6 +71,13 @@ def test_a_program_that_never_listens_gets_one_line(side, command, cause):
     assert cause in refusal(OXO, "play", side, command, "--start-seconds", 3, "--max-output-mib", 1)
 
 
+@pytest.mark.parametrize("program, cause", [
+    ("require('absent');", "Cannot find module 'absent'"), ("let x = ;", "SyntaxError")])
+def test_the_error_of_a_node_program_is_quoted_and_not_its_stack(tmp_path, program, cause):
+    (tmp_path / "mine.js").write_text(program)
+    assert cause in refusal(OXO, "play", "--adversary", spec(*sdks.node(tmp_path / "mine.js")))
+
+
 def test_the_advice_on_a_slow_start_and_on_output_works():
     command = spec("sh", "-c", 'head -c 2000000 /dev/zero; sleep 1; exec "$0" "$@"', OXO_ADVERSARY)
     flags = ["--adversary", command, "--rounds", 5]

@@ -2,6 +2,7 @@
 
 #include <absl/cleanup/cleanup.h>
 #include <absl/strings/ascii.h>
+#include <absl/strings/match.h>
 #include <absl/strings/str_split.h>
 #include <netinet/in.h>
 #include <poll.h>
@@ -54,10 +55,27 @@ bool Listens(int port) {
   return connected;
 }
 
+// Node and Java print an error before its stack, whose frames would crowd it out. Node ends the
+// last frame with a brace if the error's properties follow.
+std::vector<std::string> LinesWithoutStacks(const std::string& text) {
+  std::vector<std::string> lines;
+  bool in_properties = false;
+  for (const absl::string_view line :
+       absl::StrSplit(text, absl::ByAnyChar("\r\n"), absl::SkipWhitespace())) {
+    if (in_properties) {
+      in_properties = line != "}";
+    } else if (absl::StartsWith(line, "    at ") || absl::StartsWith(line, "\tat ")) {
+      in_properties = absl::EndsWith(line, " {");
+    } else {
+      lines.emplace_back(line);
+    }
+  }
+  return lines;
+}
+
 // On one line, as every message is.
 std::string LastLines(const std::string& text) {
-  const std::vector<std::string> lines =
-      absl::StrSplit(text, absl::ByAnyChar("\r\n"), absl::SkipWhitespace());
+  const std::vector<std::string> lines = LinesWithoutStacks(text);
   std::string shown;
   for (size_t i = lines.size() - std::min(lines.size(), kShownLines); i < lines.size(); ++i) {
     shown += shown.empty() ? "" : " | ";
