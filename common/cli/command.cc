@@ -91,8 +91,14 @@ int RunProgram(std::string_view name, std::string_view help, int argc, char** ar
     Command& command = *commands[sub];
     for (const Flag& flag : command.flags()) AddFlag(*sub, flag, command.last_flag_wins());
   }
+  // `help COMMAND` is `COMMAND --help`.
+  std::vector<const char*> words(argv, argv + argc);
+  if (argc > 1 && words[1] == std::string_view("help")) {
+    words.erase(words.begin() + 1);
+    words.push_back("--help");
+  }
   try {
-    app.parse(argc, argv);
+    app.parse(argc, words.data());
   } catch (const CLI::ParseError& error) {
     return error.get_exit_code() == 0 ? app.exit(error) : Fail(name, error.what());
   }

@@ -32,6 +32,17 @@ class RoundReporter final : public MatchObserver {
   DecisionsFile* const decisions_;
 };
 
+// No built-in's name has a dot or a slash, so such a spec is a file or an address without its
+// prefix.
+Status CheckForMissingPrefix(std::string_view spec) {
+  const std::string_view name = spec.substr(0, spec.find_first_of(":="));
+  if (name.find_first_of("./") == name.npos) return OkStatus();
+  return Invalid(
+      "'{}' is not a built-in player (see `oxo list`); give a program as its command, as in "
+      "'run:python3 mine.py', an address as grpc://HOST:PORT, and a data file with --data",
+      Printable(spec));
+}
+
 class PlayCommand final : public Command {
  public:
   Flags flags() override {
@@ -81,6 +92,8 @@ class PlayCommand final : public Command {
       request_.data = data_.front();
       request_.joined_data.assign(data_.begin() + 1, data_.end());
     }
+    OXO_RETURN_IF_ERROR(CheckForMissingPrefix(learner_));
+    OXO_RETURN_IF_ERROR(CheckForMissingPrefix(request_.spec));
     OXO_ASSIGN_OR_RETURN(learner_, CheckAnyLearnerSpec(learner_));
     return OkStatus();
   }

@@ -43,6 +43,8 @@ def test_a_terminal_gets_progress_and_a_plot():
     (["--learner", "qosn"], "did you mean qons"),
     (["--learner", "ons:etta=1"], "etta"),
     (["--adversary", "nobody"], "unknown adversary 'nobody'"),
+    (["--learner", "mine.py"], "'run:python3 mine.py'"),
+    (["--adversary", "127.0.0.1:7071"], "grpc://HOST:PORT"),
     (["--data", "no such file.csv"], "no such file.csv"),
     (["--dim", "0"], "--dim is '0'; it must be at least 1"),
     (["--dim", "5000"], "--max-dim"),
@@ -59,6 +61,11 @@ def test_bad_usage_gets_one_line_that_names_the_cause(flags, cause):
 def test_an_unknown_command_gets_a_suggestion():
     assert "did you mean play" in refusal(OXO, "paly")
     assert "play" in refusal(OXO)
+
+
+@pytest.mark.parametrize("command", [[], ["play"], ["token", "issue"]])
+def test_help_is_a_command_too(command):
+    assert run(OXO, "help", *command).stdout == run(OXO, *command, "--help").stdout != ""
 
 
 def test_a_result_that_cannot_be_written_is_an_error():
