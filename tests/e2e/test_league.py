@@ -226,7 +226,10 @@ def test_a_match_can_be_watched(cup, browser):
     assert rounds[-1]["regret"] == pytest.approx(match["regret"])
     browser.open(f"{cup.page}#/match?id={match['match_id']}", "a[href*=watch]")
     browser.wait_for("a[href*=watch]")[0].click()
-    browser.wait_for(".controls button")[0].click()
+    button = browser.wait_for(".controls button")[0]
+    # Both the first decision and the comparator are the centre, up to rounding.
+    assert abs(rounds[0]["regret"]) < 1e-7 and browser.texts(".player .tile strong")[1] == "0"
+    button.click()
     browser.until(lambda: browser.texts(".player .tile strong")[0] == "60")
     assert float(browser.texts(".player .tile strong")[1]) == pytest.approx(
         match["regret"], rel=1e-3)

@@ -114,15 +114,27 @@ function crossCell({ regret, learner_forfeits: byLearner, adversary_forfeits: by
 }
 
 /**
+ * @param {string} low The regret that the best adversary forces.
+ * @param {string} high The regret that the best learner allows.
+ * @returns {HTMLElement}
+ */
+function valueLine(low, high) {
+  const value = low === high
+    ? ['is ', el('strong', low),
+      ': one adversary forces that on every learner, and one learner holds every adversary to it.']
+    : ['lies between ', el('strong', low), ', which one adversary forces on every learner, and ',
+      el('strong', high), ', to which one learner holds every adversary.'];
+  return el('p.bracket', 'Among these players, the game’s value ', ...value);
+}
+
+/**
  * @param {CrossTable} cross
  * @returns {HTMLElement}
  */
 export function crossTableCard({ game, learners, adversaries, cells, value_low: low, value_high: high }) {
   const element = card(`Cross table: ${game}`,
     'The mean regret of each learner, in the rows, against each adversary.',
-    low !== null && high !== null && el('p.bracket', 'Among these players, the game’s value lies between ',
-      el('strong', figureText(low)), ', which one adversary forces on every learner, and ',
-      el('strong', figureText(high)), ', to which one learner holds every adversary.'),
+    low !== null && high !== null && valueLine(figureText(low), figureText(high)),
     table([
       { title: 'Learner', style: '.name', cell: (row) => playerLabel(learners[row]) },
       ...adversaries.map((adversary, column) => ({

@@ -15,7 +15,7 @@ function overviewHeading({ competition, phases = [] }, phase) {
   const lines = [
     opens && state === 'upcoming' && `Opens ${timeText(opens)}.`,
     closes && `${state === 'closed' ? 'Closed' : 'Closes'} ${timeText(closes)}.`,
-    state === 'closed' ? 'The seeds are public.' : 'The seeds stay secret until it closes.',
+    state === 'closed' ? 'The seeds are public.' : `The seeds stay secret until the ${phase ? 'phase' : 'competition'} closes.`,
   ];
   const choices = phases.map(({ name }) => {
     const anchor = link('/overview', { phase: name }, name);

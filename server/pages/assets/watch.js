@@ -6,6 +6,7 @@ import { plotView } from './plot.js';
 
 const FRAME_MILLISECONDS = 50;
 const FRAMES = 250;
+const NEGLIGIBLE_SHARE = 1e-6;
 
 /**
  * @param {RoundsDocument} data
@@ -19,9 +20,12 @@ function roundPlayer({ rounds }) {
   // One scale for every round.
   const bars = barColumn(rounds.flatMap(({ decision }) => decision), (y) => ({ y, low: Math.min(y, 0), high: Math.max(y, 0) }));
   const position = { ...bars, cell: (/** @type {[number, number]} */ [, value]) => bars.cell(value) };
+  // A regret this far below the match's largest is the comparator's rounding, or as good as none.
+  const negligible = NEGLIGIBLE_SHARE * Math.max(...rounds.map(({ regret }) => Math.abs(regret ?? 0)));
   const show = () => {
     const { round, decision, regret } = rounds[slider.valueAsNumber];
-    frame.replaceChildren(tiles([['Round', countText(round)], ['Regret so far', figureText(regret)]]),
+    const soFar = figureText(regret !== null && Math.abs(regret) < negligible ? 0 : regret);
+    frame.replaceChildren(tiles([['Round', countText(round)], ['Regret so far', soFar]]),
       table([{ title: 'Decision', cell: ([index]) => `x${index + 1}` },
         { title: '', style: '.number', cell: ([, value]) => value.toFixed(3) }, position],
       [...decision.entries()]));
