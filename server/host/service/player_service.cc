@@ -149,6 +149,7 @@ void PlayerService::Record(const MatchRequest& request, const MatchResult& resul
       fmt::format("match {} {}: {} against {}, {} rounds in {:.3f} s", result.match_id,
                   NameOf(result.status), result.learner, result.adversary, result.rounds, seconds);
   if (!request.entrant.empty()) line += fmt::format(", entrant {}", request.entrant);
+  if (!request.assignment.empty()) line += fmt::format(", assignment {}", request.assignment);
   if (result.regret) line += fmt::format(", regret {:.6g}", *result.regret);
   if (result.verdict)
     line += fmt::format(", {}: {}", result.verdict->rule, result.verdict->message);
