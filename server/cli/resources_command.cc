@@ -62,7 +62,8 @@ class ResourcesCommand : public Command {
         {"--dim", &dim_, "n: the dimension", false, 1, 1e6},
         {"--rounds", &rounds_, "T: the number of rounds (default 1000)", false, 1, 1e15},
         {"--delta", &delta_, "The chance that the regret bound fails", false, 1e-100, 1},
-        {"--lipschitz", &lipschitz_, "G (default 1)", false, 1e-100, 1e100},
+        {"--lipschitz", &lipschitz_, "G (default 1; with a loss, half of estimate's range)", false,
+         1e-100, 1e100},
         {"--smoothness", &smoothness_, "beta (default 1)", false, 0, 1e100},
         {"--margin", &margin_, "The widest that the grid may be (default 1)", false, 1e-100, 1e100},
         {"--adversary", &adversary_, "Take the sizes and constants from this built-in's game"},
@@ -70,7 +71,7 @@ class ResourcesCommand : public Command {
         {"--round", &round_, "The round to describe (default: the last)", false, 1, 1e15},
         {"--json", &json_, "Print JSON"},
         {"--qasm", &qasm_,
-         "Print the round's circuit in OpenQASM 3, with the loss below if given"}};
+         "Print the round's noiseless circuit in OpenQASM 3, with the loss below if given"}};
     AddSizeFlags(sizes_, flags);
     loss_flags_.AddTo(flags);
     return flags;
@@ -130,11 +131,10 @@ class ResourcesCommand : public Command {
                range);
   }
 
-  // So that the default range holds this loss's gradient, and the default radius suits its bend.
+  // So that the default range is that of `oxo estimate`, and the default radius suits the bend.
   void TakeConstants(const Loss& loss) {
-    Vector gradient(dim_);
-    loss.Gradient(loss_flags_.at, gradient);
-    lipschitz_ = lipschitz_.value_or(std::max(1.0, Norm(gradient)));
+    if (!lipschitz_)
+      lipschitz_ = SizesAt(loss, loss_flags_.at, Backend::kAuto, false, sizes_).range / 2;
     const CubeBounds bounds = BoundsOnCube(loss, loss_flags_.at, 0);
     smoothness_ = smoothness_.value_or(std::max(1.0, bounds.smoothness.value_or(1)));
   }

@@ -187,6 +187,16 @@ def test_resources_follow_the_schedule():
     assert resources("--dim", 4096, "--rounds", "1e7")["bits"] == 74
 
 
+@pytest.mark.parametrize("flags", [
+    ["--link", "linear", "--weights", "1,2", "--at", "0,0"],
+    ["--link", "square", "--weights", "1,2", "--at", "0.1,0.2", "--bits", 4],
+    ["--link", "square", "--weights", "1,2", "--at", "0.1,0.2", "--radius", 0.5],
+    ["--link", "linear", "--weights", "0.001,0", "--at", "0,0"]])
+def test_equal_flags_give_the_qasm_the_range_of_an_estimate(flags):
+    written = re.search(r"R = (\S+)\.\n", run(OXO, "resources", "--qasm", *flags).stdout)[1]
+    assert float(written) == resources(*flags)["range"] == estimate(*flags, "--shots", 1)["range"]
+
+
 def test_resources_of_a_market():
     result = resources("--adversary", "market", "--data", public_data("nyse-o.csv"))
     assert (result["qubits"], result["queries"]) == (1458, 22604)
@@ -197,6 +207,7 @@ def test_resources_of_a_market():
     (["--dim", 2, "--rounds", 10, "--round", 11], "has 10 rounds"),
     (["--dim", 3, *LOG_LOSS], "--at has 2"),
     (["--qasm", *LOG_LOSS], "linear or quadratic"),
+    (["--qasm", "--dim", 2, "--dephasing", 0.1], "--dephasing"),
     (["--qasm", "--dim", "1e6"], "gates")])
 def test_resources_refuses(flags, words):
     assert words in refusal(OXO, "resources", *flags)
