@@ -3,9 +3,11 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <nlohmann/json.hpp>
 #include <thread>
 
 #include "common/base/random.h"
+#include "common/output/result_json.h"
 #include "common/system/cores.h"
 #include "server/cli/circuit_flags.h"
 #include "server/engine/quantum/histogram.h"
@@ -16,7 +18,7 @@ namespace {
 
 // A run of shots, and the values that they estimate.
 struct Estimates {
-  CircuitParameters circuit;
+  QuantumQuery query;
   Certificate certificate;
   uint64_t seed = 0;
   bool hessian = false;
@@ -24,7 +26,7 @@ struct Estimates {
   Matrix shots;
 
   int64_t queries() const {
-    return kQueriesPerEstimate * static_cast<int64_t>(truth.rows() * shots.rows());
+    return query.queries() * static_cast<int64_t>(truth.rows() * shots.rows());
   }
 };
 
@@ -40,15 +42,17 @@ std::string JsonOf(View values, const Estimates& estimates) {
 
 // Streamed, since the samples may be many.
 void PrintJson(const Estimates& estimates) {
-  const auto& [circuit, certificate, seed, hessian, truth, shots] = estimates;
+  const auto& [query, certificate, seed, hessian, truth, shots] = estimates;
+  const CircuitParameters& circuit = query.circuit;
   fmt::print(R"({{"backend":"{}","qubits":{},"simulation_error":{},"dim":{},"bits":{},)"
              R"("phase_bits":{},"radius":{},"range":{},"seed":{},"shots":{},"queries":{},"{}":{},)"
-             R"("samples":[)",
+             R"("noise":{},"repeats":{},"samples":[)",
              NameOf(certificate.backend), certificate.qubits,
              certificate.error ? fmt::to_string(*certificate.error) : "null", truth.cols(),
              circuit.bits_per_register, circuit.phase_bits, circuit.radius, circuit.range, seed,
              shots.rows(), estimates.queries(), hessian ? "hessian" : "gradient",
-             AllFinite(truth.data()) ? JsonOf(truth.data(), estimates) : "null");
+             AllFinite(truth.data()) ? JsonOf(truth.data(), estimates) : "null",
+             Dump(ToJson(query.noise)), query.repeats);
   for (size_t i = 0; i < shots.rows(); ++i) {
     fmt::print("{}{}", i > 0 ? "," : "", JsonOf(shots.row(i), estimates));
   }
@@ -64,13 +68,16 @@ std::string ErrorText(const Certificate& certificate) {
 }
 
 void PrintHistograms(const Estimates& estimates) {
-  const auto& [circuit, certificate, seed, hessian, truth, shots] = estimates;
+  const auto& [query, certificate, seed, hessian, truth, shots] = estimates;
+  const CircuitParameters& circuit = query.circuit;
   fmt::print("backend           {}, simulating {} qubits\n", NameOf(certificate.backend),
              certificate.qubits);
   fmt::print("sizes             --bits {} --phase-bits {} --radius {} --range {}\n",
              circuit.bits_per_register, circuit.phase_bits, circuit.radius, circuit.range);
-  fmt::print("shots             {} ({} queries), seed {}\n", shots.rows(), estimates.queries(),
-             seed);
+  if (query.noise.any()) fmt::print("noise             {}\n", query.noise.ToString());
+  fmt::print("shots             {}{} ({} queries), seed {}\n", shots.rows(),
+             query.repeats > 1 ? fmt::format(" medians of {} runs", query.repeats) : "",
+             estimates.queries(), seed);
   fmt::print("simulation error  {}\n", ErrorText(certificate));
   Vector column(shots.rows());
   for (size_t j = 0; j < shots.cols(); ++j) {
@@ -88,11 +95,17 @@ class EstimateCommand : public Command {
     Flags flags;
     loss_.AddTo(flags);
     AddSizeFlags(sizes_, flags);
+    for (const NoiseKind& kind : kNoiseKinds) {
+      flags.push_back({fmt::format("--{}", kind.name), &(query_.noise.*kind.probability),
+                       std::string(kind.help), false, 0, 1});
+    }
     flags.insert(
         flags.end(),
-        {{"--backend", &backend_, "auto, circuit, statevector, product or ridge"},
-         {"--tolerance", &query_.tolerance, "The largest simulation error that auto accepts", false,
-          0, 1},
+        {{"--repeats", &query_.repeats, "Each coordinate is the median of this many runs", false, 1,
+          kMaxRepeats},
+         {"--backend", &backend_, "auto, circuit, statevector, product or ridge"},
+         {"--tolerance", &query_.tolerance,
+          "The largest simulation error of a run that auto accepts", false, 0, 1},
          {"--hessian", &hessian_, "Estimate the Hessian, row by row"},
          {"--shots", &shots_, "How many estimates", false, 1, 1e9},
          {"--seed", &seed_, "Makes the shots repeatable (default: a fresh one)"},
@@ -127,7 +140,7 @@ class EstimateCommand : public Command {
     query_.circuit = SizesAt(loss, x, query_.backend, hessian_, sizes_);
     OXO_RETURN_IF_ERROR(CheckQuery(x.size(), query_, hessian_, limits_));
 
-    Estimates estimates = {.circuit = query_.circuit,
+    Estimates estimates = {.query = query_,
                            .seed = seed_ ? *seed_ : SecretSeed(),
                            .hessian = hessian_,
                            .shots = Matrix(shots_, width)};

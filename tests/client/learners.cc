@@ -1,6 +1,7 @@
 // The learners of learners.py, with the C++ SDK.
 #include <unistd.h>
 
+#include <cstdlib>
 #include <map>
 #include <stdexcept>
 
@@ -88,7 +89,25 @@ Status Slow(Oracle& oracle) {
   return oracle.Play(oracle.game().set.centre()).status();
 }
 
+Status Reports(Oracle& oracle) {
+  const auto [dephasing, readout, failure] = oracle.noise();
+  fmt::print(stderr, "noise {} {} {}\n", dephasing, readout, failure);
+  return Mix(oracle, true);
+}
+
+double Variable(const char* name) {
+  const char* text = std::getenv(name);
+  return text != nullptr ? std::strtod(text, nullptr) : 0;
+}
+
 Learner Named(const std::string& name, Feedback feedback) {
+  if (name == "reports") {
+    return {name,
+            feedback,
+            Reports,
+            feedback == Feedback::kQuantum ? 8 : 2,
+            {Variable("DEPHASING"), Variable("READOUT"), Variable("FAILURE")}};
+  }
   if (name == "together" || name == "apart") {
     const int64_t budget = feedback == Feedback::kQuantum    ? 8
                            : feedback == Feedback::kHessians ? 4

@@ -27,6 +27,10 @@ const mixing = (ask) => async (oracle) => {
 };
 
 const MIXING = { together: mixing((oracle, x, at) => oracle.observe(x, at)), apart: mixing(apart) };
+MIXING.reports = (oracle) => {
+  console.error("noise", ...Object.values(oracle.noise));
+  return MIXING.together(oracle);
+};
 const RUNS = {
   ...MIXING,
   async still(oracle) {
@@ -65,4 +69,7 @@ const RUNS = {
 
 const [name, feedback, ...argv] = process.argv.slice(2);
 const queriesPerRound = name in MIXING ? { quantum: 8, hessians: 4 }[feedback] ?? 2 : 0;
-await oxo.main({ name, feedback, run: RUNS[name], queriesPerRound }, argv);
+const noise = Object.fromEntries(
+  ["dephasing", "readout", "failure"].map((kind) => [kind, Number(process.env[kind.toUpperCase()] ?? 0)]),
+);
+await oxo.main({ name, feedback, run: RUNS[name], queriesPerRound, noise }, argv);

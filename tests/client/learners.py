@@ -1,9 +1,11 @@
 """Learners for the tests that every SDK must pass. learners.mjs and learners.cc have the same ones.
 
 Usage: learners.py NAME FEEDBACK connect|serve|compete ...
+The variables DEPHASING, READOUT and FAILURE set its noise.
 """
 
 import ctypes
+import os
 import sys
 import time
 
@@ -39,6 +41,12 @@ def mixing(ask):
 def still(oracle):
     for _ in range(oracle.game.rounds):
         oracle.observe(oracle.game.centre)
+
+
+def reports(oracle):
+    """Plays as "together" does, after printing the match's noise."""
+    print("noise", *(f"{value:g}" for value in vars(oracle.noise).values()), file=sys.stderr)
+    mixing(together)(oracle)
 
 
 def random(oracle):
@@ -79,6 +87,8 @@ def slow(oracle):
 
 
 name, feedback, *argv = sys.argv[1:]
-runs = {"together": mixing(together), "apart": mixing(apart)}
+runs = {"together": mixing(together), "apart": mixing(apart), "reports": reports}
 budget = {"quantum": 8, "hessians": 4}.get(feedback, 2) if name in runs else 0
-oxo.main(oxo.Learner(name, feedback, runs.get(name) or globals()[name], budget), argv)
+noise = oxo.QuantumNoise(**{kind: float(os.environ.get(kind.upper(), 0))
+                            for kind in ("dephasing", "readout", "failure")})
+oxo.main(oxo.Learner(name, feedback, runs.get(name) or globals()[name], budget, noise), argv)

@@ -24,7 +24,7 @@ constexpr char kCsvHeader[] =
     "portfolio,entrant,"
     "assignment,score,cell,data_sha256,started,ended,oxo_version,platform,game_value,warnings,"
     "accuracy,net_wealth,turnover,annual_return,sharpe_ratio,max_drawdown,best_asset,"
-    "best_asset_wealth,game_fee,game_rounds_per_year";
+    "best_asset_wealth,game_fee,game_rounds_per_year,noise_dephasing,noise_readout,noise_failure";
 
 constexpr char kCurvesHeader[] =
     "match_id,cell,learner,adversary,data_sha256,dim,rounds,seed,round,regret,comparator_gap,"

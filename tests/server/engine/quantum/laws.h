@@ -26,6 +26,28 @@ struct Rig {
   Certificate certificate;
 };
 
+// Hides a loss's description.
+class Opaque final : public Function {
+ public:
+  explicit Opaque(const Loss& loss) : f_(loss) {}
+
+  const Loss* described() const override { return nullptr; }
+  StatusOr<Vector> Values(const Matrix& points) override {
+    OXO_RETURN_IF_ERROR(failure);
+    return f_.Values(points);
+  }
+  StatusOr<Matrix> Gradients(const Matrix& points) override {
+    OXO_RETURN_IF_ERROR(failure);
+    return f_.Gradients(points);
+  }
+  StatusOr<Matrix> Hessian(View x) override { return f_.Hessian(x); }
+
+  Status failure;
+
+ private:
+  DescribedFunction f_;
+};
+
 // The law of independent registers: sin^2(pi (N theta - m)) / (N sin(pi (theta - m / N)))^2 each.
 Vector LinearLaw(View slopes, const CircuitParameters& circuit);
 

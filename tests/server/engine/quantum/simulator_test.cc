@@ -8,28 +8,6 @@ namespace {
 
 using enum Backend;
 
-// Hides a loss's description.
-class Opaque final : public Function {
- public:
-  explicit Opaque(const Loss& loss) : f_(loss) {}
-
-  const Loss* described() const override { return nullptr; }
-  StatusOr<Vector> Values(const Matrix& points) override {
-    OXO_RETURN_IF_ERROR(failure);
-    return f_.Values(points);
-  }
-  StatusOr<Matrix> Gradients(const Matrix& points) override {
-    OXO_RETURN_IF_ERROR(failure);
-    return f_.Gradients(points);
-  }
-  StatusOr<Matrix> Hessian(View x) override { return f_.Hessian(x); }
-
-  Status failure;
-
- private:
-  DescribedFunction f_;
-};
-
 Loss TwoCurves() { return {.ridges = {{Link::kNegLog, {1.1, 0.8}}, {Link::kExp, {0.3, -1}}}}; }
 Loss Kinked() { return Loss::Of({Link::kAbs, {1, -1}, 0.2}); }
 
