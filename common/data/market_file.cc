@@ -169,9 +169,11 @@ StatusOr<DataSet> ShapeMarket(MarketSeries market, const MarketOptions& options)
         "the first prices are all near 1; if they were 1 the day before, say start_price=1");
   }
   OXO_RETURN_IF_ERROR(MakeRelatives(sheet, *choice.kind, options.start_price));
-  notes.push_back(fmt::format(
-      "{} of {}, read as {} ({})", Counted(sheet.rows(), "day"), Counted(sheet.width(), "asset"),
-      options.start_price ? "prices" : choice.kind->description, choice.reason));
+  const bool daily = rounds_per_year == 0 || rounds_per_year == 252 || rounds_per_year == 365;
+  notes.push_back(
+      fmt::format("{} of {}, read as {} ({})", Counted(sheet.rows(), daily ? "day" : "round"),
+                  Counted(sheet.width(), "asset"),
+                  options.start_price ? "prices" : choice.kind->description, choice.reason));
   DataSet data = DataSetOf(std::move(sheet), notes);
   data.labels.notes.insert(data.labels.notes.begin(), market.file_notes.begin(),
                            market.file_notes.end());

@@ -125,6 +125,9 @@ std::string_view GuessEncoding(std::string_view bytes) {
 // Says which line is the first that is not UTF-8, and shows the line that tells most of the guess.
 void DescribeGuess(std::string_view bytes, DecodedText& decoded) {
   const auto is_high = [](char byte) { return static_cast<unsigned char>(byte) >= 0x80; };
+  const auto is_utf8_letter = [](char lead, char next) {
+    return "\xc3\xc4\xc5"sv.find(lead) != std::string_view::npos && (next & 0xc0) == 0x80;
+  };
   int64_t first = 0;
   std::string_view shown;
   for (int64_t number = 1; !bytes.empty() && number <= kLinesExamined; ++number) {
@@ -135,7 +138,8 @@ void DescribeGuess(std::string_view bytes, DecodedText& decoded) {
     const bool valid = IsUtf8(line);
     if (!valid && first == 0) first = number;
     // Western words seldom have three accented letters in a row.
-    const bool garbled = valid || !std::ranges::search_n(line, 3, true, {}, is_high).empty();
+    const bool garbled = valid || std::ranges::adjacent_find(line, is_utf8_letter) != line.end() ||
+                         !std::ranges::search_n(line, 3, true, {}, is_high).empty();
     if (shown.empty() || (garbled && !decoded.garbled)) shown = line;
     decoded.garbled = decoded.garbled || garbled;
   }

@@ -23,7 +23,10 @@ FILES = pathlib.Path(__file__).with_name("files")
 TWINS = {}
 # These repeat an option that the user gave, or are a piece of other messages.
 ECHOES = {"values={}": "values=", "start_price={}": "start_price=", "skip={}{}{}": "skip=",
-          "missing=drop would lose": "missing=drop"}
+          "missing=drop would lose": "missing=drop", "scale=standard": "scale=standard",
+          "divided by its largest size": "scale=sparse"}
+# No file draws this one. SparseMatrix.RaisingTheLimitThatItNamesLetsItIn, of data_test, follows it.
+IN_PROCESS = "{} features are past the {} that a match's memory holds (--max-match-mib)"
 
 
 def oxo(folder, flags, command="play", status=0):
@@ -216,7 +219,8 @@ def test_every_piece_of_advice_in_the_readers_sources_has_a_case(provoke, refuse
     for message in reader_messages():
         echoed = {option for start, option in ECHOES.items() if message.text.startswith(start)}
         missed = message.unfollowed(trials)
-        if missed - echoed and not (echoed and echoed == message.suggestions):
+        exempt = message.text == IN_PROCESS or echoed and echoed == message.suggestions
+        if missed - echoed and not exempt:
             untested.append(f"{message.place}: {sorted(missed)} of '{message.text}'")
     assert not untested, "add to tests/support/advice_cases.py:\n" + "\n".join(untested)
 

@@ -256,7 +256,7 @@ def test_disqualifying_reinstating_and_renaming_are_sealed(cup):
 
 
 @pytest.mark.parametrize("text, encoding", [
-    ('email,Name\na@x.org,"Zoë, Z"\nb@x.org,Bob\n', "utf-8-sig"),
+    ('email,Name\na@x.org,"Zoë,\u00a0Z"\nb@x.org,Bob\n', "utf-8-sig"),
     ("Class of spring\r\nemail;Name\r\na@x.org;Zoë, Z\r\n\r\nb@x.org;Bob\r\n", "cp1252"),
     ("email\tteam\na@x.org\tZoë, Z\nb@x.org\tBob\n", "utf-16"),
     ('"Zoë, Z"\nBob\n', "utf-8"),
@@ -281,6 +281,7 @@ def test_markdown_around_a_roster_names_nobody(cup):
 @pytest.mark.parametrize("content, status, shown", [
     ("name\nZoë\n".encode("cp1252"), 0, "line 2, is not UTF-8.* 'Zoë'"),
     ("name\nЗоя\n".encode("cp1251"), 2, "line 2, is not UTF-8.* 'Çîÿ'; save it as UTF-8"),
+    ("name\nZoë Ren".encode() + b"\xe9\n", 2, "'ZoÃ« René'; save it as UTF-8"),
     ("name\nZoë\n".encode() + b"Ren\xe9\n", 2, "line 3, is not UTF-8.* 'ZoÃ«'; save it as UTF-8"),
 ])
 def test_a_guess_at_a_rosters_encoding_is_shown_and_refused_if_garbled(cup, content, status, shown):

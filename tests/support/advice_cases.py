@@ -181,6 +181,8 @@ TARGETS = [
     Case("regression:target=Lp,index=Lp", COUNTED, Choice("target=", None), EXAMPLES),
     Case("regression", CLASSES, "positive=", IS_RED),
     Case(HINGE, CLASSES, "positive=", IS_RED, HINGE),
+    Case(HINGE, CLASSES.replace("red", "red, dark"), "positive=",
+         EXAMPLES.assign(y=(COLOURS == "tan").astype(int)), HINGE),
     Case(HINGE, EXAMPLES.assign(y=np.resize([3, 1, 2, 3], 30)), "positive=", IS_RED, HINGE),
     Case(HINGE + ",positive=pink", CLASSES, Choice("positive=", re.compile(r"has \w+, (\w+)")),
          IS_RED, HINGE),
@@ -224,6 +226,8 @@ def daily(rows, width=2):
     return ones_and_twos(rows, width).add_prefix("A").set_axis(days)
 
 
+SPARSE = "regression:scale=sparse"
+
 LIMITS = [
     *(past_limit("--max-match-mib", 4, 64, *rest) for rest in (
         [lambda: "A,B\n" + "1,2\n" * 300_000],
@@ -239,7 +243,11 @@ LIMITS = [
     past_limit("--max-rounds", 9, 20_000_000, lambda: "A\n" + "1\n" * 10_000_200, 1),
     Case("regression", CLASSES[["y", "u", "v"]].set_axis([*"cuy"], axis=1), Choice("--max-dim", 4),
          SPREAD, flags={"--max-dim": 2}),
-    Case("regression", LIBSVM, Choice("--max-dim", 2), EXAMPLES, flags={"--max-dim": 1}),
+    Case("regression", LIBSVM.replace(" 2:", " 9000:"), Choice("--max-match-mib", 64),
+         LIBSVM.replace(" 1:", " 0:").replace(" 2:", " 8999:"), flags={"--max-match-mib": 4}),
+    Case("regression:scale=standard", LIBSVM, "scale=sparse", EXAMPLES, SPARSE, {"--max-dim": 1}),
+    Case("regression:missing_code=9", LIBSVM, Choice("missing_code=", None), EXAMPLES, SPARSE,
+         {"--max-dim": 1}),
 ]
 
 LATE_START = EXAMPLES.assign(u=EXAMPLES.u[3:], v=EXAMPLES.v[3:]).fillna(0)

@@ -37,7 +37,7 @@ StatusOr<std::vector<Record>> Split(std::string_view text, char separator) {
 std::vector<std::string> CellsOf(const Record& record, size_t width) {
   std::vector<std::string> cells(width);
   for (size_t i = 0; i < width; ++i) {
-    cells[i] = absl::StrReplaceAll(std::string(record[i]), {{"\"\"", "\""}});
+    cells[i] = absl::StrReplaceAll(std::string(record[i]), {{"\"\"", "\""}, {"\u00a0", " "}});
   }
   return cells;
 }

@@ -10,6 +10,7 @@
 #include "common/data/cache.h"
 #include "common/data/decisions_file.h"
 #include "common/data/market_file.h"
+#include "common/data/sparse_sheet.h"
 #include "common/data/text_file.h"
 #include "tests/common/data/reading.h"
 #include "tests/support/testing.h"
@@ -141,6 +142,16 @@ TEST(NumberTable, PlaysAsAFileWithTheSameCells) {
   table.index.pop_back();
   EXPECT_TRUE(FailsWith(LoadTable(table), "one label a row"));
   EXPECT_TRUE(FailsWith(LoadTable({}), "no cells"));
+}
+
+TEST(SparseMatrix, RaisingTheLimitThatItNamesLetsItIn) {
+  const NumberTable table = {.cells = Matrix(Vector{1, -1}, 1),
+                             .features = SparseRows{9000, {0, 1, 2}, {0, 8999}, {3, 4}}};
+  EXPECT_TRUE(FailsWith(SparseSheetOf(table, "", {.limits = {.match_mib = 4}}), "--max-match-mib"));
+  const Sheet sheet = Must(SparseSheetOf(table, "", {.limits = {.match_mib = 5}}));
+  const DataSet data = Must(ShapeRegression({sheet}, {.scale = false}));
+  EXPECT_EQ(data.At(1, 8999), 4);
+  EXPECT_EQ(data.targets, (Vector{1, -1}));
 }
 
 std::string Written(const DataLabels& labels, const Vector& decision) {
