@@ -1,5 +1,6 @@
 // f(x) = (a.x - y)^2 on the unit ball: a is uniform on the sphere, and y is 1 or -1 with mean a.w
-// for a hidden w of norm 1/2. `blindfold` plays the same losses, less their value at the decision.
+// for a hidden w of norm 1/2. With `batch`, a loss is the mean of several such terms. `blindfold`
+// plays the same losses, less their value at the decision.
 #include <array>
 
 #include "common/adversaries/built_in.h"
@@ -15,6 +16,8 @@ constexpr std::array kNoisyLabelsOptions = {
                    "gives their mean",
                .min = 0,
                .max = 1},
+    OptionInfo{"batch", OptionInfo::kInteger, "1",
+               "m: a loss is the mean over m examples, so its Hessian has rank min(m, n)", 1, 1024},
 };
 
 class NoisyLabels {
@@ -22,24 +25,35 @@ class NoisyLabels {
   NoisyLabels(const AdversaryRequest& request, const Options& options)
       : random_(request.seed, "adversary"),
         direction_(DimOf(request)),
-        noise_(options.Number("noise").value_or(1)) {
+        noise_(options.Number("noise").value_or(1)),
+        batch_(options.Integer("batch").value_or(1)) {
     random_.Direction(direction_);
   }
 
   Loss operator()(int64_t /*round*/, View /*decision*/) {
+    Loss loss;
+    loss.ridges.reserve(batch_);
+    for (int64_t i = 0; i < batch_; ++i) loss.ridges.push_back(Example());
+    return loss;
+  }
+
+ private:
+  Ridge Example() {
     Vector features(direction_.size());
     random_.Direction(features);
     const double mean = Dot(features, direction_) / 2;
     const double sign = random_.Uniform(-1, 1) < mean ? 1 : -1;
-    return Loss::Of({Link::kSquare, std::move(features), -(noise_ * sign + (1 - noise_) * mean)});
+    return {Link::kSquare, std::move(features), -(noise_ * sign + (1 - noise_) * mean),
+            1 / static_cast<double>(batch_)};
   }
 
- private:
   Random random_;
   Vector direction_;  // of the hidden model w
   double noise_;
+  int64_t batch_;
 };
 
+// A mean of terms keeps their constants, and can do no better, since its terms may all be alike.
 Game NoisyLabelsGame(const AdversaryRequest& request, AdversaryClass adversary_class) {
   return {
       .set = DecisionSet::UnitBall(DimOf(request)),

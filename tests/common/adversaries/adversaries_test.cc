@@ -179,6 +179,25 @@ TEST(NoisyLabels, LabelsAreSignsWhoseMeanFollowsAModelOfNormOneHalf) {
   }
 }
 
+TEST(NoisyLabels, ABatchIsTheMeanOfThatManyRoundsAndKeepsTheConstants) {
+  for (const int64_t dim : {1, 2, 16}) {
+    const auto make = [&](const std::string& spec, int64_t rounds) {
+      return Must(MakeAdversary({spec, dim, rounds}));
+    };
+    const std::vector<Loss> single = LossesOf(make("noisy-labels", 60));
+    EXPECT_TRUE(LossesOf(make("noisy-labels:batch=1", 60)) == single);
+    const Vector x(dim, 0.2);
+    auto next = single.begin();
+    for (const Loss& batch : LossesOf(make("noisy-labels:batch=3", 20))) {
+      double sum = 0;
+      for (int i = 0; i < 3; ++i) sum += (next++)->Value(x);
+      EXPECT_NEAR(batch.Value(x), sum / 3, 1e-14);
+    }
+    ExpectConstantsHold(make("noisy-labels:batch=3", 20));
+    ExpectConstantsHold(make("noisy-labels:batch=1024", 2));
+  }
+}
+
 TEST(Blindfold, IsNoisyLabelsWithAValueOfZeroAtTheDecision) {
   const BuiltInAdversary blindfold = Must(MakeAdversary({"blindfold", 2}));
   const BuiltInAdversary plain = Must(MakeAdversary({"noisy-labels", 2}));
