@@ -77,11 +77,25 @@ def test_each_bound_holds_and_the_learner_beats_standing_still(learner, adversar
     ("ogd:gradient=two-point,k=3", 6),
     ("ogd:gradient=one-point", 1),
     ("qnewton", 4 * 6 + 1),
+    ("qnewton:rank=2", 4 * 2 + 1),
+    ("newton:rank=2", 2 + 1),
     ("uniform", 0),
 ])
 def test_queries_a_round(learner, queries):
     result = play("--learner", learner, "--adversary", "noisy-labels", "--dim", 6, "--rounds", 50)
     assert result["queries"] == 50 * queries
+
+
+@pytest.mark.parametrize("adversary, rank", [("noisy-labels:batch=3", 3), ("chaser", 1)])
+def test_as_many_products_as_the_hessians_rank_give_the_whole_hessians_regret(adversary, rank):
+    game = ["--adversary", adversary, "--dim", 12, "--rounds", 300, "--seed", 1]
+    whole, exact, quantum = (
+        play("--learner", learner, *game)
+        for learner in ("newton", f"newton:rank={rank}", f"qnewton:rank={rank}"))
+    assert exact["regret"] == pytest.approx(whole["regret"], rel=1e-8)
+    assert quantum["regret"] == pytest.approx(whole["regret"], rel=1e-2)
+    assert whole["constants_proved"] and whole["regret_bound"] > whole["regret"]
+    assert exact["regret_bound"] is None and quantum["regret_bound"] is None
 
 
 def test_the_comparators_with_closed_forms():
