@@ -1,6 +1,7 @@
 // oxo reproduce
 #include <unistd.h>
 
+#include <algorithm>
 #include <filesystem>
 
 #include "common/base/spec.h"
@@ -17,6 +18,9 @@ class ReproduceCommand : public Command {
   Flags flags() override {
     return {
         {"--out", &out_, "The folder for experiments.md and experiments.html"},
+        {"--only", &only_,
+         fmt::format("Run just this experiment: {}. May be repeated",
+                     fmt::join(ExperimentNames(), ", "))},
         {"--jobs", &settings_.jobs, "Matches at once; 0 takes every core", false, 0, 1024},
         {"--seed", &seed_, "The base seed, by default 0"},
         {"--quick", &quick_, "Shorter and fewer matches: a check that it runs, in seconds"},
@@ -24,6 +28,10 @@ class ReproduceCommand : public Command {
   }
 
   StatusOr<int> Run() override {
+    const std::vector<std::string_view> names = ExperimentNames();
+    for (const std::string& name : only_) {
+      if (std::ranges::count(names, name) == 0) return UnknownName("experiment", name, names);
+    }
     settings_.seed = seed_.value_or(0);
     if (quick_) {
       settings_.rounds = 10'000;
@@ -32,7 +40,7 @@ class ReproduceCommand : public Command {
       settings_.attack_matches = 200;
     }
     OXO_RETURN_IF_ERROR(MakeFolder());
-    OXO_ASSIGN_OR_RETURN(Study study, RunExperiments(settings_, [](std::string_view title) {
+    OXO_ASSIGN_OR_RETURN(Study study, RunExperiments(settings_, only_, [](std::string_view title) {
                            fmt::print(stderr, "{}\n", title);
                          }));
     if (quick_) study.note = "A quick run, too short and too small to judge by. " + study.note;
@@ -58,6 +66,7 @@ class ReproduceCommand : public Command {
   }
 
   std::string out_ = "experiments";
+  std::vector<std::string> only_;
   ExperimentSettings settings_;
   std::optional<uint64_t> seed_;
   bool quick_ = false;

@@ -12,12 +12,12 @@ struct ComparedLearnerInfo {
 };
 
 const ComparedLearnerInfo& InfoOf(ComparedLearner learner) {
-  static const OptionGrid kEta = {"eta", 1e-4, 3, kCoarseSettings};
+  static const OptionGrid kEta = EtaGrid();
   // One-point estimates are long and noisy, so the grids of their steps start far lower.
   static const OptionGrid kExplore = {"explore", 0.05, 3, 3};
   static const std::array<ComparedLearnerInfo, 9> kTable = {{
       {"qons", "qons", {kEta}},
-      {"two-point ogd", "ogd:gradient=two-point", {{"scale", 1e-4, 3, kCoarseSettings}}},
+      {"two-point ogd", "ogd:gradient=two-point", {ScaleGrid()}},
       {"two-point ons", "ons:gradient=two-point", {kEta}},
       {"one-point ogd", "ogd:gradient=one-point", {{"scale", 0.01, 8, 4}, kExplore}},
       {"one-point ons", "ons:gradient=one-point", {{"eta", 5e-6, 10, 4}, kExplore}},
@@ -48,11 +48,7 @@ StatusOr<Tuned> TuneFor(const ExperimentSettings& settings, const GameSpec& game
                         ComparedLearner learner) {
   const ComparedLearnerInfo& info = InfoOf(learner);
   if (!IsTunable(learner)) return Tuned{info.spec};
-  return Tune(info.spec, info.grids, [&](const std::vector<std::string>& specs) {
-    SweepSpec sweep = SweepOf(settings, game, specs);
-    sweep.tuning_seeds = settings.tuning_seeds;
-    return TuneAfresh(sweep, settings.jobs);
-  });
+  return TuneIn(settings, game, info.spec, info.grids);
 }
 
 StatusOr<Comparison> Comparison::Play(const ExperimentSettings& settings,

@@ -4,7 +4,6 @@
 #include <cmath>
 
 namespace oxo {
-namespace {
 
 Evidence Quotient(const Evidence& a, const Evidence& b) {
   const double value = a.value / b.value;
@@ -13,14 +12,18 @@ Evidence Quotient(const Evidence& a, const Evidence& b) {
   return {value, std::hypot(a.error, value * b.error) / b.value};
 }
 
-}  // namespace
-
 Evidence Evidence::Of(const Mean& mean) {
   const std::optional<Interval> interval = mean.interval();
   return {mean.value(), interval ? (interval->high - interval->low) / 2 : kInfinity};
 }
 
 std::string Evidence::Text() const { return EstimateText(value, error); }
+
+PlotPoint PointOf(double x, const Evidence& evidence) {
+  const auto [value, error] = evidence;
+  return std::isfinite(error) ? PlotPoint{x, value, value - error, value + error}
+                              : PlotPoint{x, value};
+}
 
 Evidence RegretRatio(const Cell& a, const Cell& b) {
   return Quotient(Evidence::Of(a.regret), Evidence::Of(b.regret));

@@ -21,6 +21,11 @@ struct Evidence {
   std::string Text() const;
 };
 
+// The figure at x, with its interval as the band.
+PlotPoint PointOf(double x, const Evidence& evidence);
+
+Evidence Quotient(const Evidence& a, const Evidence& b);
+
 // The mean regret of `a` over that of `b`.
 Evidence RegretRatio(const Cell& a, const Cell& b);
 

@@ -1,5 +1,6 @@
 #include "server/study/experiments/experiments.h"
 
+#include <algorithm>
 #include <array>
 
 #include "server/study/experiments/tuning.h"
@@ -8,16 +9,19 @@ namespace oxo {
 namespace {
 
 struct Experiment {
+  std::string_view name;
   std::string_view title;
   StatusOr<Section> (*run)(const ExperimentSettings& settings);
 };
 
 constexpr std::array kExperiments = {
-    Experiment{"1. Regret against T: the paper's Table 1", HorizonExperiment},
-    Experiment{"2. Regret against n", DimensionExperiment},
-    Experiment{"3. Fully adaptive adversaries", AdaptiveExperiment},
-    Experiment{"4. Regret beside the bounds", BoundsExperiment},
-    Experiment{"5. Regret against bits a register", BitsExperiment},
+    Experiment{"horizon", "1. Regret against T: the paper's Table 1", HorizonExperiment},
+    Experiment{"dimension", "2. Regret against n", DimensionExperiment},
+    Experiment{"adaptive", "3. Fully adaptive adversaries", AdaptiveExperiment},
+    Experiment{"bounds", "4. Regret beside the bounds", BoundsExperiment},
+    Experiment{"bits", "5. Regret against bits a register", BitsExperiment},
+    Experiment{"noise", "6. Regret against the circuit's noise", NoiseExperiment},
+    Experiment{"rank", "7. Regret against the rank of the Hessian's update", RankExperiment},
 };
 
 std::string Method(const ExperimentSettings& settings) {
@@ -33,10 +37,18 @@ std::string Method(const ExperimentSettings& settings) {
 
 }  // namespace
 
+std::vector<std::string_view> ExperimentNames() {
+  std::vector<std::string_view> names(kExperiments.size());
+  std::ranges::transform(kExperiments, names.begin(), &Experiment::name);
+  return names;
+}
+
 StatusOr<Study> RunExperiments(const ExperimentSettings& settings,
+                               const std::vector<std::string>& only,
                                const std::function<void(std::string_view)>& starting) {
   Study study = {"The paper's claims, measured", Method(settings)};
   for (const Experiment& experiment : kExperiments) {
+    if (!only.empty() && std::ranges::count(only, experiment.name) == 0) continue;
     starting(experiment.title);
     OXO_ASSIGN_OR_RETURN(Section section, experiment.run(settings));
     section.title = experiment.title;

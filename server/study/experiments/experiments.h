@@ -5,7 +5,9 @@
 #pragma once
 
 #include <functional>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "server/study/experiments/measurement.h"
 #include "server/study/tables/study.h"
@@ -18,9 +20,16 @@ StatusOr<Section> DimensionExperiment(const ExperimentSettings& settings);
 StatusOr<Section> AdaptiveExperiment(const ExperimentSettings& settings);
 StatusOr<Section> BoundsExperiment(const ExperimentSettings& settings);
 StatusOr<Section> BitsExperiment(const ExperimentSettings& settings);
+StatusOr<Section> NoiseExperiment(const ExperimentSettings& settings);
+StatusOr<Section> RankExperiment(const ExperimentSettings& settings);
 
-// Runs every experiment. `starting` is called with each one's title before it runs.
+// The experiments' names, in order.
+std::vector<std::string_view> ExperimentNames();
+
+// Runs the experiments that `only` names, or all if it is empty. Each gives the same results alone
+// as among the others. `starting` is called with each one's title before it runs.
 StatusOr<Study> RunExperiments(const ExperimentSettings& settings,
+                               const std::vector<std::string>& only,
                                const std::function<void(std::string_view)>& starting);
 
 }  // namespace oxo

@@ -17,6 +17,15 @@ SweepSpec SweepOf(const ExperimentSettings& settings, const GameSpec& game,
           .seed = settings.seed};
 }
 
+StatusOr<Tuned> TuneIn(const ExperimentSettings& settings, const GameSpec& game,
+                       const std::string& spec, const std::vector<OptionGrid>& grids) {
+  return Tune(spec, grids, [&](const std::vector<std::string>& specs) {
+    SweepSpec sweep = SweepOf(settings, game, specs);
+    sweep.tuning_seeds = settings.tuning_seeds;
+    return TuneAfresh(sweep, settings.jobs);
+  });
+}
+
 StatusOr<std::vector<Cell>> Measure(const ExperimentSettings& settings, const GameSpec& game,
                                     const std::vector<std::string>& learners) {
   OXO_ASSIGN_OR_RETURN(const auto cells,

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "server/study/experiments/tuning.h"
 #include "server/study/sweep/cells.h"
 
 namespace oxo {
@@ -33,6 +34,10 @@ struct GameSpec {
 // The sweep of `learners` in `game`.
 SweepSpec SweepOf(const ExperimentSettings& settings, const GameSpec& game,
                   const std::vector<std::string>& learners);
+
+// The best setting of `spec` in `game`, chosen on seeds that no reported run uses.
+StatusOr<Tuned> TuneIn(const ExperimentSettings& settings, const GameSpec& game,
+                       const std::string& spec, const std::vector<OptionGrid>& grids);
 
 // One cell for each learner, in order, all on the same seeds and all played afresh. A match that
 // does not finish is an error.

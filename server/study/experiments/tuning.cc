@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace oxo {
@@ -36,6 +37,8 @@ std::vector<OptionGrid> FineGrids(std::vector<OptionGrid> grids, size_t setting)
 
 }  // namespace
 
+std::string TextOf(const Tuned& tuned) { return tuned.spec + (tuned.on_edge ? " †" : ""); }
+
 std::string WithOption(const std::string& spec, std::string_view option, double value) {
   return WithText(spec, option, fmt::format("{:.2g}", value));
 }
@@ -43,9 +46,11 @@ std::string WithOption(const std::string& spec, std::string_view option, double 
 StatusOr<Tuned> Tune(const std::string& spec, const std::vector<OptionGrid>& grids,
                      const ChooseSettingsOf& choose) {
   OXO_ASSIGN_OR_RETURN(const auto coarse, choose({GridText(spec, grids)}));
+  if (grids.empty()) return Tuned{spec, false, coarse[0].mean_regret};
   OXO_ASSIGN_OR_RETURN(const auto fine,
                        choose({GridText(spec, FineGrids(grids, coarse[0].setting)), spec}));
-  return Tuned{fine[1].mean_regret < fine[0].mean_regret ? spec : fine[0].spec, coarse[0].on_edge};
+  return Tuned{fine[1].mean_regret < fine[0].mean_regret ? spec : fine[0].spec, coarse[0].on_edge,
+               std::min(fine[0].mean_regret, fine[1].mean_regret)};
 }
 
 }  // namespace oxo
