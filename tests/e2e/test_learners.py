@@ -94,7 +94,7 @@ def test_as_many_products_as_the_hessians_rank_give_the_whole_hessians_regret(ad
         for learner in ("newton", f"newton:rank={rank}", f"qnewton:rank={rank}"))
     assert exact["regret"] == pytest.approx(whole["regret"], rel=1e-8)
     assert quantum["regret"] == pytest.approx(whole["regret"], rel=1e-2)
-    assert whole["constants_proved"] and whole["regret_bound"] > whole["regret"]
+    assert whole["constants"] == "proved" and whole["regret_bound"] > whole["regret"]
     assert exact["regret_bound"] is None and quantum["regret_bound"] is None
 
 

@@ -11,6 +11,8 @@ namespace {
 
 // ShortRoot is done with a diagonal entry once no more than this share of it is left.
 constexpr double kNegligibleRemainder = 1e-13;
+// The rounding error of a product, as a share of the matrix's size.
+constexpr double kProductRounding = 4 * std::numeric_limits<double>::epsilon();
 
 // The eigenvalues and eigenvectors of a square matrix's symmetric part.
 Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> SymmetricSpectrum(const Matrix& matrix) {
@@ -72,15 +74,20 @@ Matrix SketchedRoot(const Sketch& sketch) {
   const auto solver = SymmetricSpectrum(core);
   // How far an eigenvalue may be off. Those within it of 0 are dropped, and the others are taken at
   // their largest, so that an error makes the result smaller rather than larger.
-  const double doubt = std::sqrt(static_cast<double>(k)) * error +
-                       4 * std::numeric_limits<double>::epsilon() * Norm(products.data());
+  const double doubt =
+      std::sqrt(static_cast<double>(k)) * error + kProductRounding * Norm(products.data());
   Matrix root;
   for (size_t j = 0; j < k; ++j) {
-    if (!(solver.eigenvalues()[j] > doubt)) continue;
+    const double value = solver.eigenvalues()[j];
+    if (!(value > doubt)) continue;
     Vector row(products.cols());
     for (size_t i = 0; i < k; ++i) AddScaled(solver.eigenvectors()(i, j), products.row(i), row);
-    const double least = largest_eigenvalue ? Dot(row, row) / *largest_eigenvalue : 0;
-    const double scale = 1 / std::sqrt(std::max(solver.eigenvalues()[j] + doubt, least));
+    const double square = Dot(row, row);
+    // H is at least square / value in size, which is far more than the products' if the directions
+    // nearly miss its range.
+    const double largest = value + doubt + kProductRounding * square / value;
+    const double scale =
+        1 / std::sqrt(std::max(largest, largest_eigenvalue ? square / *largest_eigenvalue : 0));
     for (double& entry : row) entry *= scale;
     root.AppendRow(row);
   }

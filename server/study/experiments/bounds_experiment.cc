@@ -31,7 +31,8 @@ constexpr int64_t kAttackRounds = 1000;
 void AddLines(const Cell& cell, int colour, Plot& plot) {
   plot.series.push_back(
       {"regret on " + cell.adversary, colour, false, CurveOf(cell, &MeanCurvePoint::regret)});
-  plot.series.push_back({"its bound", colour, true, CurveOf(cell, &MeanCurvePoint::regret_bound)});
+  plot.series.push_back(
+      {"bound on " + cell.adversary, colour, true, CurveOf(cell, &MeanCurvePoint::regret_bound)});
 }
 
 // A learner that reports no bound has not shown that it keeps one.

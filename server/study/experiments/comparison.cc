@@ -96,7 +96,7 @@ std::string Comparison::QueriesOf(ComparedLearner learner) const {
 Plot Comparison::PlotOf(Setup setup) const {
   Plot plot = {
       fmt::format("{}: {}", Title(), setup == Setup::kTuned ? "tuned" : "theory's defaults"),
-      "In brackets: queries a round."};
+      "In brackets: queries a round. Lines may coincide: click a name to hide its line."};
   if (by_dim()) plot.x_label = "dimension n";
   for (const ComparedLearner learner : learners_) {
     // Finite differences and exact ons would hide the line of qons, and uniform does not learn.

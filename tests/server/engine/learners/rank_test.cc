@@ -68,7 +68,9 @@ TEST(SketchTest, NeverExceedsTheHessianAndEqualsItFromItsRankOn) {
                     1e-10);
         }
         if (k >= rank) {
-          EXPECT_LT(Distance(update.data(), hessian.data()), 1e-10);
+          // Rounding grows as 1 / cos^2 of the angle between the directions and the Hessian's
+          // range, and in one of these cases that is over a million.
+          EXPECT_LT(Distance(update.data(), hessian.data()), 1e-7);
         }
       }
     }
