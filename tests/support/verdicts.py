@@ -36,6 +36,23 @@ VERDICTS = [
     ("fails", "fails", "The adaptive-gradient bound holds at p = 0.75 as the paper prints it."),
     ("holds", "holds", "The corrected bound, which adagrad reports, holds at p = 0.75."),
     ("holds", "holds", "Half of the schedule's bits are enough."),
+    ("unclear", "fails", "On noisy-labels, qons-auto beats every classical rival without noise."),
+    ("fails", "fails", "On noisy-labels, qons-auto beats every classical rival at noise 0.001."),
+    ("unclear", "fails",
+     "On noisy-labels, qons-auto:bits=8 beats every classical rival at noise 0.001."),
+    ("unclear", "fails",
+     "On noisy-labels, qons-auto:repeats=3 beats every classical rival at noise 0.001."),
+    ("holds", "holds", "On strongly-convex, qons-auto beats every classical rival without noise."),
+    ("unclear", "holds",
+     "On strongly-convex, qons-auto beats every classical rival at noise 0.001."),
+    ("unclear", "holds",
+     "On strongly-convex, qons-auto:bits=8 beats every classical rival at noise 0.001."),
+    ("unclear", "unclear",
+     "On strongly-convex, qons-auto:repeats=3 beats every classical rival at noise 0.001."),
+    ("holds", "holds", "As many products as the Hessian's rank do as well as the whole Hessian."),
+    ("unclear", "holds", "By round, at the defaults, more products give less regret."),
+    ("holds", "holds", "By round, tuned, one product does nearly as well as the whole Hessian."),
+    ("unclear", "unclear", "By query, one product a round is best."),
 ]
 QUICK_VERDICTS = {row[-1]: row[0] for row in VERDICTS}
 FULL_VERDICTS = {row[-1]: row[1] for row in VERDICTS}
