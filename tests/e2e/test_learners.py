@@ -11,6 +11,7 @@ import pytest
 import scipy.optimize
 
 from support.programs import OXO, ROOT, play, public_data, run
+from support.sdks import oxo
 
 
 def regrets(learner, adversary, rounds, seeds):
@@ -96,6 +97,20 @@ def test_as_many_products_as_the_hessians_rank_give_the_whole_hessians_regret(ad
     assert quantum["regret"] == pytest.approx(whole["regret"], rel=1e-2)
     assert whole["constants"] == "proved" and whole["regret_bound"] > whole["regret"]
     assert exact["regret_bound"] is None and quantum["regret_bound"] is None
+
+
+@pytest.mark.parametrize("learner", ["newton:rank=2", "qnewton:rank=2"])
+def test_products_of_an_opaque_loss_do_as_those_of_a_described_one(serve, learner):
+    game = oxo.Game(dim=4, rounds=12, set=oxo.Simplex(), lipschitz=4, exp_concavity=1,
+                    smoothness=12, hessian_lipschitz=80, curvature_ratio=0.25, margin=0.05)
+    address = serve("--seed", 1).address
+
+    def regret(wrap):
+        adversary = oxo.Adversary("days", game, lambda turn: wrap(turn.rng.uniform(0.6, 1, 4)))
+        return oxo.play(adversary, address, learner=learner, seed=1).regret
+
+    opaque = regret(lambda a: oxo.Opaque(lambda xs: -np.log(xs @ a), None, True))
+    assert opaque == pytest.approx(regret(oxo.neg_log), abs=1e-4)
 
 
 def test_the_comparators_with_closed_forms():
