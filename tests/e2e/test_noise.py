@@ -76,7 +76,8 @@ def test_a_noisy_learner_plays_otherwise_and_claims_no_bound(learner, queries, k
 
 @pytest.mark.parametrize("learner, queries, bounded", [
     ("qons:repeats=3", 12, True), ("qons:repeats=2", 8, False),
-    ("qons-nonsmooth:repeats=5", 20, True)])
+    ("qons-nonsmooth:repeats=5", 20, True), ("qnewton:repeats=3", 1 + 36, True),
+    ("qnewton:repeats=3,gradient=quantum", 12 + 36, False)])
 def test_repeats_are_charged(learner, queries, bounded):
     result = play("--learner", learner, *GAME)
     assert (result["queries"], result["regret_bound"] is not None) == (50 * queries, bounded)

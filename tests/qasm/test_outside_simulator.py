@@ -15,9 +15,10 @@ from support.programs import OXO, run
 
 HERE = pathlib.Path(__file__).parent
 SHOTS = 600
-# A phase oracle is not rounded, and 40 phase bits are as good as that.
+# A phase oracle is not rounded, and 40 phase bits are as good as that. Each command chooses the
+# range itself, so they must choose alike.
 CURVED = ["--link", "square", "--weights", "1,-0.6", "--offset", 0.3, "--at", "0.2,0.4",
-          "--bits", 3, "--radius", 0.7, "--phase-bits", 40, "--range", 2]
+          "--bits", 3, "--radius", 1.4, "--phase-bits", 40]
 BITS, PHASE_BITS, RADIUS, RANGE = 2, 3, 0.3, 2
 SIZES = ["--bits", BITS, "--phase-bits", PHASE_BITS, "--radius", RADIUS, "--range", RANGE]
 
