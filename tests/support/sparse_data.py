@@ -41,4 +41,4 @@ def write_libsvm(path: Path, matrix: scipy.sparse.csr_matrix, labels: np.ndarray
 def liblinear_weights(model: Path) -> np.ndarray:
     """The weights in a model of `liblinear-train`, for the label +1."""
     head, weights = model.read_text().split("\nw\n")
-    return np.array(weights.split(), dtype=float) * (1 if "label 1 -1" in head else -1)
+    return np.array(weights.split(), dtype=float) * (-1 if "label -1 1" in head else 1)
