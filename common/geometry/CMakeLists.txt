@@ -1,3 +1,4 @@
 oxo_library(oxo_geometry PUBLIC oxo_base)
-# At -O2, GCC leaves loops of unknown length scalar.
-set_source_files_properties(active_set.cc PROPERTIES COMPILE_OPTIONS -O3)
+# Their kernels may fuse a multiplication and an addition.
+set_source_files_properties(block_cholesky.cc symmetric_matrix.cc
+                            PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
-#include <limits>
-#include <numeric>
 #include <utility>
+
+#include "common/base/lanes.h"
 
 namespace oxo {
 namespace {
@@ -28,6 +28,41 @@ bool SumsToOne(const DecisionSet& set) {
   std::abort();
 }
 
+// Returns the least of the squares.
+OXO_VECTORIZED double TakeRoots(View squares, MutableView roots) {
+  FourDoubles least = FourOf(1);
+  for (size_t i = 0; i < squares.size(); i += 4) {
+    const FourDoubles s = LoadFour(squares, i, 1);
+    least = MinFour(least, s);
+    StoreFour(FourDoubles{std::sqrt(s[0]), std::sqrt(s[1]), std::sqrt(s[2]), std::sqrt(s[3])},
+              roots, i);
+  }
+  return MinOfLanes(least);
+}
+
+OXO_VECTORIZED bool StillHeld(View sides, View held_at, View x) {
+  FourDoubles distance = {};
+  for (size_t i = 0; i < x.size(); i += 4) {
+    distance += AbsFour(LoadFour(sides, i) * (LoadFour(x, i) - LoadFour(held_at, i)));
+  }
+  return SumOfLanes(distance) == 0;
+}
+
+// residual += gradient - level
+OXO_VECTORIZED void AddLevelled(View gradient, double level, MutableView residual) {
+  for (size_t i = 0; i < residual.size(); i += 4) {
+    StoreFour(LoadFour(residual, i) + LoadFour(gradient, i) - level, residual, i);
+  }
+}
+
+OXO_VECTORIZED bool AnyPulledOffItsBound(View sides, View residual) {
+  FourDoubles least = {};
+  for (size_t i = 0; i < sides.size(); i += 4) {
+    least = MinFour(least, LoadFour(sides, i) * LoadFour(residual, i));
+  }
+  return MinOfLanes(least) < 0;
+}
+
 }  // namespace
 
 ActiveSet::ActiveSet(const DecisionSet& set, SymmetricMatrix& matrix)
@@ -36,119 +71,115 @@ ActiveSet::ActiveSet(const DecisionSet& set, SymmetricMatrix& matrix)
       matrix_(matrix),
       factor_(set.dim()),
       sides_(set.dim()),
+      held_at_(set.dim()),
       move_(set.dim()),
       residual_(set.dim()),
       direction_(set.dim()),
-      noise_(set.dim()),
-      root_diagonal_(set.dim()),
-      ones_(set.dim(), 1.0),
-      half_residual_(factor_.HalfVector()),
-      half_ones_(factor_.HalfVector()) {
-  free_.reserve(set.dim());
-  barred_.reserve(set.dim());
-}
+      root_diagonal_(set.dim()) {}
 
 void ActiveSet::FollowOuter(View v) {
   if (current_) factor_.AddOuter(v);
 }
 
-double ActiveSet::Bound(size_t i, Side side) const {
-  if (sums_to_one_) return side == kLower ? 0 : std::numeric_limits<double>::infinity();
+double ActiveSet::Bound(size_t i, double side) const {
+  if (sums_to_one_) return side == kLower ? 0 : kInfinity;
   return side == kLower ? set_.lower()[i] : set_.upper()[i];
 }
 
+double ActiveSet::Drift() const {
+  double drift = 0;
+  for (const size_t i : moved_) drift += move_[i];
+  return sums_to_one_ ? drift : 0;
+}
+
 Status ActiveSet::Start(View x) {
-  for (size_t i = 0; i < x.size(); ++i) {
-    if (!(matrix_(i, i) > 0)) return Invalid("the matrix of a projection is not positive definite");
-    root_diagonal_[i] = std::sqrt(matrix_(i, i));
-    if (sides_[i] != kFree && x[i] != Bound(i, sides_[i])) current_ = false;
+  if (!(TakeRoots(matrix_.diagonal(), root_diagonal_) > 0)) {
+    return Invalid("the matrix of a projection is not positive definite");
   }
-  std::ranges::fill(move_, 0.0);
+  for (const size_t i : moved_) move_[i] = 0;
   barred_.clear();
-  if (current_) return OkStatus();
+  if (current_ && StillHeld(sides_, held_at_, x)) {
+    moved_ = free_;
+    return OkStatus();
+  }
   free_.clear();
+  moved_.clear();
   for (size_t i = 0; i < x.size(); ++i) {
     sides_[i] = x[i] <= Bound(i, kLower) ? kLower : x[i] >= Bound(i, kUpper) ? kUpper : kFree;
+    held_at_[i] = Bound(i, sides_[i] == kUpper ? kUpper : kLower);
     if (sides_[i] == kFree) free_.push_back(i);
+    if (x[i] != held_at_[i]) moved_.push_back(i);
   }
   return factor_.Factor(matrix_, free_);
 }
 
 void ActiveSet::FindDirection() {
-  if (sums_to_one_) {
-    // The level of the residual does not matter, and would only cancel later.
-    const double level = residual_[free_[0]];
-    for (const size_t i : free_) residual_[i] -= level;
-  }
-  factor_.Forward(residual_, half_residual_);
-  if (sums_to_one_ && free_.size() > 1) {
-    // Subtract the multiplier that keeps the sum at 1; twice, as in Gram-Schmidt.
-    factor_.Forward(ones_, half_ones_);
-    const double square = Dot(half_ones_, half_ones_);
-    const double drift = std::accumulate(move_.begin(), move_.end(), 0.0);
-    for (int pass = 0; pass < 2; ++pass) {
-      AddScaled((drift - Dot(half_ones_, half_residual_)) / square, half_ones_, half_residual_);
-    }
-  }
-  for (double& v : half_residual_) v = -v;
-  factor_.Backward(half_residual_, direction_);
+  // The level of the residual does not matter on a simplex, and would only cancel later.
+  const double level = sums_to_one_ ? residual_[free_[0]] : 0;
+  for (const size_t i : free_) direction_[i] = level - residual_[i];
+  if (sums_to_one_) return factor_.SolveWithSum(direction_, -Drift(), direction_);
+  factor_.Solve(direction_, direction_);
 }
 
 size_t ActiveSet::Advance(View x) {
   double length = 1;
   size_t stop = kNone;
-  const auto side_ahead = [&](size_t i) { return direction_[i] < 0 ? kLower : kUpper; };
   for (const size_t i : free_) {
-    const Side side = side_ahead(i);
-    const double room = std::max(int{side} * (x[i] - Bound(i, side) + move_[i]), 0.0);
-    if (room < length * std::abs(direction_[i])) {
-      length = room / std::abs(direction_[i]);
-      stop = i;
-    }
+    const double below = std::max(x[i] - Bound(i, kLower) + move_[i], 0.0);
+    const double above = std::max(Bound(i, kUpper) - x[i] - move_[i], 0.0);
+    if (!(below < -length * direction_[i] || above < length * direction_[i])) continue;
+    length = (direction_[i] < 0 ? below : above) / std::abs(direction_[i]);
+    stop = i;
   }
-  AddScaled(length, direction_, move_);
+  for (const size_t i : free_) move_[i] += length * direction_[i];
   if (stop == kNone) return kNone;
-  sides_[stop] = side_ahead(stop);
-  move_[stop] = Bound(stop, sides_[stop]) - x[stop];
+  sides_[stop] = direction_[stop] < 0 ? kLower : kUpper;
+  held_at_[stop] = Bound(stop, sides_[stop]);
+  move_[stop] = held_at_[stop] - x[stop];
   std::erase(free_, stop);
   factor_.Remove(stop);
-  for (const size_t i : free_) residual_[i] *= 1 - length;
+  const double level = sums_to_one_ ? residual_[free_[0]] : 0;
+  for (const size_t i : free_) residual_[i] = (residual_[i] - level) * (1 - length);
   return stop;
 }
 
-void ActiveSet::ComputeResidual(View gradient) {
-  const size_t n = gradient.size();
-  matrix_.Multiply(move_, residual_);
+double ActiveSet::Noise(View gradient, size_t i) const {
   // |A_ij| is at most sqrt(A_ii A_jj).
-  for (size_t i = 0; i < n; ++i) noise_[i] = std::abs(move_[i]);
-  const double reach = Dot(noise_, root_diagonal_);
-  for (size_t i = 0; i < n; ++i) {
-    residual_[i] += gradient[i];
-    noise_[i] = kRounding * (std::abs(gradient[i]) + root_diagonal_[i] * reach);
-  }
-  if (!sums_to_one_) return;
-  const size_t surest = *std::ranges::min_element(free_, {}, [&](size_t i) { return noise_[i]; });
-  const double level = residual_[surest];
-  const double level_noise = noise_[surest];
-  for (size_t i = 0; i < n; ++i) {
-    residual_[i] -= level;
-    noise_[i] += level_noise;
-  }
+  return kRounding * (std::abs(gradient[i]) + root_diagonal_[i] * reach_) + level_noise_;
 }
 
-bool ActiveSet::FaceIsSolved() const {
-  const double drift = sums_to_one_ ? std::accumulate(move_.begin(), move_.end(), 0.0) : 0;
-  return std::abs(drift) <= 8 * kRounding && std::ranges::all_of(free_, [&](size_t i) {
-           return std::abs(residual_[i]) <= 8 * noise_[i];
+void ActiveSet::ComputeResidual(View gradient) {
+  matrix_.Multiply(move_, residual_);
+  double reach = 0;
+  for (const size_t i : moved_) reach += std::abs(move_[i]) * root_diagonal_[i];
+  reach_ = reach;
+  level_noise_ = 0;
+  if (!sums_to_one_) return AddLevelled(gradient, 0, residual_);
+  // Any coordinate of the face gives the level, but one with much noise would pass it to all.
+  size_t surest = free_[0];
+  double least = Noise(gradient, surest);
+  for (const size_t i : free_) {
+    if (!(Noise(gradient, i) < least / 2)) continue;
+    surest = i;
+    least = Noise(gradient, i);
+  }
+  level_noise_ = least;
+  AddLevelled(gradient, residual_[surest] + gradient[surest], residual_);
+}
+
+bool ActiveSet::FaceIsSolved(View gradient) const {
+  return std::abs(Drift()) <= 8 * kRounding && std::ranges::all_of(free_, [&](size_t i) {
+           return std::abs(residual_[i]) <= 8 * Noise(gradient, i);
          });
 }
 
-size_t ActiveSet::BestToFree() const {
+size_t ActiveSet::BestToFree(View gradient) const {
+  if (!AnyPulledOffItsBound(sides_, residual_)) return kNone;
   size_t worst = kNone;
   double most = 0;
   for (size_t i = 0; i < sides_.size(); ++i) {
     const double pull = -sides_[i] * residual_[i];
-    if (pull <= noise_[i] || pull <= most * root_diagonal_[i]) continue;
+    if (pull <= most * root_diagonal_[i] || pull <= Noise(gradient, i)) continue;
     if (std::ranges::find(barred_, i) != barred_.end()) continue;
     most = pull / root_diagonal_[i];
     worst = i;
@@ -157,12 +188,13 @@ size_t ActiveSet::BestToFree() const {
 }
 
 void ActiveSet::Finish(MutableView x) const {
-  for (size_t i = 0; i < x.size(); ++i) {
+  double sum = 0;
+  for (const size_t i : moved_) {
     x[i] = sides_[i] == kFree ? std::clamp(x[i] + move_[i], Bound(i, kLower), Bound(i, kUpper))
-                              : Bound(i, sides_[i]);
+                              : held_at_[i];
+    sum += x[i];
   }
   if (!sums_to_one_) return;
-  const double sum = Norm1(x);
   for (const size_t i : free_) x[i] /= sum;
 }
 
@@ -170,7 +202,7 @@ Status ActiveSet::Step(View gradient, MutableView x) {
   Status status = Start(x);
   std::ranges::copy(gradient, residual_.begin());
   size_t freed = kNone;
-  Side freed_from = kFree;
+  double freed_from = kFree;
   int refinements = 0;
   // No move raises the objective, so only rounding among ties can cycle, and then any point of the
   // cycle will do.
@@ -185,12 +217,13 @@ Status ActiveSet::Step(View gradient, MutableView x) {
     freed = kNone;
     if (stop != kNone) continue;
     ComputeResidual(gradient);
-    if (!FaceIsSolved() && refinements++ < kMaxRefinements) continue;
-    freed = BestToFree();
+    if (!FaceIsSolved(gradient) && refinements++ < kMaxRefinements) continue;
+    freed = BestToFree(gradient);
     if (freed == kNone) break;
     refinements = 0;
     freed_from = std::exchange(sides_[freed], kFree);
     free_.push_back(freed);
+    if (std::ranges::find(moved_, freed) == moved_.end()) moved_.push_back(freed);
     status = factor_.Insert(matrix_, freed);
   }
   current_ = status.ok();

@@ -1,7 +1,6 @@
 // The primal active-set method for a quadratic on a simplex or a box.
 #pragma once
 
-#include <cstdint>
 #include <vector>
 
 #include "common/geometry/block_cholesky.h"
@@ -26,19 +25,25 @@ class ActiveSet {
   Status Step(View gradient, MutableView x);
 
  private:
-  enum Side : int8_t { kUpper = -1, kFree = 0, kLower = 1 };
+  // A coordinate's side is the sign of a move away from its bound, as a double for vector code.
+  static constexpr double kUpper = -1;
+  static constexpr double kFree = 0;
+  static constexpr double kLower = 1;
   static constexpr size_t kNone = -1;
 
-  double Bound(size_t i, Side side) const;
+  double Bound(size_t i, double side) const;
+  // How far the move so far takes the simplex's sum from 1.
+  double Drift() const;
   Status Start(View x);
   void FindDirection();
   // Follows the direction as far as K allows. Returns the coordinate that stopped it, or kNone.
   size_t Advance(View x);
   // Recomputes the residual, less the multiplier of the simplex's sum, and its rounding error.
   void ComputeResidual(View gradient);
-  bool FaceIsSolved() const;
+  double Noise(View gradient, size_t i) const;
+  bool FaceIsSolved(View gradient) const;
   // The held coordinate that would gain most from being freed, or kNone.
-  size_t BestToFree() const;
+  size_t BestToFree(View gradient) const;
   void Finish(MutableView x) const;
 
   const DecisionSet& set_;
@@ -46,21 +51,25 @@ class ActiveSet {
   SymmetricMatrix& matrix_;
   BlockCholesky factor_;
   bool current_ = false;
-  std::vector<Side> sides_;
+  Vector sides_;
+  // The bound at which each coordinate was last held.
+  Vector held_at_;
   std::vector<size_t> free_;
+  // The coordinates that this step may have moved.
+  std::vector<size_t> moved_;
   // Coordinates that were freed and at once held again. Their multipliers are rounding error, so
   // they are not freed again until another coordinate moves.
   std::vector<size_t> barred_;
 
-  // The move from x so far, the objective's gradient there, and the way to the face's minimum.
+  // The move from x so far, the objective's gradient there, and the way to the face's minimum,
+  // which means nothing off the face.
   Vector move_;
   Vector residual_;
   Vector direction_;
-  Vector noise_;
   Vector root_diagonal_;
-  const Vector ones_;
-  Vector half_residual_;
-  Vector half_ones_;
+  // The parts of the residual's rounding error that all coordinates share.
+  double reach_ = 0;
+  double level_noise_ = 0;
 };
 
 }  // namespace oxo

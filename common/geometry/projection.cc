@@ -19,9 +19,10 @@ std::unique_ptr<Projector> Projector::Make(const DecisionSet& set, double diagon
 }
 
 int64_t Projector::Bytes(size_t dim) {
-  // Half of A, half of a factor with a quarter more rows, and some dozens of vectors.
+  // Half of A, half of a factor with a quarter more rows, and some dozens of vectors. A ball's
+  // inverse, with the vectors that wait to be added to it, is gone before there is a factor.
   const auto n = static_cast<int64_t>(dim) + 8;
-  return int64_t{sizeof(double)} * (n * n * 13 / 10 + 64 * n);
+  return int64_t{sizeof(double)} * (n * n * 13 / 10 + 96 * n);
 }
 
 StatusOr<Vector> MinimiseQuadratic(const DecisionSet& set, const Matrix& a, View gradient,

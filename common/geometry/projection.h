@@ -17,8 +17,8 @@ namespace oxo {
 StatusOr<Vector> MinimiseQuadratic(const DecisionSet& set, const Matrix& a, View gradient,
                                    View from);
 
-// MinimiseQuadratic for an A that grows from round to round. AddOuter and Step cost O(n^2) and
-// allocate nothing, unless the step changes many constraints under an ill-conditioned A.
+// MinimiseQuadratic for an A that grows from round to round. AddOuter and Step cost O(n^2),
+// unless the step changes many constraints under an ill-conditioned A.
 class Projector {
  public:
   // A starts as diagonal * I. `set` must outlive the projector.
@@ -34,6 +34,8 @@ class Projector {
   virtual void Add(const Matrix& matrix) = 0;
   // Moves x, a point of K, to MinimiseQuadratic(K, A, gradient, x).
   virtual Status Step(View gradient, MutableView x) = 0;
+  // AddOuter(v), and then Step(gain * v, x). The two can share some work.
+  virtual Status AddOuterAndStep(View v, double gain, MutableView x) = 0;
 };
 
 }  // namespace oxo

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "common/base/lanes.h"
 #include "common/geometry/secular_equation.h"
 
 namespace oxo {
@@ -13,8 +14,19 @@ namespace {
 constexpr size_t kMaxLanczosSteps = 40;
 // Lanczos stops at this error, as a share of the radius.
 constexpr double kLanczosTolerance = 1e-15;
+// Its last move is trusted to leave no less than this share of the error.
+constexpr double kLeastShareLeft = 1e-3;
 // It multiplies rounding errors by the norm of lambda A^-1, so it gives up past this.
 constexpr double kMaxAmplification = 100;
+// Below this dimension a solve with the factor is quick enough.
+constexpr size_t kLeastInvertedDim = 64;
+// The inverse is kept while A's trace shows that its condition number is below this. Its updates
+// cancel, so beyond that they would lose the stiff directions.
+constexpr double kMaxInvertedCondition = 1000;
+
+OXO_VECTORIZED void SetScaled(double scale, View v, MutableView out) {
+  for (size_t i = 0; i < v.size(); i += 4) StoreFour(scale * LoadFour(v, i), out, i);
+}
 
 }  // namespace
 
@@ -22,7 +34,9 @@ BallProjector::BallProjector(const DecisionSet& set, double diagonal)
     : set_(set),
       matrix_(set.dim(), diagonal),
       factor_(set.dim()),
+      growth_left_((kMaxInvertedCondition - 1) * diagonal),
       coordinates_(set.dim()),
+      gradient_(set.dim()),
       offset_(set.dim()),
       work_(set.dim()),
       basis_(std::min(set.dim(), kMaxLanczosSteps) + 1, set.dim()),
@@ -30,15 +44,29 @@ BallProjector::BallProjector(const DecisionSet& set, double diagonal)
       subdiagonal_(diagonal_.size()),
       coefficients_(diagonal_.size()) {
   std::iota(coordinates_.begin(), coordinates_.end(), 0);
+  if (set.dim() >= kLeastInvertedDim && diagonal > 0)
+    minus_inverse_.emplace(set.dim(), -1 / diagonal);
 }
 
+// With an inverse, it leaves the new A^-1 v in work_.
 void BallProjector::AddOuter(View v) {
+  if (minus_inverse_ && !((growth_left_ -= Dot(v, v)) >= 0)) {
+    minus_inverse_.reset();
+    // In the first round A is still diagonal, and quick to factor.
+    factor_current_ = factor_.Factor(matrix_, coordinates_).ok();
+  }
   if (factor_current_) {
     factor_.AddOuter(v);
     matrix_current_ = false;
-  } else {
-    matrix_.AddOuter(v);
+    return;
   }
+  matrix_.AddOuter(v);
+  if (!minus_inverse_) return;
+  Solve(v, work_);
+  const double scale = 1 / std::sqrt(1 + Dot(v, work_));
+  SetScaled(scale, work_, work_);
+  minus_inverse_->AddOuter(work_);
+  SetScaled(scale, work_, work_);
 }
 
 void BallProjector::Add(const Matrix& matrix) {
@@ -47,15 +75,40 @@ void BallProjector::Add(const Matrix& matrix) {
 }
 
 void BallProjector::RestoreMatrix() {
-  if (!matrix_current_) factor_.Expand(matrix_);
+  minus_inverse_.reset();
+  if (!matrix_current_) {
+    // The old matrix goes first, to make room.
+    matrix_ = SymmetricMatrix(0, 0);
+    matrix_ = factor_.Expand();
+  }
   matrix_current_ = true;
   factor_current_ = false;
 }
 
+void BallProjector::Solve(View v, MutableView out) {
+  if (!minus_inverse_) return factor_.Solve(v, out);
+  minus_inverse_->Multiply(v, out);
+  SetScaled(-1, out, out);
+}
+
 Status BallProjector::Step(View gradient, MutableView x) {
-  if (!factor_current_) OXO_RETURN_IF_ERROR(factor_.Factor(matrix_, coordinates_));
-  factor_current_ = true;
-  factor_.Solve(gradient, work_);
+  if (!factor_current_ && !minus_inverse_) {
+    OXO_RETURN_IF_ERROR(factor_.Factor(matrix_, coordinates_));
+    factor_current_ = true;
+  }
+  Solve(gradient, work_);
+  return FinishStep(gradient, x);
+}
+
+Status BallProjector::AddOuterAndStep(View v, double gain, MutableView x) {
+  AddOuter(v);
+  SetScaled(gain, v, gradient_);
+  if (!minus_inverse_) return Step(gradient_, x);
+  SetScaled(gain, work_, work_);
+  return FinishStep(gradient_, x);
+}
+
+Status BallProjector::FinishStep(View gradient, MutableView x) {
   const Vector& centre = set_.centre();
   for (size_t i = 0; i < x.size(); ++i) offset_[i] = x[i] - centre[i] - work_[i];
   if (!(Norm(offset_) <= set_.radius()) && !ProjectByLanczos()) {
@@ -67,15 +120,14 @@ Status BallProjector::Step(View gradient, MutableView x) {
 
 void BallProjector::ExtendBasis(size_t k) {
   const MutableView next = basis_.row(k + 1);
-  factor_.Solve(basis_.row(k), next);
+  Solve(basis_.row(k), next);
   diagonal_[k] = Dot(next, basis_.row(k));
   AddScaled(-diagonal_[k], basis_.row(k), next);
   if (k > 0) AddScaled(-subdiagonal_[k - 1], basis_.row(k - 1), next);
   // Rounding would soon undo the orthogonality that the recurrence promises.
   for (size_t j = 0; j <= k; ++j) AddScaled(-Dot(next, basis_.row(j)), basis_.row(j), next);
   subdiagonal_[k] = Norm(next);
-  const double scale = subdiagonal_[k] > 0 ? 1 / subdiagonal_[k] : 0;
-  for (double& v : next) v *= scale;
+  SetScaled(subdiagonal_[k] > 0 ? 1 / subdiagonal_[k] : 0, next, next);
 }
 
 double BallProjector::ProjectInBasis(size_t size, double length) {
@@ -110,16 +162,24 @@ double BallProjector::ProjectInBasis(size_t size, double length) {
 bool BallProjector::ProjectByLanczos() {
   const double length = Norm(offset_);
   if (!(length <= kMaxAmplification * set_.radius())) return false;
-  for (size_t i = 0; i < offset_.size(); ++i) basis_(0, i) = offset_[i] / length;
+  SetScaled(1 / length, offset_, basis_.row(0));
   double largest = 0;
   for (size_t k = 0; k < diagonal_.size(); ++k) {
     ExtendBasis(k);
     largest = std::max({largest, diagonal_[k], subdiagonal_[k]});
     const double lambda = ProjectInBasis(k + 1, length);
     if (!(lambda * largest <= kMaxAmplification)) return false;
-    const double residual = lambda * subdiagonal_[k] * std::abs(coefficients_[k]);
-    if (residual > kLanczosTolerance * set_.radius()) continue;
-    std::ranges::fill(offset_, 0.0);
+    // The residual lies along the next vector. Were A^-1 the same multiple of I there as along this
+    // one, a move along it would cancel the residual. What is left depends on how far A^-1 strays
+    // from that, which the tridiagonal matrix shows.
+    const double residual = lambda * subdiagonal_[k] * coefficients_[k];
+    double spread = 0;
+    for (size_t j = 0; j <= k; ++j) {
+      spread = std::max(spread, std::abs(diagonal_[j] - diagonal_[k]) + 2 * subdiagonal_[j]);
+    }
+    const double left = std::clamp(lambda * spread, kLeastShareLeft, 1.0);
+    if (std::abs(residual) * left > kLanczosTolerance * set_.radius()) continue;
+    SetScaled(-residual / (1 + lambda * diagonal_[k]), basis_.row(k + 1), offset_);
     for (size_t j = 0; j <= k; ++j) AddScaled(coefficients_[j], basis_.row(j), offset_);
     return true;
   }

@@ -1,6 +1,7 @@
 // Projections onto a ball in the norm of a full matrix.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "common/geometry/block_cholesky.h"
@@ -12,6 +13,9 @@ namespace oxo {
 // With the centre at 0, the projection of y is (I + lambda A^-1)^-1 y. A learner's lambda is small
 // beside A, so a few Lanczos steps with A^-1 find it to rounding however ill-conditioned A is.
 // Otherwise A + lambda I is factored for each trial lambda.
+//
+// A product with A^-1 reads a factor twice. So while a large A is sure to be well conditioned, A^-1
+// itself is kept instead, by the Sherman-Morrison formula, and is read once.
 class BallProjector final : public Projector {
  public:
   BallProjector(const DecisionSet& set, double diagonal);
@@ -19,8 +23,13 @@ class BallProjector final : public Projector {
   void AddOuter(View v) override;
   void Add(const Matrix& matrix) override;
   Status Step(View gradient, MutableView x) override;
+  Status AddOuterAndStep(View v, double gain, MutableView x) override;
 
  private:
+  // out = A^-1 v, from the inverse or from a factor that is up to date.
+  void Solve(View v, MutableView out);
+  // Projects x - work_, where work_ is A^-1 gradient.
+  Status FinishStep(View gradient, MutableView x);
   // Both leave the answer in offset_. Lanczos takes y from there, and may give up.
   bool ProjectByLanczos();
   Status ProjectByFactoring(View gradient, View x);
@@ -28,6 +37,7 @@ class BallProjector final : public Projector {
   void ExtendBasis(size_t k);
   // Projects length * e_1 with the first `size` rows of the tridiagonal matrix. Returns lambda.
   double ProjectInBasis(size_t size, double length);
+  // Brings the matrix up to date, and gives up the inverse and the factor.
   void RestoreMatrix();
 
   const DecisionSet& set_;
@@ -36,7 +46,12 @@ class BallProjector final : public Projector {
   BlockCholesky factor_;
   bool matrix_current_ = true;
   bool factor_current_ = false;
+  // -A^-1, to which each update adds a square. While there is one, so is the matrix, but no factor.
+  std::optional<SymmetricMatrix> minus_inverse_;
+  // How much more may be added to A's trace before the inverse is given up.
+  double growth_left_;
   std::vector<size_t> coordinates_;
+  Vector gradient_;
   // The point being projected, less the centre.
   Vector offset_;
   Vector work_;

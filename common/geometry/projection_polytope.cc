@@ -9,7 +9,7 @@ namespace {
 constexpr size_t kLeastIteratedDim = 64;
 // The iteration gives up unless its changes shrink by this factor a step, on average.
 constexpr double kContraction = 0.4;
-// It ends at a change of this share of the size of the point.
+// It ends once the next change would be this share of the size of the point.
 constexpr double kTolerance = 2e-15;
 
 }  // namespace
@@ -19,6 +19,7 @@ PolytopeProjector::PolytopeProjector(const DecisionSet& set, double diagonal)
       active_set_(set, matrix_),
       euclidean_(set),
       curvature_(diagonal),
+      gradient_(set.dim()),
       point_(set.dim()),
       residual_(set.dim()),
       rates_(set.dim()),
@@ -48,25 +49,38 @@ Status PolytopeProjector::Step(View gradient, MutableView x) {
   return active_set_.Step(gradient, x);
 }
 
+Status PolytopeProjector::AddOuterAndStep(View v, double gain, MutableView x) {
+  AddOuter(v);
+  for (size_t i = 0; i < v.size(); ++i) gradient_[i] = gain * v[i];
+  return Step(gradient_, x);
+}
+
 bool PolytopeProjector::StepByIteration(View gradient, MutableView x) {
   std::ranges::copy(x, point_.begin());
   std::ranges::copy(gradient, residual_.begin());
   double allowed = 0;
+  double last_length = 0;
+  // The largest ratio of a change to the one before it.
+  double ratio = 0;
   for (int iteration = 0;; ++iteration) {
     std::ranges::fill(rates_, 1 / curvature_);
     change_ = point_;
     euclidean_.Step(rates_, residual_, point_);
-    for (size_t i = 0; i < x.size(); ++i) change_[i] = point_[i] - change_[i];
+    // It holds minus the change, which can be worked out in place.
+    AddScaled(-1, point_, change_);
     const double length = Norm(change_);
-    if (length <= kTolerance * Norm(point_)) break;
+    const double negligible = kTolerance * Norm(point_);
+    if (iteration > 1) ratio = std::max(ratio, length / last_length);
+    if (length * (iteration > 3 ? std::min(ratio, 1.0) : 1) <= negligible) break;
+    last_length = length;
     // The first steps are allowed some slack, in which the curvature settles.
     allowed = iteration == 0 ? 4 * length : kContraction * allowed;
     if (!(length <= allowed)) return false;
     matrix_.Multiply(change_, product_);
-    AddScaled(1, product_, residual_);
+    AddScaled(-1, product_, residual_);
     // Barzilai and Borwein's step. A change near rounding error says nothing about curvature.
     const double curvature = Dot(change_, product_) / (length * length);
-    if (curvature > 0 && length > 1e3 * kTolerance * Norm(point_)) curvature_ = curvature;
+    if (curvature > 0 && length > 1e3 * negligible) curvature_ = curvature;
   }
   std::ranges::copy(point_, x.begin());
   return true;

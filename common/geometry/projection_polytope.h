@@ -21,6 +21,7 @@ class PolytopeProjector final : public Projector {
   void AddOuter(View v) override;
   void Add(const Matrix& matrix) override;
   Status Step(View gradient, MutableView x) override;
+  Status AddOuterAndStep(View v, double gain, MutableView x) override;
   // out = A x
   void Multiply(View x, MutableView out) { matrix_.Multiply(x, out); }
 
@@ -36,6 +37,7 @@ class PolytopeProjector final : public Projector {
   // After each failure in a row, StepByIteration is skipped for twice as many steps.
   int64_t steps_to_skip_ = 0;
   int64_t next_steps_to_skip_ = 1;
+  Vector gradient_;
   Vector point_;
   Vector residual_;
   Vector rates_;

@@ -1,105 +1,239 @@
 #include "common/geometry/symmetric_matrix.h"
 
 #include <algorithm>
-#include <array>
+#include <utility>
+
+#include "common/base/widest.h"
 
 namespace oxo {
 namespace {
 
-OXO_VECTORIZED void AddOuterKernel(const double* v, TiledTriangle& a) {
-  const size_t panels = a.panels();
-  for (size_t p = 0; p < panels; ++p) {
-    const FourDoubles scale = AsFours(v)[p];
-    FourDoubles* tile = AsFours(a.panel(p));
-    for (size_t i = p; i < panels; ++i, tile += kTileSide) {
-      const FourDoubles rows = AsFours(v)[i];
-      tile[0] += scale[0] * rows;
-      tile[1] += scale[1] * rows;
-      tile[2] += scale[2] * rows;
-      tile[3] += scale[3] * rows;
-    }
-  }
+constexpr size_t kSide = 8;
+using Dense = TiledTriangle<kSide>;
+
+// Below this dimension the matrix fits the nearest cache, and it is quickest to add each vector at
+// once and to multiply by every tile.
+constexpr size_t kLeastLazyDim = 64;
+// With this many vectors a pass waits for the arithmetic, and no longer for memory.
+constexpr size_t kVectorsInAPass = 8;
+
+// Copies `v` to whole tiles. Wide stores let the wide loads that follow go ahead at once.
+template <size_t kWidth>
+OXO_INLINE void CopyPadded(View v, double* to) {
+  using L = Lanes<kWidth>;
+  size_t i = 0;
+  for (; kWidth > 4 && i + kWidth <= v.size(); i += kWidth) L::Store(L::Load(&v[i]), to + i);
+  for (; i < v.size(); i += 4) *reinterpret_cast<FourDoubles*>(to + i) = LoadFour(v, i);
 }
 
-// y += A x. A tile below the diagonal serves for its mirror image too.
-OXO_VECTORIZED void MultiplyKernel(const TiledTriangle& a, const double* x, double* y) {
-  const size_t panels = a.panels();
-  for (size_t p = 0; p < panels; ++p) {
-    const FourDoubles scale = AsFours(x)[p];
-    const FourDoubles* tile = AsFours(a.panel(p));
-    FourDoubles sum0 = tile[0] * scale;
-    FourDoubles sum1 = tile[1] * scale;
-    FourDoubles sum2 = tile[2] * scale;
-    FourDoubles sum3 = tile[3] * scale;
-    for (size_t i = p + 1; i < panels; ++i) {
-      tile += kTileSide;
-      const FourDoubles rows = AsFours(x)[i];
-      sum0 += tile[0] * rows;
-      sum1 += tile[1] * rows;
-      sum2 += tile[2] * rows;
-      sum3 += tile[3] * rows;
-      AsFours(y)[i] +=
-          (tile[0] * scale[0] + tile[1] * scale[1]) + (tile[2] * scale[2] + tile[3] * scale[3]);
+// a += v v' for each of `count` vectors that lie `stride` apart.
+struct AddOutersKernel {
+  template <size_t kWidth>
+  OXO_INLINE static void Run(const double* vectors, size_t count, size_t stride, Dense* a) {
+    using L = Lanes<kWidth>;
+    const size_t size = a->panels() * kSide;
+    double* tile = a->panel(0);
+    for (size_t column = 0; column < size; column += kSide) {
+      for (size_t row = column; row < size; row += kSide, tile += Dense::kTile) {
+        for (size_t r = 0; r < kSide; r += kWidth) {
+          typename L::Pack sums[kSide];
+#pragma GCC unroll 8
+          for (size_t c = 0; c < kSide; ++c) sums[c] = L::Load(tile + c * kSide + r);
+          for (const double* v = vectors; v != vectors + count * stride; v += stride) {
+            const typename L::Pack rows = L::Load(v + row + r);
+#pragma GCC unroll 8
+            for (size_t c = 0; c < kSide; ++c) sums[c] += rows * v[column + c];
+          }
+#pragma GCC unroll 8
+          for (size_t c = 0; c < kSide; ++c) L::Store(sums[c], tile + c * kSide + r);
+        }
+      }
     }
-    AsFours(y)[p] += FourDoubles{SumOf(sum0), SumOf(sum1), SumOf(sum2), SumOf(sum3)};
   }
-}
+};
 
-// y += A x, for an x that is zero outside the panels `used`, reading only their rows and columns.
-OXO_VECTORIZED void MultiplySparseKernel(const TiledTriangle& a, std::span<const size_t> used,
-                                         const double* x, double* y) {
-  for (const size_t p : used) {
-    const FourDoubles scale = AsFours(x)[p];
-    for (size_t i = 0; i < p; ++i) {
-      const FourDoubles* tile = AsFours(a.panel(i)) + kTileSide * (p - i);
-      AsFours(y)[i] += FourDoubles{SumOf(tile[0] * scale), SumOf(tile[1] * scale),
-                                   SumOf(tile[2] * scale), SumOf(tile[3] * scale)};
-    }
-    const FourDoubles* tile = AsFours(a.panel(p));
-    for (size_t i = p; i < a.panels(); ++i, tile += kTileSide) {
-      AsFours(y)[i] +=
-          (tile[0] * scale[0] + tile[1] * scale[1]) + (tile[2] * scale[2] + tile[3] * scale[3]);
+// Copies `v` to `padded` and adds its squares to `diagonal`. Adds v v' to `a`, if there is one.
+struct TakeVectorKernel {
+  template <size_t kWidth>
+  OXO_INLINE static void Run(View v, double* padded, double* diagonal, Dense* a) {
+    using L = Lanes<kWidth>;
+    CopyPadded<kWidth>(v, padded);
+    if (a != nullptr) AddOutersKernel::Run<kWidth>(padded, 1, 1, a);
+    for (size_t i = 0; i < v.size(); i += kWidth) {
+      L::Store(L::Load(diagonal + i) + L::Load(padded + i) * L::Load(padded + i), diagonal + i);
     }
   }
-}
+};
+
+// One panel's part in y += A x. A tile below the diagonal serves for its mirror image too.
+template <size_t kWidth>
+class PanelProduct {
+ public:
+  // `x` is the panel's own part of the vector.
+  OXO_INLINE explicit PanelProduct(const double* x) {
+#pragma GCC unroll 8
+    for (size_t c = 0; c < kSide; ++c) scales_[c] = x[c];
+  }
+
+  // Takes the tile's rows of x and of y.
+  template <bool kDirect, bool kMirror>
+  OXO_INLINE void Add(const double* tile, const double* x, double* y) {
+    for (size_t r = 0; r < kSide; r += kWidth) {
+      const Pack rows = L::Load(x + r);
+      Pack sum = L::Load(y + r);
+#pragma GCC unroll 8
+      for (size_t c = 0; c < kSide; ++c) {
+        const Pack column = L::Load(tile + c * kSide + r);
+        if (kDirect) sum += column * scales_[c];
+        if (kMirror) mirrored_[c] += column * rows;
+      }
+      if (kDirect) L::Store(sum, y + r);
+    }
+  }
+
+  // Adds the mirror images' share to the panel's own part of y.
+  OXO_INLINE void Finish(double* y) {
+#pragma GCC unroll 4
+    for (size_t c = 0; c < kSide; c += kWidth) L::Store(L::Load(y + c) + Sums<kWidth>(c), y + c);
+  }
+
+ private:
+  using L = Lanes<kWidth>;
+  using Pack = typename L::Pack;
+
+  // The lanes of kCount packs, side by side and added in groups of kCount.
+  template <size_t kCount>
+  OXO_INLINE Pack Sums(size_t first) const {
+    if constexpr (kCount == 1) {
+      return mirrored_[first];
+    } else {
+      return AddNeighbours(Sums<kCount / 2>(first), Sums<kCount / 2>(first + kCount / 2),
+                           std::make_index_sequence<kWidth>());
+    }
+  }
+
+  template <size_t... kLane>
+  OXO_INLINE static Pack AddNeighbours(Pack a, Pack b, std::index_sequence<kLane...> /*lanes*/) {
+    return __builtin_shufflevector(a, b, (2 * kLane)...) +
+           __builtin_shufflevector(a, b, (2 * kLane + 1)...);
+  }
+
+  double scales_[kSide];
+  Pack mirrored_[kSide] = {};
+};
+
+struct Product {
+  const Dense& a;
+  double shift;
+  // The panels in which x is not zero. Empty if they were not looked for.
+  std::span<const size_t> used;
+  bool backwards;
+  // Room for whole tiles.
+  double* x;
+  double* y;
+};
+
+// out = (a + shift I) in
+struct MultiplyKernel {
+  template <size_t kWidth>
+  OXO_INLINE static void Run(const Product* product, View in, MutableView out) {
+    using L = Lanes<kWidth>;
+    const auto [a, shift, used, backwards, x, y] = *product;
+    CopyPadded<kWidth>(in, x);
+    for (size_t i = 0; i < Dense::Padded(in.size()); i += kWidth) {
+      L::Store(shift * L::Load(x + i), y + i);
+    }
+    const size_t panels = a.panels();
+    for (size_t step = 0; step < panels; ++step) {
+      const size_t p = backwards ? panels - 1 - step : step;
+      const double* tile = a.panel(p);
+      PanelProduct<kWidth> panel(x + p * kSide);
+      const auto later = std::ranges::lower_bound(used, p);
+      if (used.empty() || (later != used.end() && *later == p)) {
+        panel.template Add<true, false>(tile, x + p * kSide, y + p * kSide);
+        if (p + 1 == panels) continue;
+        for (size_t i = p + 1; i < panels; ++i) {
+          tile += Dense::kTile;
+          panel.template Add<true, true>(tile, x + i * kSide, y + i * kSide);
+        }
+      } else {
+        for (const size_t i : std::span(later, used.end())) {
+          panel.template Add<false, true>(tile + (i - p) * Dense::kTile, x + i * kSide, y);
+        }
+      }
+      panel.Finish(y + p * kSide);
+    }
+    for (size_t i = 0; i < out.size(); i += 4) {
+      StoreFour(*reinterpret_cast<const FourDoubles*>(y + i), out, i);
+    }
+  }
+};
 
 }  // namespace
 
 SymmetricMatrix::SymmetricMatrix(size_t dim, double diagonal)
-    : dim_(dim), entries_(dim), input_(TilesFor(dim) * kTileSide), output_(input_.size()) {
-  for (size_t i = 0; i < dim; ++i) entries_.at(i, i) = diagonal;
+    : dim_(dim),
+      shift_(diagonal),
+      dense_(dim < kLeastLazyDim ? dim : 0),
+      // An odd number of tiles, so that the vectors do not share sets of the cache.
+      stride_((Dense::TilesFor(dim) | 1) * kSide),
+      diagonal_(dim),
+      input_(dim),
+      output_(dim) {
+  std::fill_n(diagonal_.data(), dim, diagonal);
 }
 
 void SymmetricMatrix::AddOuter(View v) {
-  std::ranges::copy(v, input_.begin());
-  AddOuterKernel(input_.data(), entries_);
+  if (dim_ < kLeastLazyDim) {
+    return RunWidest<TakeVectorKernel>(v, input_.data(), diagonal_.data(), &dense_);
+  }
+  const size_t most = (dense_.empty() ? dim_ / 4 : kVectorsInAPass) * stride_;
+  waiting_.reserve(most);
+  waiting_.resize(waiting_.size() + stride_);
+  RunWidest<TakeVectorKernel>(v, &waiting_[waiting_.size() - stride_], diagonal_.data(), nullptr);
+  if (waiting_.size() == most) AddWaiting();
+}
+
+void SymmetricMatrix::AddWaiting() {
+  const bool first_time = dense_.empty();
+  if (first_time) dense_ = Dense(dim_);
+  const size_t count = waiting_.size() / stride_;
+  for (size_t first = 0; first < count; first += kVectorsInAPass) {
+    RunWidest<AddOutersKernel>(&waiting_[first * stride_], std::min(kVectorsInAPass, count - first),
+                               stride_, &dense_);
+  }
+  waiting_.clear();
+  if (first_time) waiting_ = Vector();
+  backwards_ = true;
 }
 
 void SymmetricMatrix::Add(const Matrix& other) {
+  Settle();
   for (size_t i = 0; i < dim_; ++i) {
-    for (size_t j = 0; j <= i; ++j) entries_.at(i, j) += other(i, j);
+    diagonal_.data()[i] += other(i, i);
+    for (size_t j = 0; j <= i; ++j) dense_.at(i, j) += other(i, j);
     // A diagonal tile holds both of its halves.
-    for (size_t j = i - i % kTileSide; j < i; ++j) entries_.at(j, i) = entries_.at(i, j);
+    for (size_t j = i - i % kSide; j < i; ++j) dense_.at(j, i) = dense_.at(i, j);
   }
 }
 
 void SymmetricMatrix::Multiply(View x, MutableView out) {
-  std::ranges::copy(x, input_.begin());
-  std::ranges::fill(output_, 0.0);
+  used_.clear();
   // A move between two portfolios of few assets is sparse.
-  std::array<size_t, 64> used;
-  const size_t most = std::min(used.size(), entries_.panels() / 4);
-  size_t count = 0;
-  for (size_t i = 0; i < dim_ && count < most; ++i) {
-    if (x[i] != 0 && (count == 0 || used[count - 1] != i / kTileSide))
-      used[count++] = i / kTileSide;
+  for (size_t i = 0; dim_ >= kLeastLazyDim && i < dim_; i += kSide) {
+    const View part = x.subspan(i, std::min(kSide, dim_ - i));
+    if (std::ranges::any_of(part, [](double v) { return v != 0; })) used_.push_back(i / kSide);
+    if (used_.size() < dense_.panels() / 2) continue;
+    used_.clear();
+    break;
   }
-  if (count < most) {
-    MultiplySparseKernel(entries_, {used.data(), count}, input_.data(), output_.data());
-  } else {
-    MultiplyKernel(entries_, input_.data(), output_.data());
+  const Product product = {dense_, shift_, used_, backwards_, input_.data(), output_.data()};
+  RunWidest<MultiplyKernel>(&product, x, out);
+  if (dim_ >= kLeastLazyDim) backwards_ = !backwards_;
+  for (size_t first = 0; first < waiting_.size(); first += stride_) {
+    const View v(&waiting_[first], dim_);
+    AddScaled(Dot(v, {input_.data(), dim_}), v, out);
   }
-  std::copy_n(output_.begin(), dim_, out.begin());
 }
 
 }  // namespace oxo

@@ -1,51 +1,57 @@
-// The storage under SymmetricMatrix and BlockCholesky: a lower triangle in 4 x 4 tiles, so that
+// The storage under SymmetricMatrix and BlockCholesky: a lower triangle in square tiles, so that
 // their kernels read memory once, in order, with no ragged ends.
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <vector>
 
 namespace oxo {
 
-inline constexpr size_t kTileSide = 4;
-
-inline FourDoubles* AsFours(double* data) { return reinterpret_cast<FourDoubles*>(data); }
-inline const FourDoubles* AsFours(const double* data) {
-  return reinterpret_cast<const FourDoubles*>(data);
-}
-inline double SumOf(const FourDoubles& q) { return (q[0] + q[2]) + (q[1] + q[3]); }
-
-// The number of tiles that cover `size` entries.
-inline size_t TilesFor(size_t size) { return (size + kTileSide - 1) / kTileSide; }
-
-// A panel is four columns, from their diagonal tile down. A tile is four FourDoubles, one a column.
-class TiledTriangle {
+// Zeros, in whole lines of the cache.
+class AlignedNumbers {
  public:
-  explicit TiledTriangle(size_t size) : panels_(TilesFor(size)), tiles_(Start(panels_)) {}
+  explicit AlignedNumbers(size_t count = 0) : lines_((count + 7) / 8) {}
 
-  size_t panels() const { return panels_; }
-  double* panel(size_t p) { return reinterpret_cast<double*>(&tiles_[Start(p)]); }
-  const double* panel(size_t p) const { return reinterpret_cast<const double*>(&tiles_[Start(p)]); }
-  // For an entry of the lower triangle or of a diagonal tile.
-  double& at(size_t i, size_t j) { return tiles_[TileOf(i, j)].entries[Within(i, j)]; }
-  double at(size_t i, size_t j) const { return tiles_[TileOf(i, j)].entries[Within(i, j)]; }
-  void SetZero() { std::ranges::fill(tiles_, Tile{}); }
+  bool empty() const { return lines_.empty(); }
+  double* data() { return reinterpret_cast<double*>(lines_.data()); }
+  const double* data() const { return reinterpret_cast<const double*>(lines_.data()); }
 
  private:
-  struct alignas(64) Tile {
-    std::array<double, kTileSide * kTileSide> entries{};
+  struct alignas(64) Line {
+    std::array<double, 8> numbers{};
   };
+  std::vector<Line> lines_;
+};
 
-  size_t Start(size_t p) const { return p * (2 * panels_ + 1 - p) / 2; }
-  size_t TileOf(size_t i, size_t j) const {
-    return Start(j / kTileSide) + i / kTileSide - j / kTileSide;
+// A panel is kSide columns, from their diagonal tile down. A tile is stored column after column.
+template <size_t kSide>
+class TiledTriangle {
+ public:
+  static constexpr size_t kTile = kSide * kSide;
+
+  // The number of tiles that cover `size` entries, and the entries that those cover.
+  static size_t TilesFor(size_t size) { return (size + kSide - 1) / kSide; }
+  static size_t Padded(size_t size) { return TilesFor(size) * kSide; }
+
+  explicit TiledTriangle(size_t size = 0) : panels_(TilesFor(size)), entries_(Start(panels_)) {}
+
+  bool empty() const { return panels_ == 0; }
+  size_t panels() const { return panels_; }
+  double* panel(size_t p) { return entries_.data() + Start(p); }
+  const double* panel(size_t p) const { return entries_.data() + Start(p); }
+  // For an entry of the lower triangle or of a diagonal tile.
+  double& at(size_t i, size_t j) { return entries_.data()[PlaceOf(i, j)]; }
+  double at(size_t i, size_t j) const { return entries_.data()[PlaceOf(i, j)]; }
+
+ private:
+  size_t Start(size_t p) const { return p * (2 * panels_ + 1 - p) / 2 * kTile; }
+  size_t PlaceOf(size_t i, size_t j) const {
+    return Start(j / kSide) + (i / kSide - j / kSide) * kTile + j % kSide * kSide + i % kSide;
   }
-  static size_t Within(size_t i, size_t j) { return j % kTileSide * kTileSide + i % kTileSide; }
 
   size_t panels_;
-  std::vector<Tile> tiles_;
+  AlignedNumbers entries_;
 };
 
 }  // namespace oxo

@@ -87,9 +87,8 @@ class MetagradRule final : public UpdateRule {
     for (size_t i = 0; i < scaled_.size(); ++i) {
       scaled_[i] = std::numbers::sqrt2 * eta * gradient_[i];
     }
-    expert.projector->AddOuter(scaled_);
-    for (size_t i = 0; i < scaled_.size(); ++i) scaled_[i] = (1 + 2 * r) * eta * gradient_[i];
-    return expert.projector->Step(scaled_, expert.point);
+    return expert.projector->AddOuterAndStep(scaled_, (1 + 2 * r) / std::numbers::sqrt2,
+                                             expert.point);
   }
 
   void Combine(MutableView x) const {

@@ -39,17 +39,14 @@ class OnsRule final : public UpdateRule {
         diameter_(game.set.Diameter()),
         eta_(eta),
         epsilon_(epsilon),
-        projector_(Projector::Make(game.set, epsilon)),
-        scaled_(game.dim()) {}
+        projector_(Projector::Make(game.set, epsilon)) {}
 
   Status Step(int64_t round, View gradient, Oracle& /*oracle*/, MutableView x) override {
     const double error = source_.ErrorIn(round);
     squares_ += (source_.rms_length + error) * (source_.rms_length + error);
     // 9DG/t + 4DG/t^2, for an error of 8G/t.
     errors_ += diameter_ * error * (9.0 / 8 + error / (16 * source_.rms_length));
-    projector_->AddOuter(gradient);
-    for (size_t i = 0; i < x.size(); ++i) scaled_[i] = gradient[i] / eta_;
-    return projector_->Step(scaled_, x);
+    return projector_->AddOuterAndStep(gradient, 1 / eta_, x);
   }
 
   std::optional<double> Bound() const override {
@@ -75,7 +72,6 @@ class OnsRule final : public UpdateRule {
   double eta_;
   double epsilon_;
   std::unique_ptr<Projector> projector_;
-  Vector scaled_;
   double squares_ = 0;
   double errors_ = 0;
 };
