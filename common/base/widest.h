@@ -9,13 +9,18 @@
 
 namespace oxo {
 
-// As FourDoubles, for any width.
-template <size_t kWidth>
+// As FourDoubles, for any width and for floats too.
+template <size_t kWidth, typename Number = double>
 struct Lanes {
-  typedef double Pack __attribute__((vector_size(kWidth * sizeof(double)), aligned(8), may_alias));
+  typedef Number Pack
+      __attribute__((vector_size(kWidth * sizeof(Number)), aligned(sizeof(Number)), may_alias));
 
-  OXO_INLINE static Pack Load(const double* from) { return *reinterpret_cast<const Pack*>(from); }
-  OXO_INLINE static void Store(Pack pack, double* to) { *reinterpret_cast<Pack*>(to) = pack; }
+  OXO_INLINE static Pack Load(const Number* from) { return *reinterpret_cast<const Pack*>(from); }
+  // GCC would read memory again for each use of a plain Load.
+  OXO_INLINE static Pack LoadOnce(const Number* from) {
+    return *reinterpret_cast<const volatile Pack*>(from);
+  }
+  OXO_INLINE static void Store(Pack pack, Number* to) { *reinterpret_cast<Pack*>(to) = pack; }
 };
 
 #ifdef __x86_64__

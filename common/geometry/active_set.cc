@@ -28,14 +28,13 @@ bool SumsToOne(const DecisionSet& set) {
   std::abort();
 }
 
-// Returns the least of the squares.
-OXO_VECTORIZED double TakeRoots(View squares, MutableView roots) {
+// Returns the least of the squares. Both arrays are padded to a multiple of eight entries.
+OXO_VECTORIZED double TakeRoots(View squares, double* __restrict roots) {
   FourDoubles least = FourOf(1);
-  for (size_t i = 0; i < squares.size(); i += 4) {
-    const FourDoubles s = LoadFour(squares, i, 1);
-    least = MinFour(least, s);
-    StoreFour(FourDoubles{std::sqrt(s[0]), std::sqrt(s[1]), std::sqrt(s[2]), std::sqrt(s[3])},
-              roots, i);
+  for (size_t i = 0; i < squares.size(); i += 4) least = MinFour(least, LoadFour(squares, i, 1));
+  const double* __restrict from = squares.data();
+  for (size_t i = 0; i < squares.size(); i += 8) {
+    for (size_t j = 0; j < 8; ++j) roots[i + j] = std::sqrt(from[i + j]);
   }
   return MinOfLanes(least);
 }
@@ -75,10 +74,15 @@ ActiveSet::ActiveSet(const DecisionSet& set, SymmetricMatrix& matrix)
       move_(set.dim()),
       residual_(set.dim()),
       direction_(set.dim()),
-      root_diagonal_(set.dim()) {}
+      root_diagonal_(set.dim() + 7) {}
 
 void ActiveSet::FollowOuter(View v) {
   if (current_) factor_.AddOuter(v);
+}
+
+void ActiveSet::Release() {
+  Forget();
+  factor_ = BlockCholesky(set_.dim());
 }
 
 double ActiveSet::Bound(size_t i, double side) const {
@@ -93,7 +97,7 @@ double ActiveSet::Drift() const {
 }
 
 Status ActiveSet::Start(View x) {
-  if (!(TakeRoots(matrix_.diagonal(), root_diagonal_) > 0)) {
+  if (!(TakeRoots(matrix_.diagonal(), root_diagonal_.data()) > 0)) {
     return Invalid("the matrix of a projection is not positive definite");
   }
   for (const size_t i : moved_) move_[i] = 0;

@@ -20,6 +20,8 @@ class ActiveSet {
   // Call one of these after each change to the matrix: FollowOuter after A += v v', else Forget.
   void FollowOuter(View v);
   void Forget() { current_ = false; }
+  // Forgets, and frees the factor's memory.
+  void Release();
 
   // As Projector::Step.
   Status Step(View gradient, MutableView x);

@@ -171,12 +171,10 @@ bool BallProjector::ProjectByLanczos() {
     if (!(lambda * largest <= kMaxAmplification)) return false;
     // The residual lies along the next vector. Were A^-1 the same multiple of I there as along this
     // one, a move along it would cancel the residual. What is left depends on how far A^-1 strays
-    // from that, which the tridiagonal matrix shows.
+    // from that, which the last rows of the tridiagonal matrix show.
     const double residual = lambda * subdiagonal_[k] * coefficients_[k];
-    double spread = 0;
-    for (size_t j = 0; j <= k; ++j) {
-      spread = std::max(spread, std::abs(diagonal_[j] - diagonal_[k]) + 2 * subdiagonal_[j]);
-    }
+    const double spread =
+        1.5 * subdiagonal_[k] + std::abs(diagonal_[k] - (k > 0 ? diagonal_[k - 1] : 0));
     const double left = std::clamp(lambda * spread, kLeastShareLeft, 1.0);
     if (std::abs(residual) * left > kLanczosTolerance * set_.radius()) continue;
     SetScaled(-residual / (1 + lambda * diagonal_[k]), basis_.row(k + 1), offset_);

@@ -40,12 +40,15 @@ Status PolytopeProjector::Step(View gradient, MutableView x) {
   if (x.size() >= kLeastIteratedDim && curvature_ > 0 && --steps_to_skip_ < 0) {
     if (StepByIteration(gradient, x)) {
       next_steps_to_skip_ = 1;
-      active_set_.Forget();
+      if (!iterating_) active_set_.Release();
+      iterating_ = true;
       return OkStatus();
     }
     steps_to_skip_ = next_steps_to_skip_;
     next_steps_to_skip_ *= 2;
   }
+  iterating_ = false;
+  matrix_.DropRoughCopy();
   return active_set_.Step(gradient, x);
 }
 
@@ -62,6 +65,8 @@ bool PolytopeProjector::StepByIteration(View gradient, MutableView x) {
   double last_length = 0;
   // The largest ratio of a change to the one before it.
   double ratio = 0;
+  // How far the errors of rough products may have moved the point.
+  double error = 0;
   for (int iteration = 0;; ++iteration) {
     std::ranges::fill(rates_, 1 / curvature_);
     change_ = point_;
@@ -70,13 +75,27 @@ bool PolytopeProjector::StepByIteration(View gradient, MutableView x) {
     AddScaled(-1, point_, change_);
     const double length = Norm(change_);
     const double negligible = kTolerance * Norm(point_);
-    if (iteration > 1) ratio = std::max(ratio, length / last_length);
-    if (length * (iteration > 3 ? std::min(ratio, 1.0) : 1) <= negligible) break;
+    if (iteration > 1 && last_length > 0) ratio = std::max(ratio, length / last_length);
     last_length = length;
+    const double next_length = length * (iteration > 3 ? std::min(ratio, 1.0) : 1);
+    if (next_length <= negligible && error <= negligible) break;
     // The first steps are allowed some slack, in which the curvature settles.
     allowed = iteration == 0 ? 4 * length : kContraction * allowed;
     if (!(length <= allowed)) return false;
-    matrix_.Multiply(change_, product_);
+    if (error > negligible && next_length <= 4 * error) {
+      // The errors would soon be all that is left, so the residual starts afresh.
+      std::ranges::copy(point_, change_.begin());
+      AddScaled(-1, x, change_);
+      matrix_.Multiply(change_, residual_);
+      AddScaled(1, gradient, residual_);
+      error = 0;
+      continue;
+    }
+    if (iterating_) {
+      error += matrix_.MultiplyRoughly(change_, product_) / curvature_;
+    } else {
+      matrix_.Multiply(change_, product_);
+    }
     AddScaled(-1, product_, residual_);
     // Barzilai and Borwein's step. A change near rounding error says nothing about curvature.
     const double curvature = Dot(change_, product_) / (length * length);

@@ -12,8 +12,8 @@ namespace oxo {
 
 // Two methods with opposite strengths. While A is near a multiple of I along K, as it is early in a
 // match, steps are long and change many constraints; projected gradient steps then converge to
-// rounding in a few products with A, however many change. Otherwise the active-set method serves,
-// whose cost does not depend on A.
+// rounding in a few products with A, however many change, and most of those can be rough. Otherwise
+// the active-set method serves, whose cost does not depend on A.
 class PolytopeProjector final : public Projector {
  public:
   PolytopeProjector(const DecisionSet& set, double diagonal);
@@ -34,6 +34,8 @@ class PolytopeProjector final : public Projector {
   DiagonalProjector euclidean_;
   // A's curvature along the iteration's last change.
   double curvature_;
+  // Whether the last step was by iteration. A rough copy of A then has the factor's memory.
+  bool iterating_ = false;
   // After each failure in a row, StepByIteration is skipped for twice as many steps.
   int64_t steps_to_skip_ = 0;
   int64_t next_steps_to_skip_ = 1;

@@ -1,9 +1,8 @@
 #include "common/geometry/symmetric_matrix.h"
 
 #include <algorithm>
-#include <utility>
 
-#include "common/base/widest.h"
+#include "common/geometry/panel_product.h"
 
 namespace oxo {
 namespace {
@@ -14,6 +13,8 @@ using Dense = TiledTriangle<kSide>;
 // Below this dimension the matrix fits the nearest cache, and it is quickest to add each vector at
 // once and to multiply by every tile.
 constexpr size_t kLeastLazyDim = 64;
+// From this dimension a product is slow enough to repay keeping a rough copy.
+constexpr size_t kLeastRoughDim = 256;
 // With this many vectors a pass waits for the arithmetic, and no longer for memory.
 constexpr size_t kVectorsInAPass = 8;
 
@@ -65,63 +66,6 @@ struct TakeVectorKernel {
   }
 };
 
-// One panel's part in y += A x. A tile below the diagonal serves for its mirror image too.
-template <size_t kWidth>
-class PanelProduct {
- public:
-  // `x` is the panel's own part of the vector.
-  OXO_INLINE explicit PanelProduct(const double* x) {
-#pragma GCC unroll 8
-    for (size_t c = 0; c < kSide; ++c) scales_[c] = x[c];
-  }
-
-  // Takes the tile's rows of x and of y.
-  template <bool kDirect, bool kMirror>
-  OXO_INLINE void Add(const double* tile, const double* x, double* y) {
-    for (size_t r = 0; r < kSide; r += kWidth) {
-      const Pack rows = L::Load(x + r);
-      Pack sum = L::Load(y + r);
-#pragma GCC unroll 8
-      for (size_t c = 0; c < kSide; ++c) {
-        const Pack column = L::Load(tile + c * kSide + r);
-        if (kDirect) sum += column * scales_[c];
-        if (kMirror) mirrored_[c] += column * rows;
-      }
-      if (kDirect) L::Store(sum, y + r);
-    }
-  }
-
-  // Adds the mirror images' share to the panel's own part of y.
-  OXO_INLINE void Finish(double* y) {
-#pragma GCC unroll 4
-    for (size_t c = 0; c < kSide; c += kWidth) L::Store(L::Load(y + c) + Sums<kWidth>(c), y + c);
-  }
-
- private:
-  using L = Lanes<kWidth>;
-  using Pack = typename L::Pack;
-
-  // The lanes of kCount packs, side by side and added in groups of kCount.
-  template <size_t kCount>
-  OXO_INLINE Pack Sums(size_t first) const {
-    if constexpr (kCount == 1) {
-      return mirrored_[first];
-    } else {
-      return AddNeighbours(Sums<kCount / 2>(first), Sums<kCount / 2>(first + kCount / 2),
-                           std::make_index_sequence<kWidth>());
-    }
-  }
-
-  template <size_t... kLane>
-  OXO_INLINE static Pack AddNeighbours(Pack a, Pack b, std::index_sequence<kLane...> /*lanes*/) {
-    return __builtin_shufflevector(a, b, (2 * kLane)...) +
-           __builtin_shufflevector(a, b, (2 * kLane + 1)...);
-  }
-
-  double scales_[kSide];
-  Pack mirrored_[kSide] = {};
-};
-
 struct Product {
   const Dense& a;
   double shift;
@@ -147,7 +91,7 @@ struct MultiplyKernel {
     for (size_t step = 0; step < panels; ++step) {
       const size_t p = backwards ? panels - 1 - step : step;
       const double* tile = a.panel(p);
-      PanelProduct<kWidth> panel(x + p * kSide);
+      PanelProduct<double, kWidth, kSide> panel(x + p * kSide);
       const auto later = std::ranges::lower_bound(used, p);
       if (used.empty() || (later != used.end() && *later == p)) {
         panel.template Add<true, false>(tile, x + p * kSide, y + p * kSide);
@@ -205,10 +149,12 @@ void SymmetricMatrix::AddWaiting() {
   waiting_.clear();
   if (first_time) waiting_ = Vector();
   backwards_ = true;
+  rough_is_current_ = false;
 }
 
 void SymmetricMatrix::Add(const Matrix& other) {
   Settle();
+  rough_is_current_ = false;
   for (size_t i = 0; i < dim_; ++i) {
     diagonal_.data()[i] += other(i, i);
     for (size_t j = 0; j <= i; ++j) dense_.at(i, j) += other(i, j);
@@ -217,23 +163,45 @@ void SymmetricMatrix::Add(const Matrix& other) {
   }
 }
 
-void SymmetricMatrix::Multiply(View x, MutableView out) {
+// A move between two portfolios of few assets is sparse.
+bool SymmetricMatrix::FindUsedPanels(View x) {
   used_.clear();
-  // A move between two portfolios of few assets is sparse.
-  for (size_t i = 0; dim_ >= kLeastLazyDim && i < dim_; i += kSide) {
-    const View part = x.subspan(i, std::min(kSide, dim_ - i));
-    if (std::ranges::any_of(part, [](double v) { return v != 0; })) used_.push_back(i / kSide);
-    if (used_.size() < dense_.panels() / 2) continue;
-    used_.clear();
-    break;
+  for (size_t i = 0; i < dim_ && used_.size() < dense_.panels() / 4; i += kSide) {
+    if (Norm1(x.subspan(i, std::min(kSide, dim_ - i))) != 0) used_.push_back(i / kSide);
   }
-  const Product product = {dense_, shift_, used_, backwards_, input_.data(), output_.data()};
-  RunWidest<MultiplyKernel>(&product, x, out);
-  if (dim_ >= kLeastLazyDim) backwards_ = !backwards_;
+  return used_.size() < dense_.panels() / 4;
+}
+
+void SymmetricMatrix::AddWaitingProducts(View x, MutableView out) const {
   for (size_t first = 0; first < waiting_.size(); first += stride_) {
     const View v(&waiting_[first], dim_);
-    AddScaled(Dot(v, {input_.data(), dim_}), v, out);
+    AddScaled(Dot(v, x), v, out);
   }
+}
+
+void SymmetricMatrix::Multiply(View x, MutableView out) {
+  Product product = {dense_, shift_, {}, backwards_, input_.data(), output_.data()};
+  if (dim_ < kLeastLazyDim) return RunWidest<MultiplyKernel>(&product, x, out);
+  if (FindUsedPanels(x)) product.used = used_;
+  RunWidest<MultiplyKernel>(&product, x, out);
+  backwards_ = !backwards_;
+  AddWaitingProducts(x, out);
+}
+
+double SymmetricMatrix::MultiplyRoughly(View x, MutableView out) {
+  if (dim_ < kLeastRoughDim || dense_.empty() || FindUsedPanels(x)) {
+    Multiply(x, out);
+    return 0;
+  }
+  if (!rough_) {
+    rough_.emplace(dim_);
+    rough_is_current_ = false;
+  }
+  if (!rough_is_current_) rough_->Assign(dense_, shift_);
+  rough_is_current_ = true;
+  const double error = rough_->Multiply(x, out);
+  AddWaitingProducts(x, out);
+  return error;
 }
 
 }  // namespace oxo

@@ -1,9 +1,11 @@
 // A symmetric matrix that grows by outer products, and is multiplied by vectors.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "common/base/linear.h"
+#include "common/geometry/rough_matrix.h"
 #include "common/geometry/tiled_triangle.h"
 
 namespace oxo {
@@ -20,6 +22,7 @@ class SymmetricMatrix {
   SymmetricMatrix(size_t dim, double diagonal);
 
   size_t dim() const { return dim_; }
+  // Zeros follow it in memory, up to a multiple of eight entries.
   View diagonal() const { return {diagonal_.data(), dim_}; }
   double operator()(size_t i, size_t j) {
     if (i == j) return diagonal_.data()[i];
@@ -31,8 +34,12 @@ class SymmetricMatrix {
   void AddOuter(View v);
   // A += the symmetric matrix that has this lower triangle.
   void Add(const Matrix& other);
-  // out = A x
+  // out = A x, in another vector than x.
   void Multiply(View x, MutableView out);
+  // The same, through a copy in single precision where that is quicker. Returns a generous estimate
+  // of the length of the error that this adds. The copy takes memory until DropRoughCopy.
+  double MultiplyRoughly(View x, MutableView out);
+  void DropRoughCopy() { rough_.reset(); }
   // Makes the dense part, and adds the waiting vectors to it.
   void Settle() {
     if (!waiting_.empty() || dense_.empty()) AddWaiting();
@@ -40,17 +47,22 @@ class SymmetricMatrix {
 
  private:
   void AddWaiting();
+  // Fills in used_, and returns whether x is so sparse that only those panels should be read.
+  bool FindUsedPanels(View x);
+  void AddWaitingProducts(View x, MutableView out) const;
 
   size_t dim_;
   double shift_;
   TiledTriangle<8> dense_;
+  std::optional<RoughMatrix> rough_;
+  bool rough_is_current_ = false;
   // One vector after another, `stride_` apart and padded with zeros.
   Vector waiting_;
   size_t stride_;
   // These are padded with zeros to whole tiles.
-  AlignedNumbers diagonal_;
-  AlignedNumbers input_;
-  AlignedNumbers output_;
+  AlignedNumbers<> diagonal_;
+  AlignedNumbers<> input_;
+  AlignedNumbers<> output_;
   // The panels in which the vector being multiplied is not zero.
   std::vector<size_t> used_;
   // Products take the panels forwards and backwards in turn, to start with what is in the cache.

@@ -9,17 +9,18 @@
 namespace oxo {
 
 // Zeros, in whole lines of the cache.
+template <typename Number = double>
 class AlignedNumbers {
  public:
-  explicit AlignedNumbers(size_t count = 0) : lines_((count + 7) / 8) {}
+  explicit AlignedNumbers(size_t count = 0) : lines_((count + kInLine - 1) / kInLine) {}
 
-  bool empty() const { return lines_.empty(); }
-  double* data() { return reinterpret_cast<double*>(lines_.data()); }
-  const double* data() const { return reinterpret_cast<const double*>(lines_.data()); }
+  Number* data() { return reinterpret_cast<Number*>(lines_.data()); }
+  const Number* data() const { return reinterpret_cast<const Number*>(lines_.data()); }
 
  private:
+  static constexpr size_t kInLine = 64 / sizeof(Number);
   struct alignas(64) Line {
-    std::array<double, 8> numbers{};
+    std::array<Number, kInLine> numbers{};
   };
   std::vector<Line> lines_;
 };
@@ -51,7 +52,7 @@ class TiledTriangle {
   }
 
   size_t panels_;
-  AlignedNumbers entries_;
+  AlignedNumbers<> entries_;
 };
 
 }  // namespace oxo

@@ -233,6 +233,43 @@ TEST_P(ProjectionTest, LargeIncrementalStepsAreOptimal) {
   }
 }
 
+// As ons plays, with `common` times one direction in every gradient. Checks every `stride`th step.
+void ExpectOptimalNewtonSteps(const DecisionSet& set, double epsilon, double gain, double common,
+                              int rounds, int stride) {
+  const size_t n = set.dim();
+  Random random(5, "test");
+  const std::unique_ptr<Projector> projector = Projector::Make(set, epsilon);
+  Problem p = {set, Diagonal(Vector(n, epsilon))};
+  Vector shared(n);
+  random.Direction(shared);
+  Vector v(n);
+  Vector x = set.centre();
+  for (int round = 1; round <= rounds; ++round) {
+    random.Direction(v);
+    AddScaled(round % 128 < 64 ? common : -common, shared, v);
+    AddOuter(v, p.a);
+    p.from = x;
+    ASSERT_TRUE(IsOk(projector->AddOuterAndStep(v, gain, x)));
+    if (round % stride != 0) continue;
+    p.gradient = Vector(n);
+    AddScaled(gain, v, p.gradient);
+    ASSERT_LT(Gap(p, x), kExact) << "n " << n << ", common " << common << ", round " << round;
+  }
+}
+
+// At this size a polytope's iteration multiplies in single precision, and a ball keeps an inverse.
+TEST_P(ProjectionTest, StepsWithRoughProductsOrAnInverseAreOptimal) {
+  Random random(6, "test");
+  const DecisionSet set = AnySet(GetParam(), 261, random);
+  for (const double common : {0.0, 0.5}) ExpectOptimalNewtonSteps(set, 64, 16, common, 250, 5);
+}
+
+// Nearly parallel gradients take the condition number to 20,000, far past where the inverse goes.
+TEST_P(ProjectionTest, StepsStayOptimalAsALargeMatrixStiffens) {
+  Random random(7, "test");
+  ExpectOptimalNewtonSteps(AnySet(GetParam(), 67, random), 50, 10, 20, 2500, 7);
+}
+
 TEST_P(ProjectionTest, AMillionRoundsLeaveTheMatrixSound) {
   constexpr size_t kDim = 4;
   Random random(3, "test");
