@@ -1,15 +1,20 @@
-// A qons round at n = 512 against one symmetric rank-one update and one product in Eigen, and a
-// qons-auto round against a qons round.
+// Newton-type learners against one symmetric rank-one update and one product in the faster of Eigen
+// and OpenBLAS, and a qons-auto round against a qons round. An argument keeps only the workloads
+// whose names hold it.
 #include <fmt/core.h>
 
-#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <cstdio>
+#include <cstdlib>
 #include <ctime>
+#include <filesystem>
 
 #include "common/adversaries/table.h"
+#include "common/geometry/symmetric_matrix.h"
 #include "server/engine/learners/table.h"
 #include "server/engine/quantum/simulator.h"
+#include "server/engine/referee/local_match.h"
 
 namespace oxo {
 namespace {
@@ -17,7 +22,8 @@ namespace {
 constexpr int kDim = 512;
 constexpr int kRounds = 3000;
 constexpr int kRepeats = 3;
-constexpr double kTarget = 4;
+constexpr double kTarget = 3;
+constexpr double kWholeMatchTarget = 2;
 constexpr double kSelfTuningTarget = 2;
 
 double CpuSeconds() {
@@ -58,17 +64,40 @@ class QuantumOracle final : public Oracle {
   Simulator simulator_;
 };
 
-// The product reads only the lower half too, which is the quicker of Eigen's two ways.
-double BaselineSeconds() {
-  Eigen::MatrixXd a = Eigen::MatrixXd::Identity(kDim, kDim);
-  const Eigen::VectorXd v = Eigen::VectorXd::LinSpaced(kDim, -1, 1);
-  Eigen::VectorXd sum = Eigen::VectorXd::Zero(kDim);
-  const double start = CpuSeconds();
-  for (int round = 0; round < kRounds; ++round) {
-    a.selfadjointView<Eigen::Lower>().rankUpdate(v);
-    sum.noalias() += a.selfadjointView<Eigen::Lower>() * v;
+struct Baseline {
+  double seconds = INFINITY;
+  std::string name;
+};
+
+// Lowers `best` to the quickest library's time. OpenBLAS falls back on older kernels for a
+// processor that is newer than itself, so it is also told to use each kind that this one can run.
+Status MeasureBaseline(int dim, Baseline& best) {
+  std::vector<std::pair<std::string, std::string>> choices = {{"eigen", ""}, {"openblas", ""}};
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx2")) choices.emplace_back("openblas", "Haswell");
+  if (__builtin_cpu_supports("avx512vl")) choices.emplace_back("openblas", "SkylakeX");
+#endif
+  std::filesystem::current_path(std::filesystem::read_symlink("/proc/self/exe").parent_path());
+  for (const auto& [library, core] : choices) {
+    const std::string command =
+        fmt::format("{}{} ./native_baseline {} {}", core.empty() ? "" : "OPENBLAS_CORETYPE=", core,
+                    library, dim);
+    FILE* output = popen(command.c_str(), "r");
+    if (output == nullptr) return Invalid("cannot start `{}`", command);
+    std::array<char, 64> line = {};
+    const bool read = std::fgets(line.data(), line.size(), output) != nullptr;
+    if (pclose(output) != 0 || !read) return Invalid("`{}` failed", command);
+    const double seconds = std::strtod(line.data(), nullptr);
+    if (seconds < best.seconds) best = {seconds, library + (core.empty() ? "" : " for " + core)};
   }
-  return sum.allFinite() ? (CpuSeconds() - start) / kRounds : NAN;
+  return OkStatus();
+}
+
+void PrintRatio(std::string_view work, double seconds, const Baseline& baseline, double target) {
+  const double ratio = seconds / baseline.seconds;
+  fmt::print("RESULT\t{}\t{:.2f}x ({:.0f} us / {:.0f} us in {})\tat most {}x\t{}\n", work, ratio,
+             1e6 * seconds, 1e6 * baseline.seconds, baseline.name, target,
+             ratio <= target ? "met" : "missed");
 }
 
 bool OnBoundary(const DecisionSet& set, View x) {
@@ -151,26 +180,70 @@ Status ReportSelfTuning(const Workload& workload) {
 }
 
 Status Report(const Workload& workload) {
-  double baseline = INFINITY;
+  Baseline baseline;
   Timing best;
   for (int repeat = 0; repeat < kRepeats; ++repeat) {
-    baseline = std::min(baseline, BaselineSeconds());
+    OXO_RETURN_IF_ERROR(MeasureBaseline(kDim, baseline));
     OXO_ASSIGN_OR_RETURN(const Timing timing, TimeRounds("qons", workload, true));
     if (timing.seconds < best.seconds) best = timing;
   }
-  const double ratio = best.seconds / baseline;
-  fmt::print(
-      "RESULT\tqons round, n = 512, {}\t{:.2f}x ({:.0f} us / {:.0f} us, {} active rounds)\t"
-      "at most {}x\t{}\n",
-      workload.name, ratio, 1e6 * best.seconds, 1e6 * baseline, best.rounds, kTarget,
-      ratio <= kTarget ? "met" : "missed");
+  PrintRatio(fmt::format("qons round, n = 512, {}, {} active rounds", workload.name, best.rounds),
+             best.seconds, baseline, kTarget);
+  return OkStatus();
+}
+
+// Our own matrix is worth its code only while it is the quicker at the baseline's own work.
+Status ReportOwnMatrix() {
+  SymmetricMatrix a(kDim, 1);
+  a.Settle();
+  Vector v(kDim);
+  Vector product(kDim);
+  Random(1, "vector").Direction(v);
+  Baseline baseline;
+  double least = INFINITY;
+  for (int repeat = 0; repeat < kRepeats; ++repeat) {
+    OXO_RETURN_IF_ERROR(MeasureBaseline(kDim, baseline));
+    const double start = CpuSeconds();
+    for (int round = 0; round < kRounds; ++round) {
+      a.AddOuter(v);
+      a.Multiply(v, product);
+    }
+    least = std::min(least, (CpuSeconds() - start) / kRounds);
+  }
+  PrintRatio("our own rank-one update and product, n = 512", least, baseline, 1);
+  return OkStatus();
+}
+
+// From making the players to the result: the adversary, the rule checks, comparator and curve.
+Status ReportWholeMatch() {
+  const AdversaryRequest request = {.spec = "noisy-labels", .dim = 4096, .rounds = 300};
+  Baseline baseline;
+  double least = INFINITY;
+  for (int repeat = 0; repeat < kRepeats; ++repeat) {
+    OXO_RETURN_IF_ERROR(MeasureBaseline(static_cast<int>(request.dim), baseline));
+    const double start = CpuSeconds();
+    OXO_ASSIGN_OR_RETURN(BuiltInAdversary opponent, MakeAdversary(request));
+    OXO_ASSIGN_OR_RETURN(
+        LocalMatch match,
+        LocalMatch::Prepare({.learner = "ons", .adversary = request.spec}, std::move(opponent)));
+    const MatchResult result = match.Play();
+    least = std::min(least, (CpuSeconds() - start) / static_cast<double>(request.rounds));
+    if (!result.comparator_converged || result.curve.size() < 2) {
+      return Invalid("the whole match ended without a certified regret and a curve");
+    }
+  }
+  PrintRatio("a round of a whole ons match on noisy-labels, n = 4,096, T = 300", least, baseline,
+             kWholeMatchTarget);
   return OkStatus();
 }
 
 }  // namespace
 }  // namespace oxo
 
-int main() {
+int main(int argc, char** argv) {
+  const auto wanted = [&](std::string_view name) {
+    return argc < 2 || name.find(argv[1]) != std::string_view::npos;
+  };
   using oxo::Workload;
   oxo::Status status;
   for (const Workload& workload : {
@@ -180,8 +253,10 @@ int main() {
            Workload{
                .name = "ball, linear losses with a drift", .adversary = "linear", .drift = 0.5},
        }) {
-    status.Update(oxo::Report(workload));
+    if (wanted(workload.name)) status.Update(oxo::Report(workload));
   }
+  if (wanted("own matrix")) status.Update(oxo::ReportOwnMatrix());
+  if (wanted("whole match")) status.Update(oxo::ReportWholeMatch());
   for (const Workload& workload : {
            Workload{"noisy-labels", "noisy-labels", 5, 100'000},
            Workload{"noisy-labels", "noisy-labels", 32, 10'000},
@@ -194,7 +269,7 @@ int main() {
            .rounds = 10'000,
            .model_norm = 2},
        }) {
-    status.Update(oxo::ReportSelfTuning(workload));
+    if (wanted(workload.name)) status.Update(oxo::ReportSelfTuning(workload));
   }
   if (!status.ok()) fmt::print(stderr, "{}\n", oxo::Message(status));
   return status.ok() ? 0 : 1;
