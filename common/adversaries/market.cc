@@ -85,14 +85,10 @@ BuiltInAdversary Synthetic(const AdversaryRequest& request, const Options& optio
 
 StatusOr<LogLossBounds> BoundsOf(const PlayedFile& file, std::optional<double> promised) {
   LogLossBounds bounds;
+  const DecisionSet simplex = DecisionSet::Simplex(file.data->dim);
   for (int64_t day = 0; day < file.rounds; ++day) {
     const View relatives = file.data->row(day);
-    double least = relatives[0];
-    double most = least;
-    for (const double relative : relatives) {
-      least = std::min(least, relative);
-      most = std::max(most, relative);
-    }
+    const auto [least, most] = simplex.Range(relatives);
     bounds.lipschitz = std::max(bounds.lipschitz, Norm(relatives) / least);
     bounds.curvature_ratio = std::min(bounds.curvature_ratio, (least / most) * (least / most));
   }
