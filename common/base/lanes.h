@@ -42,6 +42,14 @@ OXO_INLINE FourDoubles AbsFour(FourDoubles a) {
 
 // Across the lanes.
 OXO_INLINE double SumOfLanes(FourDoubles a) { return (a[0] + a[2]) + (a[1] + a[3]); }
+// SumOfLanes of each of four.
+OXO_INLINE FourDoubles SumsOfLanes(FourDoubles a, FourDoubles b, FourDoubles c, FourDoubles d) {
+  const FourDoubles ac =
+      __builtin_shufflevector(a, c, 0, 1, 4, 5) + __builtin_shufflevector(a, c, 2, 3, 6, 7);
+  const FourDoubles bd =
+      __builtin_shufflevector(b, d, 0, 1, 4, 5) + __builtin_shufflevector(b, d, 2, 3, 6, 7);
+  return __builtin_shufflevector(ac, bd, 0, 4, 2, 6) + __builtin_shufflevector(ac, bd, 1, 5, 3, 7);
+}
 OXO_INLINE double MinOfLanes(FourDoubles a) {
   a = MinFour(a, __builtin_shufflevector(a, a, 2, 3, 0, 1));
   return a[1] < a[0] ? a[1] : a[0];

@@ -210,7 +210,8 @@ Status ActiveSet::Step(View gradient, MutableView x) {
   int refinements = 0;
   // No move raises the objective, so only rounding among ties can cycle, and then any point of the
   // cycle will do.
-  for (size_t budget = 100 + 30 * x.size(); status.ok() && budget > 0; --budget) {
+  size_t budget = 100 + 30 * x.size();
+  for (; status.ok() && budget > 0; --budget) {
     FindDirection();
     const size_t stop = Advance(x);
     if (freed != kNone && sides_[freed] == freed_from) {
@@ -230,6 +231,8 @@ Status ActiveSet::Step(View gradient, MutableView x) {
     if (std::ranges::find(moved_, freed) == moved_.end()) moved_.push_back(freed);
     status = factor_.Insert(matrix_, freed);
   }
+  // The budget may have run out between two residuals.
+  if (status.ok() && budget == 0) ComputeResidual(gradient);
   current_ = status.ok();
   if (status.ok()) Finish(x);
   return status;

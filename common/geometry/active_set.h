@@ -25,6 +25,8 @@ class ActiveSet {
 
   // As Projector::Step.
   Status Step(View gradient, MutableView x);
+  // After a Step: the quadratic's gradient at the new x. On a simplex, less some constant.
+  View residual() const { return residual_; }
 
  private:
   // A coordinate's side is the sign of a move away from its bound, as a double for vector code.

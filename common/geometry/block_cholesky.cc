@@ -55,12 +55,13 @@ OXO_INLINE void SolveBackwards(Slots& slots) {
 #pragma GCC unroll 4
       for (size_t c = 0; c < 4; ++c) sums[c] += tile[c] * w[i];
     }
-    const FourDoubles b = w[p] * inverse_pivots[p];
+    const FourDoubles b =
+        w[p] * inverse_pivots[p] - SumsOfLanes(sums[0], sums[1], sums[2], sums[3]);
     // Entry (r, c) of a tile is at 4c + r.
-    const double x3 = b[3] - SumOfLanes(sums[3]);
-    const double x2 = b[2] - SumOfLanes(sums[2]) - d[11] * x3;
-    const double x1 = b[1] - SumOfLanes(sums[1]) - d[7] * x3 - d[6] * x2;
-    const double x0 = b[0] - SumOfLanes(sums[0]) - d[3] * x3 - d[2] * x2 - d[1] * x1;
+    const double x3 = b[3];
+    const double x2 = b[2] - d[11] * x3;
+    const double x1 = b[1] - d[7] * x3 - d[6] * x2;
+    const double x0 = b[0] - d[3] * x3 - d[2] * x2 - d[1] * x1;
     w[p] = FourDoubles{x0, x1, x2, x3};
   }
 }

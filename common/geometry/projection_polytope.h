@@ -22,6 +22,9 @@ class PolytopeProjector final : public Projector {
   void Add(const Matrix& matrix) override;
   Status Step(View gradient, MutableView x) override;
   Status AddOuterAndStep(View v, double gain, MutableView x) override;
+  // After a step: the quadratic's gradient at the new x, on a simplex less some constant. Empty if
+  // the step did not work it out.
+  View Residual() const { return iterating_ ? View() : active_set_.residual(); }
   // out = A x
   void Multiply(View x, MutableView out) { matrix_.Multiply(x, out); }
 

@@ -29,25 +29,39 @@ OXO_INLINE void CopyPadded(View v, double* to) {
 
 // a += v v' for each of `count` vectors that lie `stride` apart.
 struct AddOutersKernel {
+  // For kTiles neighbouring tiles of one panel.
+  template <size_t kWidth, size_t kTiles>
+  OXO_INLINE static void AddToTiles(const double* vectors, size_t count, size_t stride, size_t row,
+                                    size_t column, double* tile) {
+    using L = Lanes<kWidth>;
+    for (size_t r = 0; r < kSide; r += kWidth) {
+      typename L::Pack sums[kTiles * kSide];
+#pragma GCC unroll 16
+      for (size_t c = 0; c < kTiles * kSide; ++c) sums[c] = L::Load(tile + c * kSide + r);
+      for (const double* v = vectors; v != vectors + count * stride; v += stride) {
+#pragma GCC unroll 16
+        for (size_t c = 0; c < kTiles * kSide; ++c) {
+          sums[c] += L::Load(v + row + c / kSide * kSide + r) * v[column + c % kSide];
+        }
+      }
+#pragma GCC unroll 16
+      for (size_t c = 0; c < kTiles * kSide; ++c) L::Store(sums[c], tile + c * kSide + r);
+    }
+  }
+
   template <size_t kWidth>
   OXO_INLINE static void Run(const double* vectors, size_t count, size_t stride, Dense* a) {
-    using L = Lanes<kWidth>;
     const size_t size = a->panels() * kSide;
     double* tile = a->panel(0);
     for (size_t column = 0; column < size; column += kSide) {
-      for (size_t row = column; row < size; row += kSide, tile += Dense::kTile) {
-        for (size_t r = 0; r < kSide; r += kWidth) {
-          typename L::Pack sums[kSide];
-#pragma GCC unroll 8
-          for (size_t c = 0; c < kSide; ++c) sums[c] = L::Load(tile + c * kSide + r);
-          for (const double* v = vectors; v != vectors + count * stride; v += stride) {
-            const typename L::Pack rows = L::Load(v + row + r);
-#pragma GCC unroll 8
-            for (size_t c = 0; c < kSide; ++c) sums[c] += rows * v[column + c];
-          }
-#pragma GCC unroll 8
-          for (size_t c = 0; c < kSide; ++c) L::Store(sums[c], tile + c * kSide + r);
-        }
+      size_t row = column;
+      // Only the widest processors have the registers for two tiles, which then share loads.
+      for (; kWidth == 8 && count > 1 && row + kSide < size; row += 2 * kSide) {
+        AddToTiles<kWidth, 2>(vectors, count, stride, row, column, tile);
+        tile += 2 * Dense::kTile;
+      }
+      for (; row < size; row += kSide, tile += Dense::kTile) {
+        AddToTiles<kWidth, 1>(vectors, count, stride, row, column, tile);
       }
     }
   }

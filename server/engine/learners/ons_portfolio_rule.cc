@@ -1,5 +1,8 @@
 // The Newton step for portfolios (Agarwal, Hazan, Kale and Schapire 2006). With h = -g,
 // A = I + sum h h' and b = (1 + 1/beta) sum h, it plays the A-norm projection of delta A^-1 b.
+#include <algorithm>
+#include <cstring>
+
 #include "common/geometry/projection_polytope.h"
 #include "server/engine/learners/parts.h"
 
@@ -15,15 +18,30 @@ constexpr std::array kOnsPortfolioOptions = {
 class OnsPortfolioRule final : public UpdateRule {
  public:
   OnsPortfolioRule(const DecisionSet& set, double gain)
-      : gain_(gain), projector_(set, 1), gradients_(set.dim()), slope_(set.dim()) {}
+      : gain_(gain),
+        projector_(set, 1),
+        gradients_(set.dim()),
+        slope_(set.dim()),
+        last_point_(set.dim()) {}
 
-  Status Step(int64_t /*round*/, View gradient, Oracle& /*oracle*/, MutableView x) override {
+  Status Step(int64_t round, View gradient, Oracle& /*oracle*/, MutableView x) override {
     projector_.AddOuter(gradient);
     AddScaled(1, gradient, gradients_);
     // The projection minimises y'Ay/2 - delta b.y, whose gradient at x this is.
-    projector_.Multiply(x, slope_);
-    AddScaled(gain_, gradients_, slope_);
-    return projector_.Step(slope_, x);
+    const View last_slope = projector_.Residual();
+    // Mostly it follows from the last one. Starting afresh at times keeps rounding from building
+    // up.
+    if (round % 32 != 1 && !last_slope.empty() &&
+        std::memcmp(x.data(), last_point_.data(), x.size_bytes()) == 0) {
+      std::ranges::copy(last_slope, slope_.begin());
+      AddScaled(Dot(gradient, x) + gain_, gradient, slope_);
+    } else {
+      projector_.Multiply(x, slope_);
+      AddScaled(gain_, gradients_, slope_);
+    }
+    OXO_RETURN_IF_ERROR(projector_.Step(slope_, x));
+    std::ranges::copy(x, last_point_.begin());
+    return OkStatus();
   }
 
  private:
@@ -31,6 +49,8 @@ class OnsPortfolioRule final : public UpdateRule {
   PolytopeProjector projector_;
   Vector gradients_;
   Vector slope_;
+  // Where the last step ended. An audit may start the next from elsewhere.
+  Vector last_point_;
 };
 
 StatusOr<std::unique_ptr<UpdateRule>> MakeOnsPortfolioRule(const PartContext& context,
