@@ -1,5 +1,6 @@
 #include "common/data/cache.h"
 
+#include <absl/hash/hash.h>
 #include <fmt/format.h>
 #include <sys/stat.h>
 
@@ -113,29 +114,44 @@ std::string HashOf(const std::vector<Contents>& files) {
   return files.size() == 1 ? hashes : Sha256Hex(hashes);
 }
 
-std::string HashOf(const NumberTable& table) {
-  Hasher hasher;
-  hasher.Add(fmt::format("table 1: {} {} {} {}\n", table.cells.rows(), table.cells.cols(),
-                         table.columns.size(), table.index.size()));
-  const auto add = [&](const std::string& text) {
-    hasher.Add(fmt::format("{}:{}", text.size(), text));
+// Calls add(bytes) for each part of the table.
+template <typename Add>
+void ForEachPart(const NumberTable& table, const Add& add) {
+  add(fmt::format("table 1: {} {} {} {}\n", table.cells.rows(), table.cells.cols(),
+                  table.columns.size(), table.index.size()));
+  const auto add_text = [&](const std::string& text) {
+    add(fmt::format("{}:{}", text.size(), text));
   };
-  std::ranges::for_each(table.columns, add);
-  add(table.index_heading);
-  std::ranges::for_each(table.index, add);
+  std::ranges::for_each(table.columns, add_text);
+  add_text(table.index_heading);
+  std::ranges::for_each(table.index, add_text);
   const View cells = table.cells.data();
-  hasher.Add({reinterpret_cast<const char*>(cells.data()), cells.size_bytes()});
+  add({reinterpret_cast<const char*>(cells.data()), cells.size_bytes()});
   if (const std::optional<SparseRows>& features = table.features) {
     const auto add_all = [&](const auto& items) {
-      hasher.Add(fmt::format("\n{}:", items.size()));
-      hasher.Add({reinterpret_cast<const char*>(items.data()), std::span(items).size_bytes()});
+      add(fmt::format("\n{}:", items.size()));
+      add({reinterpret_cast<const char*>(items.data()), std::span(items).size_bytes()});
     };
-    hasher.Add(fmt::format("\nsparse 1: {}", features->cols));
+    add(fmt::format("\nsparse 1: {}", features->cols));
     add_all(features->starts);
     add_all(features->indices);
     add_all(features->values);
   }
-  return hasher.Hex();
+}
+
+// SHA-256 takes a twentieth of a quick match, so a table too is first looked up by a stamp.
+std::string HashOf(const NumberTable& table, Cache& cache) {
+  size_t stamp = 0;
+  ForEachPart(table, [&](std::string_view bytes) {
+    stamp = absl::HashOf(stamp, absl::string_view(bytes.data(), bytes.size()));
+  });
+  const std::string key = fmt::format("table {} {}", table.cells.data().size(), stamp);
+  if (const Contents* known = cache.files.Find(key)) return known->hash;
+  Hasher hasher;
+  ForEachPart(table, [&](std::string_view bytes) { hasher.Add(bytes); });
+  std::string hash = hasher.Hex();
+  cache.files.Add(key, {hash, std::nullopt}, 0);
+  return hash;
 }
 
 // The notes name the files, so `names` counts too.
@@ -193,9 +209,9 @@ StatusOr<std::shared_ptr<const DataSet>> LoadDataSet(const std::vector<std::stri
 
 StatusOr<std::shared_ptr<const DataSet>> LoadDataSet(const NumberTable& table,
                                                      const DataReader& reader) {
-  const std::string hash = HashOf(table);
   Cache& cache = TheCache();
   const std::lock_guard lock(cache.mutex);
+  const std::string hash = HashOf(table, cache);
   if (const auto* known = cache.data_sets.Find(KeyOf(hash, {}, reader))) return *known;
   std::vector<Sheet> sheets(1);
   OXO_ASSIGN_OR_RETURN(sheets[0], table.features ? SparseSheetOf(table, "the table", reader.options)

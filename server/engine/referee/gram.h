@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/base/linear.h"
+#include "common/geometry/tiled_triangle.h"
 
 namespace oxo {
 
@@ -14,9 +15,12 @@ class Gram {
   Matrix Finish() &&;
 
  private:
+  void AddPending();
+
   Matrix sum_;
-  // The `count_` vectors that are not yet in the sum, one a row and padded with zeros.
-  Matrix pending_;
+  // The `count_` vectors that are not yet in the sum, each padded with zeros to `width_`.
+  size_t width_;
+  AlignedNumbers<> pending_;
   size_t count_ = 0;
 };
 

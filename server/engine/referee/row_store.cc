@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "common/base/lanes.h"
+
 namespace oxo {
 namespace {
 
@@ -24,7 +26,51 @@ uint32_t AppendVector(const Ridge& ridge, RowBlock& block) {
   return static_cast<uint32_t>(block.starts.size() - 2);
 }
 
+// These two take dense vectors four at a time, and leave any that remain. A call for each vector
+// would cost as much as its arithmetic where they are short.
+OXO_VECTORIZED void MultiplyFours(View vectors, View x, MutableView products) {
+  const size_t dim = x.size();
+  for (size_t first = 0; first + 4 <= products.size(); first += 4) {
+    const double* a = &vectors[first * dim];
+    FourDoubles sums[4] = {};
+    for (size_t i = 0; i < dim; i += 4) {
+#pragma GCC unroll 4
+      for (size_t k = 0; k < 4; ++k) sums[k] += LoadFour({a + k * dim, dim}, i) * LoadFour(x, i);
+    }
+    StoreFour(SumsOfLanes(sums[0], sums[1], sums[2], sums[3]), products, first);
+  }
+}
+
+OXO_VECTORIZED void AddScaledFours(View scales, View vectors, MutableView out) {
+  const size_t dim = out.size();
+  for (size_t first = 0; first + 4 <= scales.size(); first += 4) {
+    const double* a = &vectors[first * dim];
+    const FourDoubles s = LoadFour(scales, first);
+    for (size_t i = 0; i < dim; i += 4) {
+      const FourDoubles sum =
+          (s[0] * LoadFour({a, dim}, i) + s[1] * LoadFour({a + dim, dim}, i)) +
+          (s[2] * LoadFour({a + 2 * dim, dim}, i) + s[3] * LoadFour({a + 3 * dim, dim}, i));
+      StoreFour(LoadFour(out, i) + sum, out, i);
+    }
+  }
+}
+
 }  // namespace
+
+void RowBlock::Times(View x, Vector& products) const {
+  products.resize(rows.size());
+  if (!sparse()) MultiplyFours(values, x, products);
+  for (size_t i = sparse() ? 0 : rows.size() / 4 * 4; i < rows.size(); ++i) {
+    products[i] = VectorOf(rows[i]).Times(x);
+  }
+}
+
+void RowBlock::AddTo(View scales, MutableView out) const {
+  if (!sparse()) AddScaledFours(scales, values, out);
+  for (size_t i = sparse() ? 0 : rows.size() / 4 * 4; i < rows.size(); ++i) {
+    VectorOf(rows[i]).AddTo(scales[i], out);
+  }
+}
 
 double RowVector::SparseTimes(View x) const {
   // Four sums, so that no addition waits for the one before.

@@ -57,6 +57,12 @@ struct RowBlock {
     const size_t start = starts[row.vector];
     return {{values.data() + start, starts[row.vector + 1] - start}, indices.data() + start};
   }
+
+  // These two are for a block in which each row has a vector of its own.
+  // products[i] = the vector of row i times x
+  void Times(View x, Vector& products) const;
+  // out += the sum of scales[i] times the vector of row i
+  void AddTo(View scales, MutableView out) const;
 };
 
 // Rows come in blocks so that growing never copies many of them.

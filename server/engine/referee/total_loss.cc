@@ -30,6 +30,7 @@ class GradientSum {
   explicit GradientSum(Vector& total) : total_(total), part_(total.size()) {}
 
   void Add(double slope, RowVector a) { a.AddTo(slope, part_); }
+  void Add(View slopes, const RowBlock& block) { block.AddTo(slopes, part_); }
   void EndBlock(const RowBlock& block) {
     entries_ += block.values.size();
     if (entries_ >= 32 * part_.size()) EndPart();
@@ -193,16 +194,19 @@ StatusOr<ObjectiveSample> TotalLoss::Sample(View x, double temperature) {
   }
 
   GradientSum gradient(sample.gradient);
+  // Each row's product with x, and then its slope.
+  Vector numbers;
   for (const RowStore* store : {&squares_, &curved_}) {
     for (const RowBlock& block : store->blocks()) {
-      for (const Row& row : block.rows) {
-        const RowVector a = block.VectorOf(row);
-        const double argument = a.Times(x) + row.offset;
+      block.Times(x, numbers);
+      for (size_t i = 0; i < block.rows.size(); ++i) {
+        const Row& row = block.rows[i];
+        const double argument = numbers[i] + row.offset;
         add(row.weight * row.link->value(argument));
-        const double slope = row.weight * row.link->slope(argument);
-        add_offset(slope, row.offset);
-        gradient.Add(slope, a);
+        numbers[i] = row.weight * row.link->slope(argument);
+        add_offset(numbers[i], row.offset);
       }
+      gradient.Add(numbers, block);
       gradient.EndBlock(block);
     }
   }
@@ -232,12 +236,15 @@ StatusOr<ObjectiveSample> TotalLoss::Sample(View x, double temperature) {
 
 Matrix TotalLoss::Hessian(View x, double temperature) {
   Gram gram(dim_);
+  Vector products;
   Vector buffer(dim_);
   for (const RowStore* store : {&squares_, &curved_}) {
     for (const RowBlock& block : store->blocks()) {
-      for (const Row& row : block.rows) {
-        const RowVector a = block.VectorOf(row);
-        gram.Add(row.weight * row.link->curvature(a.Times(x) + row.offset), Spread(a, buffer));
+      block.Times(x, products);
+      for (size_t i = 0; i < block.rows.size(); ++i) {
+        const Row& row = block.rows[i];
+        gram.Add(row.weight * row.link->curvature(products[i] + row.offset),
+                 Spread(block.VectorOf(row), buffer));
       }
     }
   }
