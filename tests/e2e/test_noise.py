@@ -7,7 +7,7 @@ import math
 import numpy as np
 import pytest
 
-from support import forgery, raw_peer
+from support import forgery, hosting, raw_peer
 from support.programs import OXO, play, refusal, run
 
 KINDS = ["dephasing", "readout", "failure"]
@@ -123,3 +123,14 @@ def test_the_audit_replays_a_noisy_match_and_finds_noise_that_was_hidden(tmp_pat
     assert [row[f"noise_{kind}"] for kind in KINDS] == ["0.02", "0.02", "0.1"]
     forgery.edit(ledger, result={"noise": None})
     assert "its noise" in run(OXO, "verify", "--ledger", ledger, status=1).stdout
+
+
+def test_a_matchs_page_shows_its_noise(tmp_path, serve, browser):
+    noisy, clean = (play("--learner", learner, "--rounds", 20, "--ledger", tmp_path / "l.db")
+                    for learner in ("qons:dephasing=1e-3,failure=0.01", "qons"))
+    page = hosting.page_of(serve("--ledger", tmp_path / "l.db", "--http", "127.0.0.1:0"))
+    browser.open(f"{page}#/match?id={noisy['match_id']}", "canvas")
+    assert "dephasing 0.001, failure 0.01" in browser.texts("dd")
+    browser.open(f"{page}#/match?id={clean['match_id']}", "canvas")
+    rows = browser.texts("dt")
+    assert "Simulation error" in rows and "Circuit’s noise" not in rows

@@ -142,7 +142,7 @@ function verdictCard({ party, round, rule, message, witness }, withheld) {
  * @returns {HTMLElement}
  */
 function certificatesCard(result) {
-  const { comparator_gap: gap, simulation_error: error, qubits, constants } = result;
+  const { comparator_gap: gap, simulation_error: error, qubits, constants, noise } = result;
   const target = result.comparator_converged ? 'within its target' : 'its target was not reached';
   /** @param {number | null} value */
   const known = (value) => value !== null && figureText(value, 7);
@@ -159,6 +159,8 @@ function certificatesCard(result) {
     ['Online accuracy', percentText(result.accuracy)],
     ['Wealth', known(result.wealth)],
     ['Comparator’s wealth', known(result.comparator_wealth)],
+    ['Circuit’s noise', noise && Object.entries(noise).filter(([, probability]) => probability > 0)
+      .map(([kind, probability]) => `${kind} ${probability}`).join(', ')],
     ['Simulation error', qubits !== null
       && (error === null ? 'unknown' : `at most ${figureText(error)} in total variation`)],
     ['Simulator’s evaluations', result.simulator_evaluations > 0

@@ -94,6 +94,7 @@ interface MatchResult {
   queries: number;
   simulator_evaluations: number;
   qubits: number | null;
+  noise: { dephasing: number; readout: number; failure: number } | null;
   simulation_error: number | null;
   backends: string[];
   constants: 'proved' | 'sampled' | null;
