@@ -95,3 +95,9 @@ def test_the_adversarys_program_serves_it(data, played):
         result = play("--learner", "ogd", "--adversary", f"grpc://{server.address}",
                       "--max-dim", FEATURES)
     assert result["regret"] == pytest.approx(played["regret"], rel=1e-9)
+
+
+def test_as_a_market_it_is_named_but_times_of_day_are_no_features(data, tmp_path):
+    assert "it is a LIBSVM file" in refusal(OXO, "play", "--data", data)
+    (tmp_path / "ticks.txt").write_text("".join(f"10{i} 09:3{i}\n" for i in range(8)))
+    assert "LIBSVM" not in run(OXO, "play", "--data", tmp_path / "ticks.txt", status=None).stderr

@@ -265,6 +265,8 @@ COMMANDS = [
     Case("", CLASSES[["y", "u", "v"]].set_axis(DAYS).set_axis([*"cuy"], axis=1),
          Choice("--adversary", re.compile(r"--adversary (\w+)")), SPREAD, "regression",
          command="data"),
+    Case("market", LIBSVM, Choice("--adversary", re.compile(r"--adversary (\w+)")), EXAMPLES,
+         "regression"),
     Case("chaser", PRICES, Choice("--adversary", re.compile(r"choose (\w+)")), PRICES, "market",
          command="data"),
 ]
