@@ -46,7 +46,10 @@ Interval RangeOnCube(const Ridge& ridge, View x, double half_width) {
 
 bool DefinedOnRange(const Ridge& ridge, Interval range) {
   const LinkInfo& link = InfoOf(ridge.link);
-  return range.low > link.domain_low && std::isfinite(ridge.weight * link.value(range.low)) &&
+  if (!(range.low > link.domain_low)) return false;
+  // No positive double has a logarithm past 745 in size, so a market's rounds need not take any.
+  if (ridge.link == Link::kNegLog && ridge.weight < 1e300) return range.high < kInfinity;
+  return std::isfinite(ridge.weight * link.value(range.low)) &&
          std::isfinite(ridge.weight * link.value(range.high));
 }
 

@@ -222,7 +222,8 @@ class Comparator::Search {
         gradient_steps_ = moved ? gradient_steps_ - 1 : 0;
         continue;
       }
-      if (!moved) return true;
+      // A smooth objective's first Hessian may be partly from an earlier point.
+      if (!moved && (i > 0 || kind_ != Objective::kSmooth || model_)) return true;
       ++i;
     }
     return false;

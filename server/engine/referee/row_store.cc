@@ -26,6 +26,14 @@ uint32_t AppendVector(const Ridge& ridge, RowBlock& block) {
   return static_cast<uint32_t>(block.starts.size() - 2);
 }
 
+// Calls step(i, count) for each four of `size` entries, with a count that the compiler can see.
+template <typename Step>
+OXO_INLINE void ForEachFour(size_t size, const Step& step) {
+  size_t i = 0;
+  for (; i + 4 <= size; i += 4) step(i, 4);
+  if (i < size) step(i, size - i);
+}
+
 // These two take dense vectors four at a time, and leave any that remain. A call for each vector
 // would cost as much as its arithmetic where they are short.
 OXO_VECTORIZED void MultiplyFours(View vectors, View x, MutableView products) {
@@ -33,10 +41,12 @@ OXO_VECTORIZED void MultiplyFours(View vectors, View x, MutableView products) {
   for (size_t first = 0; first + 4 <= products.size(); first += 4) {
     const double* a = &vectors[first * dim];
     FourDoubles sums[4] = {};
-    for (size_t i = 0; i < dim; i += 4) {
+    ForEachFour(
+        dim, [&](size_t i, size_t count) __attribute__((always_inline)) {
+          const FourDoubles four = LoadFour({&x[i], count}, 0);
 #pragma GCC unroll 4
-      for (size_t k = 0; k < 4; ++k) sums[k] += LoadFour({a + k * dim, dim}, i) * LoadFour(x, i);
-    }
+          for (size_t k = 0; k < 4; ++k) sums[k] += LoadFour({a + k * dim + i, count}, 0) * four;
+        });
     StoreFour(SumsOfLanes(sums[0], sums[1], sums[2], sums[3]), products, first);
   }
 }
@@ -46,12 +56,13 @@ OXO_VECTORIZED void AddScaledFours(View scales, View vectors, MutableView out) {
   for (size_t first = 0; first + 4 <= scales.size(); first += 4) {
     const double* a = &vectors[first * dim];
     const FourDoubles s = LoadFour(scales, first);
-    for (size_t i = 0; i < dim; i += 4) {
-      const FourDoubles sum =
-          (s[0] * LoadFour({a, dim}, i) + s[1] * LoadFour({a + dim, dim}, i)) +
-          (s[2] * LoadFour({a + 2 * dim, dim}, i) + s[3] * LoadFour({a + 3 * dim, dim}, i));
-      StoreFour(LoadFour(out, i) + sum, out, i);
-    }
+    ForEachFour(
+        dim, [&](size_t i, size_t count) __attribute__((always_inline)) {
+          FourDoubles sum = LoadFour({&out[i], count}, 0);
+#pragma GCC unroll 4
+          for (size_t k = 0; k < 4; ++k) sum += s[k] * LoadFour({a + k * dim + i, count}, 0);
+          StoreFour(sum, {&out[i], count}, 0);
+        });
   }
 }
 

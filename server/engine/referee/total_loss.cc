@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
+#include "common/base/lanes.h"
 #include "server/engine/referee/gram.h"
 
 namespace oxo {
@@ -47,6 +49,39 @@ class GradientSum {
   size_t entries_ = 0;
 };
 
+// Where a large offset cancels in a term's argument, its rounding shows through the term's slope.
+double OffsetMagnitude(double slope, double offset) { return 4 * std::abs(slope * offset); }
+
+// Adds the terms to `sum`, as exactly as one by one. Returns the sum of their sizes.
+OXO_VECTORIZED double AddTerms(View terms, CompensatedSum& sum) {
+  FourDoubles sums = {};
+  FourDoubles lost = {};
+  FourDoubles sizes = {};
+  for (size_t i = 0; i < terms.size(); i += 4) {
+    const FourDoubles term = LoadFour(terms, i);
+    const FourDoubles next = sums + term;
+    const FourDoubles taken = next - sums;
+    lost += (sums - (next - taken)) + (term - taken);
+    sums = next;
+    sizes += AbsFour(term);
+  }
+  for (const double part : {sums[0], sums[1], sums[2], sums[3], SumOfLanes(lost)}) sum.Add(part);
+  return SumOfLanes(sizes);
+}
+
+void AddCurvatures(std::span<const RowBlock> blocks, View x, Gram& gram) {
+  Vector products;
+  Vector buffer(x.size());
+  for (const RowBlock& block : blocks) {
+    block.Times(x, products);
+    for (size_t i = 0; i < block.rows.size(); ++i) {
+      const Row& row = block.rows[i];
+      gram.Add(row.weight * row.link->curvature(products[i] + row.offset),
+               Spread(block.VectorOf(row), buffer));
+    }
+  }
+}
+
 }  // namespace
 
 TotalLoss::TotalLoss(size_t dim, MemoryAccount& memory)
@@ -57,6 +92,7 @@ TotalLoss::TotalLoss(size_t dim, MemoryAccount& memory)
       kinked_(dim, SpareBytesOfRow(dim), memory) {}
 
 Status TotalLoss::Add(const Loss& loss) {
+  grown_since_hessian_ = true;
   for (const Ridge& ridge : loss.ridges) {
     if (ridge.weight == 0) continue;
     any_sparse_ |= ridge.indices.has_value();
@@ -170,21 +206,70 @@ void TotalLoss::MoveAnchors(View x, double temperature) {
   }
 }
 
+void TotalLoss::AddBlocks(std::span<const RowBlock> blocks, View x, RowSum& sum) {
+  if (blocks.empty()) return;
+  GradientSum gradient(sum.gradient);
+  // Each row's product with x, and then its slope.
+  Vector numbers;
+  Vector values;
+  for (const RowBlock& block : blocks) {
+    block.Times(x, numbers);
+    values.resize(numbers.size());
+    for (size_t i = 0; i < block.rows.size(); ++i) {
+      const Row& row = block.rows[i];
+      const double argument = numbers[i] + row.offset;
+      values[i] = row.weight * row.link->value(argument);
+      numbers[i] = row.weight * row.link->slope(argument);
+      if (row.offset != 0) sum.magnitude += OffsetMagnitude(numbers[i], row.offset);
+    }
+    sum.magnitude += AddTerms(values, sum.value);
+    gradient.Add(numbers, block);
+    gradient.EndBlock(block);
+  }
+  gradient.EndPart();
+}
+
+size_t TotalLoss::ClosedBlocks() const {
+  const bool small_and_dense = dim_ <= kMatrixFirstDim && !any_sparse_;
+  return small_and_dense && curved_.rows() > 0 ? curved_.blocks().size() - 1 : 0;
+}
+
+TotalLoss::RowSum TotalLoss::SumOfCurved(View x) {
+  const size_t closed = ClosedBlocks();
+  RowSum sum = {.gradient = Vector(dim_)};
+  if (closed > 0) {
+    if (!std::ranges::equal(x, sampled_at_)) {
+      sampled_at_.assign(x.begin(), x.end());
+      sampled_blocks_ = 0;
+      sampled_ = sum;
+    }
+    AddBlocks(curved_.blocks().first(closed).subspan(sampled_blocks_), x, sampled_);
+    sampled_blocks_ = closed;
+    sum = sampled_;
+  }
+  AddBlocks(curved_.blocks().subspan(closed), x, sum);
+  return sum;
+}
+
 StatusOr<ObjectiveSample> TotalLoss::Sample(View x, double temperature) {
-  ObjectiveSample sample = {.gradient = Vector(dim_)};
-  CompensatedSum value;
+  RowSum rows = SumOfCurved(x);
+  AddBlocks(squares_.blocks(), x, rows);
+  ObjectiveSample sample = {.gradient = std::move(rows.gradient)};
+  sample.magnitude = rows.magnitude;
+  CompensatedSum& value = rows.value;
   const auto add = [&](double term) {
     value.Add(term);
     sample.magnitude += std::abs(term);
   };
-  // Where a large offset cancels in a term's argument, its rounding shows through the term's slope.
   const auto add_offset = [&](double slope, double offset) {
-    sample.magnitude += 4 * std::abs(slope * offset);
+    sample.magnitude += OffsetMagnitude(slope, offset);
   };
   add(constant_.value());
   if (!linear_.empty()) {
-    std::ranges::transform(linear_, sample.gradient.begin(), &CompensatedSum::value);
-    add(Dot(sample.gradient, x));
+    Vector linear(dim_);
+    std::ranges::transform(linear_, linear.begin(), &CompensatedSum::value);
+    add(Dot(linear, x));
+    AddScaled(1, linear, sample.gradient);
   }
   if (sphere_weight_ > 0) {
     const Vector shift = Subtract(x, sphere_centre_);
@@ -194,22 +279,6 @@ StatusOr<ObjectiveSample> TotalLoss::Sample(View x, double temperature) {
   }
 
   GradientSum gradient(sample.gradient);
-  // Each row's product with x, and then its slope.
-  Vector numbers;
-  for (const RowStore* store : {&squares_, &curved_}) {
-    for (const RowBlock& block : store->blocks()) {
-      block.Times(x, numbers);
-      for (size_t i = 0; i < block.rows.size(); ++i) {
-        const Row& row = block.rows[i];
-        const double argument = numbers[i] + row.offset;
-        add(row.weight * row.link->value(argument));
-        numbers[i] = row.weight * row.link->slope(argument);
-        add_offset(numbers[i], row.offset);
-      }
-      gradient.Add(numbers, block);
-      gradient.EndBlock(block);
-    }
-  }
   Blend blend(smoothing_, temperature);
   double above = 0;
   double below = 0;
@@ -235,19 +304,22 @@ StatusOr<ObjectiveSample> TotalLoss::Sample(View x, double temperature) {
 }
 
 Matrix TotalLoss::Hessian(View x, double temperature) {
-  Gram gram(dim_);
-  Vector products;
-  Vector buffer(dim_);
-  for (const RowStore* store : {&squares_, &curved_}) {
-    for (const RowBlock& block : store->blocks()) {
-      block.Times(x, products);
-      for (size_t i = 0; i < block.rows.size(); ++i) {
-        const Row& row = block.rows[i];
-        gram.Add(row.weight * row.link->curvature(products[i] + row.offset),
-                 Spread(block.VectorOf(row), buffer));
-      }
-    }
+  const size_t closed = ClosedBlocks();
+  if (!std::exchange(grown_since_hessian_, false) || kind() != kSmooth || closed == 0) {
+    hessian_blocks_ = 0;
   }
+  if (closed > 0) {
+    Gram older(dim_);
+    AddCurvatures(curved_.blocks().first(closed).subspan(hessian_blocks_), x, older);
+    Matrix sum = std::move(older).Finish();
+    if (hessian_blocks_ > 0) AddScaled(1, hessian_.data(), sum.data());
+    hessian_ = std::move(sum);
+    hessian_blocks_ = closed;
+  }
+  Gram gram(dim_);
+  AddCurvatures(curved_.blocks().subspan(closed), x, gram);
+  AddCurvatures(squares_.blocks(), x, gram);
+  Vector buffer(dim_);
   Blend blend(smoothing_, temperature);
   Vector mean(dim_);
   Vector deviation(dim_);
@@ -269,6 +341,7 @@ Matrix TotalLoss::Hessian(View x, double temperature) {
     }
   }
   Matrix hessian = std::move(gram).Finish();
+  if (closed > 0) AddScaled(1, hessian_.data(), hessian.data());
   for (size_t i = 0; i < dim_; ++i) hessian(i, i) += 2 * sphere_weight_;
   return hessian;
 }

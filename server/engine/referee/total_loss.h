@@ -26,6 +26,8 @@ class TotalLoss final : public Objective {
 
   Kind kind() const override { return kinked_.rows() == 0 ? kSmooth : kKinked; }
   StatusOr<ObjectiveSample> Sample(View x, double temperature) override;
+  // For the first Hessian after an Add, the older smooth rows may keep the curvature that they last
+  // had. That is near enough for a first step from the last optimum.
   Matrix Hessian(View x, double temperature) override;
   // The same, in memory that follows the rows. It is valid until the next Add.
   ImplicitHessian HessianByRows(View x, double temperature) const;
@@ -40,6 +42,17 @@ class TotalLoss final : public Objective {
   void MoveAnchors(View x, double temperature);
 
  private:
+  // The sum of some rows at a point.
+  struct RowSum {
+    CompensatedSum value;
+    double magnitude = 0;
+    Vector gradient;
+  };
+
+  static void AddBlocks(std::span<const RowBlock> blocks, View x, RowSum& sum);
+  RowSum SumOfCurved(View x);
+  // How many of curved_'s first blocks will never change, and are worth remembering the sums of.
+  size_t ClosedBlocks() const;
   void AddLinear(const Ridge& ridge);
   Status AddSquare(const Ridge& ridge);
   void AddSphere(const Quadratic& quadratic);
@@ -59,6 +72,15 @@ class TotalLoss final : public Objective {
   RowStore squares_;
   RowStore curved_;
   RowStore kinked_;
+
+  // Each point of the curve is searched for from the last, where the older rows have been summed
+  // already. These are the sums over curved_'s first blocks.
+  Vector sampled_at_;
+  size_t sampled_blocks_ = 0;
+  RowSum sampled_;
+  size_t hessian_blocks_ = 0;
+  Matrix hessian_;
+  bool grown_since_hessian_ = false;
 };
 
 }  // namespace oxo
