@@ -3,6 +3,7 @@
 #include <array>
 
 #include "common/adversaries/from_file.h"
+#include "common/base/lanes.h"
 #include "common/data/market_file.h"
 
 namespace oxo {
@@ -110,6 +111,7 @@ StatusOr<BuiltInAdversary> FromFile(const AdversaryRequest& request, const Optio
   if (game.rounds_per_year == 0) game.rounds_per_year = file.data->labels.rounds_per_year;
   return file.Play(std::move(game), [data = file.data](int64_t round, View /*decision*/) {
     const View relatives = data->row(round - 1);
+    if (static_cast<size_t>(round) < data->rows()) Prefetch(data->row(round).data(), data->dim);
     return Loss::Of({Link::kNegLog, Vector(relatives.begin(), relatives.end())});
   });
 }

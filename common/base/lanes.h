@@ -10,6 +10,15 @@
 
 namespace oxo {
 
+// out = scale * v, as AddScaled would leave zeros. With a scale of 1 it is a copy, and far quicker
+// than std::ranges::copy from a View, which GCC 12 does one number at a time.
+void SetScaled(double scale, View v, MutableView out);
+
+// Asks the cache for up to 64 numbers that the next round will use.
+inline void Prefetch(const double* start, size_t count) {
+  for (size_t i = 0; i < count && i < 64; i += 8) __builtin_prefetch(start + i);
+}
+
 // The four entries of `v` from i < v.size(), with `padding` for any that are past its end.
 OXO_INLINE FourDoubles LoadFour(View v, size_t i, double padding = 0) {
   const size_t left = v.size() - i;

@@ -73,6 +73,10 @@ OXO_VECTORIZED void AddScaled(double scale, View x, MutableView y) {
   for (; i < n; ++i) y[i] += scale * x[i];
 }
 
+OXO_VECTORIZED void SetScaled(double scale, View v, MutableView out) {
+  for (size_t i = 0; i < v.size(); i += 4) StoreFour(scale * LoadFour(v, i) + 0.0, out, i);
+}
+
 double Norm(View a) {
   const double square = Dot(a, a);
   if (IsModerate(square)) return std::sqrt(square);

@@ -204,7 +204,7 @@ void ActiveSet::Finish(MutableView x) const {
 
 Status ActiveSet::Step(View gradient, MutableView x) {
   Status status = Start(x);
-  std::ranges::copy(gradient, residual_.begin());
+  for (const size_t i : free_) residual_[i] = gradient[i];
   size_t freed = kNone;
   double freed_from = kFree;
   int refinements = 0;

@@ -24,10 +24,6 @@ constexpr size_t kLeastInvertedDim = 64;
 // cancel, so beyond that they would lose the stiff directions.
 constexpr double kMaxInvertedCondition = 1000;
 
-OXO_VECTORIZED void SetScaled(double scale, View v, MutableView out) {
-  for (size_t i = 0; i < v.size(); i += 4) StoreFour(scale * LoadFour(v, i), out, i);
-}
-
 }  // namespace
 
 BallProjector::BallProjector(const DecisionSet& set, double diagonal)

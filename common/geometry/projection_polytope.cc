@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "common/base/lanes.h"
+
 namespace oxo {
 namespace {
 
@@ -20,6 +22,7 @@ PolytopeProjector::PolytopeProjector(const DecisionSet& set, double diagonal)
       euclidean_(set),
       curvature_(diagonal),
       gradient_(set.dim()),
+      ones_(set.dim(), 1.0),
       point_(set.dim()),
       residual_(set.dim()),
       rates_(set.dim()),
@@ -54,13 +57,13 @@ Status PolytopeProjector::Step(View gradient, MutableView x) {
 
 Status PolytopeProjector::AddOuterAndStep(View v, double gain, MutableView x) {
   AddOuter(v);
-  for (size_t i = 0; i < v.size(); ++i) gradient_[i] = gain * v[i];
+  SetScaled(gain, v, gradient_);
   return Step(gradient_, x);
 }
 
 bool PolytopeProjector::StepByIteration(View gradient, MutableView x) {
   std::ranges::copy(x, point_.begin());
-  std::ranges::copy(gradient, residual_.begin());
+  SetScaled(1, gradient, residual_);
   double allowed = 0;
   double last_length = 0;
   // The largest ratio of a change to the one before it.
@@ -68,7 +71,7 @@ bool PolytopeProjector::StepByIteration(View gradient, MutableView x) {
   // How far the errors of rough products may have moved the point.
   double error = 0;
   for (int iteration = 0;; ++iteration) {
-    std::ranges::fill(rates_, 1 / curvature_);
+    SetScaled(1 / curvature_, ones_, rates_);
     change_ = point_;
     euclidean_.Step(rates_, residual_, point_);
     // It holds minus the change, which can be worked out in place.

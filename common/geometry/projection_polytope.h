@@ -43,6 +43,7 @@ class PolytopeProjector final : public Projector {
   int64_t steps_to_skip_ = 0;
   int64_t next_steps_to_skip_ = 1;
   Vector gradient_;
+  const Vector ones_;
   Vector point_;
   Vector residual_;
   Vector rates_;

@@ -6,6 +6,8 @@
 
 #include "common/loss/sparse.h"
 
+#include "common/base/lanes.h"
+
 namespace oxo {
 namespace {
 
@@ -193,6 +195,10 @@ double Loss::Magnitude(View x) const {
 }
 
 void Loss::Gradient(View x, MutableView out) const {
+  if (ridges.size() == 1 && !ridges[0].indices && maxima.empty() && quadratics.empty()) {
+    const Ridge& ridge = ridges[0];
+    return SetScaled(ridge.weight * InfoOf(ridge.link).slope(ridge.Argument(x)), ridge.a, out);
+  }
   std::ranges::fill(out, 0.0);
   ForActiveRidges(*this, x,
                   [&](const Ridge& ridge, double weight) { AddSlope(ridge, weight, x, out); });

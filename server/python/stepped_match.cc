@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "common/base/lanes.h"
 #include "common/base/random.h"
 #include "server/engine/learners/table.h"
 
@@ -77,7 +78,10 @@ StatusOr<std::unique_ptr<SteppedMatch>> SteppedMatch::Prepare(MatchOrder order) 
 
 Status SteppedMatch::OnRound(const RoundRecord& record) {
   if (decisions_ != nullptr) {
-    std::ranges::copy(record.decision, decisions_.get() + losses_.size() * record.decision.size());
+    const size_t dim = record.decision.size();
+    double* const end =
+        std::copy_n(record.decision.data(), dim, decisions_.get() + losses_.size() * dim);
+    if (record.round < match_.adversary().game().rounds) Prefetch(end, dim);
   }
   losses_.push_back(record.loss);
   return OkStatus();

@@ -1,8 +1,8 @@
 // The Newton step for portfolios (Agarwal, Hazan, Kale and Schapire 2006). With h = -g,
 // A = I + sum h h' and b = (1 + 1/beta) sum h, it plays the A-norm projection of delta A^-1 b.
-#include <algorithm>
 #include <cstring>
 
+#include "common/base/lanes.h"
 #include "common/geometry/projection_polytope.h"
 #include "server/engine/learners/parts.h"
 
@@ -33,14 +33,14 @@ class OnsPortfolioRule final : public UpdateRule {
     // up.
     if (round % 32 != 1 && !last_slope.empty() &&
         std::memcmp(x.data(), last_point_.data(), x.size_bytes()) == 0) {
-      std::ranges::copy(last_slope, slope_.begin());
+      SetScaled(1, last_slope, slope_);
       AddScaled(Dot(gradient, x) + gain_, gradient, slope_);
     } else {
       projector_.Multiply(x, slope_);
       AddScaled(gain_, gradients_, slope_);
     }
     OXO_RETURN_IF_ERROR(projector_.Step(slope_, x));
-    std::ranges::copy(x, last_point_.begin());
+    SetScaled(1, x, last_point_);
     return OkStatus();
   }
 

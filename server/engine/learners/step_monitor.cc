@@ -44,7 +44,7 @@ void StepMonitor::Observe(int64_t round, View gradient, View next) {
   half.square_gains += gain * gain;
   path_ += Distance(next, point_);
   farthest_ = std::max(farthest_, Distance(next, start_));
-  std::ranges::copy(next, point_.begin());
+  point_.assign(next.begin(), next.end());
 }
 
 double StepMonitor::Pull(const Half& half) const {

@@ -46,19 +46,13 @@ struct AddRowsKernel {
   }
 };
 
-OXO_VECTORIZED void Scale(double factor, View v, double* padded) {
-  for (size_t i = 0; i < v.size(); i += 4) {
-    *reinterpret_cast<FourDoubles*>(padded + i) = factor * LoadFour(v, i);
-  }
-}
-
 }  // namespace
 
 Gram::Gram(size_t dim) : sum_(dim, dim), width_(PaddedWidth(dim)), pending_(kBatch * width_) {}
 
 void Gram::Add(double weight, View a) {
   if (!(weight > 0)) return;
-  Scale(std::sqrt(weight), a, pending_.data() + count_ * width_);
+  SetScaled(std::sqrt(weight), a, {pending_.data() + count_ * width_, a.size()});
   if (++count_ == kBatch) AddPending();
 }
 

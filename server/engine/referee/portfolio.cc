@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/base/lanes.h"
+#include "common/loss/sparse.h"
 
 namespace oxo {
 namespace {
@@ -32,13 +33,14 @@ bool IsDrawable(const WealthPoint& point) {
          std::isnormal(point.hold) && std::isnormal(point.best_asset);
 }
 
-// values = (values + shift) * scale. Returns whether all are then far from 0 and from overflow.
-OXO_VECTORIZED bool ShiftAndScale(double shift, double scale, MutableView values) {
+// out = (v + shift) * scale. Returns whether all are then far from 0 and from overflow.
+OXO_VECTORIZED bool ShiftAndScale(View v, double shift, double scale, MutableView out) {
+  const double last = v.back();
   FourDoubles least = FourOf(1);
   FourDoubles sum = {};
-  for (size_t i = 0; i < values.size(); i += 4) {
-    const FourDoubles four = (LoadFour(values, i, values.back()) + shift) * scale;
-    StoreFour(four, values, i);
+  for (size_t i = 0; i < v.size(); i += 4) {
+    const FourDoubles four = (LoadFour(v, i, last) + shift) * scale;
+    StoreFour(four, out, i);
     least = MinFour(least, four);
     sum += four;
   }
@@ -104,9 +106,8 @@ bool PortfolioTracker::TakeRelatives(const Loss* loss) {
   const Ridge& ridge = loss->ridges[0];
   if (ridge.link != Link::kNegLog || ridge.weight != 1) return false;
   const double scale = loss->constant == 0 ? 1 : std::exp(-loss->constant);
-  std::ranges::fill(relatives_, 0.0);
-  ridge.AddTo(1, relatives_);
-  return ShiftAndScale(ridge.offset, scale, relatives_);
+  if (ridge.indices) relatives_ = DenseVector(ridge, relatives_.size());
+  return ShiftAndScale(ridge.indices ? relatives_ : ridge.a, ridge.offset, scale, relatives_);
 }
 
 double PortfolioTracker::Trade(View decision) {

@@ -16,6 +16,8 @@ constexpr int64_t kChargeStep = 64 << 10;
 // Returns the vector's number in the block.
 uint32_t AppendVector(const Ridge& ridge, RowBlock& block) {
   block.values.insert(block.values.end(), ridge.a.begin(), ridge.a.end());
+  Prefetch(block.values.data() + block.values.size(),
+           std::min(ridge.a.size(), block.values.capacity() - block.values.size()));
   if (!block.sparse()) return static_cast<uint32_t>(block.values.size() / block.dim - 1);
   if (ridge.indices) {
     block.indices.insert(block.indices.end(), ridge.indices->begin(), ridge.indices->end());
