@@ -14,7 +14,7 @@ namespace oxo {
 // For a block of m coordinates Factor costs O(m^3), and the rest O(m^2) on average. Updates are
 // plane rotations without square roots (Gentleman, 1973), which only multiply D by positive numbers
 // and so cannot lose positive definiteness. Only the first Factor allocates. Neither Eigen nor
-// LAPACK can add a row to a factor or take one out.
+// LAPACK can add a row to a factor or take one out, and OpenBLAS's solves are slower.
 //
 // Each coordinate of the block has a slot, a row of L. One that leaves the block leaves a row of
 // the identity behind, and Insert packs the slots again once a fifth of them are empty.

@@ -13,7 +13,8 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
-# No -march, no fused or reordered arithmetic: a match gives the same bits on every processor.
+# No -march: vector code is chosen when the program runs. Only the files of matrix kernels may fuse
+# a multiplication and an addition, since elsewhere that would spoil compensated sums.
 add_compile_options(-Wall -Wextra -Werror=switch -Wno-missing-field-initializers -ffp-contract=off
                     -fno-math-errno)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")

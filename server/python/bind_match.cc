@@ -217,10 +217,15 @@ void BindMatch(py::module_& module) {
       .def("start",
            [](SteppedMatch& self) {
              Exchange& exchange = *Idle(self).exchange();
-             return exchange.coroutine.under_way() ? int{exchange.need} : RunReferee(exchange);
+             const bool waits =
+                 exchange.coroutine.under_way() && exchange.need != Exchange::kResumption;
+             return waits ? int{exchange.need} : RunReferee(exchange);
            })
+      .def("pause_after",
+           [](SteppedMatch& self, double seconds) { Idle(self).PauseAfter(seconds); })
       .def("stop", &SteppedMatch::Stop)
       .def("game", [](SteppedMatch& self) { return GameToText(self.match().adversary().game()); })
+      .def("dim", [](SteppedMatch& self) { return self.match().adversary().game().dim(); })
       .def("budget",
            [](SteppedMatch& self) {
              return Idle(self).match().learner().allowance().queries_per_round;

@@ -21,7 +21,7 @@ namespace oxo {
 // Either side may be the body of the coroutine.
 struct Exchange {
   // What the referee waits for. oxo/local/_match.py repeats these numbers.
-  enum Need { kLearnerMove, kLoss, kEvaluation, kNothing };
+  enum Need { kLearnerMove, kLoss, kEvaluation, kNothing, kResumption };
   enum Move { kDecide, kAsk, kAskHessians, kFinish };
 
   explicit Exchange(std::function<void()> body) : coroutine(std::move(body)) {}

@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 
 #include <algorithm>
+#include <ctime>
 #include <utility>
 
 #include "common/base/lanes.h"
@@ -28,6 +29,13 @@ std::shared_ptr<double> Allocate(size_t count) {
   if (pages == MAP_FAILED) throw std::bad_alloc();
   madvise(pages, bytes, MADV_HUGEPAGE);
   return {static_cast<double*>(pages), [bytes](double* start) { munmap(start, bytes); }};
+}
+
+// Good to a few milliseconds, and nearly free.
+double CoarseSeconds() {
+  timespec now = {};
+  clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
 }
 
 }  // namespace
@@ -76,6 +84,8 @@ StatusOr<std::unique_ptr<SteppedMatch>> SteppedMatch::Prepare(MatchOrder order) 
   return self;
 }
 
+void SteppedMatch::PauseAfter(double seconds) { pause_at_ = CoarseSeconds() + seconds; }
+
 Status SteppedMatch::OnRound(const RoundRecord& record) {
   if (decisions_ != nullptr) {
     const size_t dim = record.decision.size();
@@ -84,7 +94,9 @@ Status SteppedMatch::OnRound(const RoundRecord& record) {
     if (record.round < match_.adversary().game().rounds) Prefetch(end, dim);
   }
   losses_.push_back(record.loss);
-  return OkStatus();
+  if (!pause_at_ || CoarseSeconds() < *pause_at_) return OkStatus();
+  pause_at_.reset();
+  return exchange_->Await(Exchange::kResumption);
 }
 
 StatusOr<BuiltInAdversary> SteppedMatch::OpenAdversary(const AdversaryRequest& request,

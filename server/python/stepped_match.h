@@ -34,6 +34,9 @@ class SteppedMatch final : private MatchObserver, private ExternalPlayers {
   // From any thread: aborts the match soon.
   void Stop() { stop_ = true; }
 
+  // Once, at the end of the first round after this long, the referee will need kResumption.
+  void PauseAfter(double seconds);
+
   // An entry for each completed round.
   const Vector& losses() const { return losses_; }
   // A row for each completed round, which never moves. Null unless the order asked for decisions.
@@ -53,6 +56,7 @@ class SteppedMatch final : private MatchObserver, private ExternalPlayers {
   const std::shared_ptr<Exchange> exchange_;
   LocalMatch match_;
   std::atomic<bool> stop_ = false;
+  std::optional<double> pause_at_;
   std::shared_ptr<double> decisions_;
   Vector losses_;
   MatchResult result_;

@@ -167,6 +167,7 @@ def test_other_threads_run_while_the_engine_does():
 
 @pytest.mark.parametrize("call", [
     "play('qons', 'noisy-labels', decisions=False, **size)",
+    "play('ons', 'market', decisions=False, **size | {'dim': 64})",
     "compare(['qons', 'ons'], 'noisy-labels', seeds=50, **size)",
     "play(oxo.Learner('a', 'bandit', lambda o: [o.play(x) for x in [o.game.centre] * 10**7]),"
     "     'linear', rounds=10**7)"])

@@ -9,6 +9,8 @@ namespace oxo {
 
 // The transform is made of passes over at most ten qubits each, which FFTW does in tiles that fit
 // the cache. So no plan is large or slow to make, and the result does not depend on the threads.
+// For three registers of 8 qubits, FFTW's own plan of the whole either takes 2 s to measure, and
+// may round differently each time, or is estimated and runs ten times slower than a measured one.
 class RegisterTransform {
  public:
   RegisterTransform(size_t registers, int bits_per_register);

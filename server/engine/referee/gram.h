@@ -1,4 +1,5 @@
 // Sums of outer products, taken in batches so that the sums stay in the processor's registers.
+// OpenBLAS's dsyrk is no quicker at a market's size, and Eigen cannot pick its vectors at run time.
 #pragma once
 
 #include "common/base/linear.h"

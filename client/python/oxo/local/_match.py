@@ -13,7 +13,7 @@ from .._wire import Array
 from ._engine import engine, game_from_json, interruptibly
 
 # Exchange::Need, in the engine.
-LEARNER_MOVE, LOSS, EVALUATION, NOTHING = range(4)
+LEARNER_MOVE, LOSS, EVALUATION, NOTHING, RESUMPTION = range(5)
 
 #: No clock runs in this process.
 NO_CLOCK = Clock(math.inf, math.inf, math.inf)

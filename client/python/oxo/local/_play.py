@@ -9,8 +9,12 @@ from .._adversary import Adversary, Turn
 from .._learner import Learner
 from ._data import Data, Source, source_of
 from ._engine import built_in, engine, engine_learner, game_to_json, interruptibly, whole
-from ._match import EVALUATION, LOSS, NO_CLOCK, AdversarySide, LearnerSide, game_of
+from ._match import EVALUATION, LOSS, NO_CLOCK, RESUMPTION, AdversarySide, LearnerSide, game_of
 from ._result import Result, result_of
+
+_QUICK_SECONDS = 0.04
+# Up to this dimension, the comparator of so few rounds is quick too.
+_QUICK_DIM = 64
 
 
 def play(learner: Learner | str, adversary: Adversary | str, *, data: Data | None = None,
@@ -69,8 +73,13 @@ def run(match: engine.Match, learner: Learner | str, adversary: Adversary | str,
                                          engine.learner_seed(seed), _name(adversary))
         interruptibly(exchange.finish, match.stop)
         serve(exchange.need())
-    else:
-        serve(interruptibly(match.start, match.stop))
+        return
+    if isinstance(adversary, str) and match.dim() <= _QUICK_DIM:
+        # A thread would add a twentieth to a quick match, so Ctrl-C may wait for this much of one.
+        match.pause_after(_QUICK_SECONDS)
+        if match.start() != RESUMPTION:
+            return
+    serve(interruptibly(match.start, match.stop))
 
 
 def _name(player: Learner | Adversary | str) -> str:
