@@ -94,6 +94,8 @@ MARKETS = {
         columns="股票代码").stack().to_frame("收盘"), PRICES),
     "long, a field a row": (quotes("AAA").rename_axis(columns="Field").stack().to_frame("value"),
                             ONE),
+    "a time after a packed date": (PRICES.set_axis(DAYS.strftime("%Y%m%d 16:00")).to_csv(
+        header=False).replace(",", " "), PRICES),
     "dates last": (PRICES.assign(when=DAYS.strftime("%Y%m%d"))[::-1].to_csv(index=False), PRICES),
     "day, month, year": (PRICES.set_axis(pandas.MultiIndex.from_arrays(
         [DAYS.day, DAYS.month, DAYS.year], names=["Day", "Month", "Year"]))[::-1], PRICES),
