@@ -6,6 +6,7 @@
 #include <cstdlib>
 
 #include "common/base/spec.h"
+#include "common/data/libsvm.h"
 #include "tests/common/data/reading.h"
 
 namespace oxo {
@@ -13,6 +14,16 @@ namespace {
 
 void Require(bool condition) {
   if (!condition) std::abort();
+}
+
+void CheckSparse(const SparseRows& rows, size_t dim) {
+  Require(rows.cols == dim && AllFinite(rows.values) && std::ranges::is_sorted(rows.starts));
+  Require(rows.starts.back() == rows.values.size() && rows.indices.size() == rows.values.size());
+  for (size_t i = 0; i < rows.rows(); ++i) {
+    const std::span<const uint32_t> indices = rows.IndicesOf(i);
+    Require(std::ranges::adjacent_find(indices, std::greater_equal()) == indices.end());
+    Require(indices.empty() || indices.back() < dim);
+  }
 }
 
 void Check(const StatusOr<DataSet>& data) {
@@ -24,6 +35,7 @@ void Check(const StatusOr<DataSet>& data) {
   const DataLabels& labels = data->labels;
   Require(data->dim > 0 && data->rows() > 0 && data->values.size() % data->dim == 0);
   Require(AllFinite(data->values) && AllFinite(data->targets));
+  if (data->sparse) CheckSparse(*data->sparse, data->dim);
   Require(labels.rounds_per_year >= 0 && labels.rounds_per_year <= 1e12);
   Require(labels.coordinates.size() == data->dim);
   Require(labels.rounds.empty() || labels.rounds.size() == data->rows());
@@ -92,13 +104,17 @@ void Fuzz(std::string_view bytes) {
   Check(market);
   if (market.ok()) Require(std::ranges::min(market->values) > 0);
   sheet.target = pick({"", "", "1", "B"});
-  const StatusOr<DataSet> regression =
-      ReadRegression(files[0].second, {.classes = !pick({"", "logistic"}).empty(),
-                                       .positive = pick({"", "", "1", "red"}),
-                                       .scale = pick({"", "none"}).empty(),
-                                       .intercept = !pick({"", "yes"}).empty(),
-                                       .missing = missing,
-                                       .sheet = sheet});
+  // With any of these a LIBSVM file would be refused at once.
+  if (IsLibsvm(bytes)) sheet.index = sheet.columns = sheet.skip = sheet.target = "";
+  const StatusOr<DataSet> regression = ReadRegression(
+      files[0].second,
+      {.classes = !pick({"", "logistic"}).empty(),
+       .positive = pick({"", "", "1", "red"}),
+       .scale = pick({"", "none"}).empty(),
+       .centre = pick({"", "", "sparse"}).empty() ? std::nullopt : std::optional(false),
+       .intercept = !pick({"", "yes"}).empty(),
+       .missing = missing,
+       .sheet = sheet});
   Check(regression);
   if (regression.ok()) Require(regression->targets.size() == regression->rows());
 }
