@@ -30,7 +30,8 @@ class Projector {
 
   // A += v v'
   virtual void AddOuter(View v) = 0;
-  // A += a positive semidefinite matrix. The next step costs O(n^3).
+  // A += a positive semidefinite matrix. The next step costs O(n^3), and a later one may need
+  // room for a matrix as large as this one, beyond Bytes.
   virtual void Add(const Matrix& matrix) = 0;
   // Moves x, a point of K, to MinimiseQuadratic(K, A, gradient, x).
   virtual Status Step(View gradient, MutableView x) = 0;

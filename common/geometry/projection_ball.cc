@@ -30,7 +30,7 @@ BallProjector::BallProjector(const DecisionSet& set, double diagonal)
     : set_(set),
       matrix_(set.dim(), diagonal),
       factor_(set.dim()),
-      growth_left_((kMaxInvertedCondition - 1) * diagonal),
+      growth_left_(set.dim() >= kLeastInvertedDim ? (kMaxInvertedCondition - 1) * diagonal : 0),
       coordinates_(set.dim()),
       gradient_(set.dim()),
       offset_(set.dim()),
@@ -40,13 +40,15 @@ BallProjector::BallProjector(const DecisionSet& set, double diagonal)
       subdiagonal_(diagonal_.size()),
       coefficients_(diagonal_.size()) {
   std::iota(coordinates_.begin(), coordinates_.end(), 0);
-  if (set.dim() >= kLeastInvertedDim && diagonal > 0)
-    minus_inverse_.emplace(set.dim(), -1 / diagonal);
+  if (growth_left_ > 0) minus_inverse_.emplace(set.dim(), -1 / diagonal);
 }
 
 // With an inverse, it leaves the new A^-1 v in work_.
 void BallProjector::AddOuter(View v) {
-  if (minus_inverse_ && !((growth_left_ -= Dot(v, v)) >= 0)) {
+  if (growth_left_ > 0) growth_left_ -= Dot(v, v);
+  // Inverting takes n solves, so after an Add it waits until Lanczos has spent as many.
+  if (growth_left_ > 0 && factor_current_ && lanczos_steps_ > v.size()) ReplaceFactorByInverse();
+  if (minus_inverse_ && !(growth_left_ > 0)) {
     minus_inverse_.reset();
     // In the first round A is still diagonal, and quick to factor.
     factor_current_ = factor_.Factor(matrix_, coordinates_).ok();
@@ -68,10 +70,24 @@ void BallProjector::AddOuter(View v) {
 void BallProjector::Add(const Matrix& matrix) {
   RestoreMatrix();
   matrix_.Add(matrix);
+  for (const size_t i : coordinates_) growth_left_ -= matrix(i, i);
+}
+
+void BallProjector::ReplaceFactorByInverse() {
+  const size_t n = work_.size();
+  Matrix minus_inverse(n, n);
+  for (size_t i = 0; i < n; ++i) {
+    minus_inverse(i, i) = -1;
+    factor_.Solve(minus_inverse.row(i), minus_inverse.row(i));
+  }
+  RestoreMatrix();
+  factor_ = BlockCholesky(n);
+  minus_inverse_.emplace(n, 0).Add(minus_inverse);
 }
 
 void BallProjector::RestoreMatrix() {
   minus_inverse_.reset();
+  lanczos_steps_ = 0;
   if (!matrix_current_) {
     // The old matrix goes first, to make room.
     matrix_ = SymmetricMatrix(0, 0);
@@ -117,6 +133,7 @@ Status BallProjector::FinishStep(View gradient, MutableView x) {
 void BallProjector::ExtendBasis(size_t k) {
   const MutableView next = basis_.row(k + 1);
   Solve(basis_.row(k), next);
+  ++lanczos_steps_;
   diagonal_[k] = Dot(next, basis_.row(k));
   AddScaled(-diagonal_[k], basis_.row(k), next);
   if (k > 0) AddScaled(-subdiagonal_[k - 1], basis_.row(k - 1), next);
@@ -182,6 +199,8 @@ bool BallProjector::ProjectByLanczos() {
 
 Status BallProjector::ProjectByFactoring(View gradient, View x) {
   RestoreMatrix();
+  // Only Lanczos gains by an inverse.
+  growth_left_ = 0;
   const Vector start = Subtract(x, set_.centre());
   // |z| is at least |A start - gradient| / (trace A + lambda), which bounds the root from below.
   matrix_.Multiply(start, work_);

@@ -39,6 +39,7 @@ class BallProjector final : public Projector {
   double ProjectInBasis(size_t size, double length);
   // Brings the matrix up to date, and gives up the inverse and the factor.
   void RestoreMatrix();
+  void ReplaceFactorByInverse();
 
   const DecisionSet& set_;
   // A is held as a matrix, as its factor, or as both. The two flags say which are up to date.
@@ -48,8 +49,10 @@ class BallProjector final : public Projector {
   bool factor_current_ = false;
   // -A^-1, to which each update adds a square. While there is one, so is the matrix, but no factor.
   std::optional<SymmetricMatrix> minus_inverse_;
-  // How much more may be added to A's trace before the inverse is given up.
+  // How much more may be added to A's trace before it may have no inverse.
   double growth_left_;
+  // Since A was last factored.
+  size_t lanczos_steps_ = 0;
   std::vector<size_t> coordinates_;
   Vector gradient_;
   // The point being projected, less the centre.

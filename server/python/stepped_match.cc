@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 
 #include <algorithm>
+#include <atomic>
 #include <ctime>
 #include <utility>
 
@@ -25,10 +26,18 @@ std::shared_ptr<double> Allocate(size_t count) {
     return {new double[count], std::default_delete<double[]>()};
   }
   const size_t bytes = (count * sizeof(double) + kHugePage - 1) / kHugePage * kHugePage;
-  void* pages = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (pages == MAP_FAILED) throw std::bad_alloc();
-  madvise(pages, bytes, MADV_HUGEPAGE);
-  return {static_cast<double*>(pages), [bytes](double* start) { munmap(start, bytes); }};
+  // One freed page is kept for the next match, since clearing a new one shows in a quick match.
+  static std::atomic<void*> spare = nullptr;
+  void* pages = bytes == kHugePage ? spare.exchange(nullptr) : nullptr;
+  if (pages == nullptr) {
+    pages = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (pages == MAP_FAILED) throw std::bad_alloc();
+    madvise(pages, bytes, MADV_HUGEPAGE);
+  }
+  return {static_cast<double*>(pages), [bytes](void* start) {
+            if (bytes == kHugePage) start = spare.exchange(start);
+            if (start != nullptr) munmap(start, bytes);
+          }};
 }
 
 // Good to a few milliseconds, and nearly free.
