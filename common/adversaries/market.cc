@@ -1,6 +1,7 @@
 // f(x) = -log(r.x) on the simplex, where r holds a day's price relatives.
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "common/adversaries/from_file.h"
 #include "common/base/lanes.h"
@@ -86,11 +87,15 @@ BuiltInAdversary Synthetic(const AdversaryRequest& request, const Options& optio
 
 StatusOr<LogLossBounds> BoundsOf(const PlayedFile& file, std::optional<double> promised) {
   LogLossBounds bounds;
+  const double root_dim = std::sqrt(static_cast<double>(file.data->dim));
   const DecisionSet simplex = DecisionSet::Simplex(file.data->dim);
   for (int64_t day = 0; day < file.rounds; ++day) {
     const View relatives = file.data->row(day);
     const auto [least, most] = simplex.Range(relatives);
-    bounds.lipschitz = std::max(bounds.lipschitz, Norm(relatives) / least);
+    // Few days come near the steepest, which their range shows without a norm.
+    if (root_dim * most > 0.999 * bounds.lipschitz * least) {
+      bounds.lipschitz = std::max(bounds.lipschitz, Norm(relatives) / least);
+    }
     bounds.curvature_ratio = std::min(bounds.curvature_ratio, (least / most) * (least / most));
   }
   if (!promised) return bounds;

@@ -31,14 +31,16 @@ OXO_INLINE void Gather(View v, Slots& slots) {
 
 // One panel's part in w = L^-1 w. `w` starts at the panel's own rows, and has `count` fours.
 OXO_INLINE void Eliminate(const FourDoubles* tile, size_t count, FourDoubles* w) {
-  FourDoubles y = w[0];
-  y -= tile[0] * y[0];
-  y -= tile[1] * y[1];
-  y -= tile[2] * y[2];
-  w[0] = y;
+  // In scalars, since each would wait longer for its lane to be spread over a vector.
+  const FourDoubles b = w[0];
+  const double y0 = b[0];
+  const double y1 = b[1] - tile[0][1] * y0;
+  const double y2 = b[2] - tile[0][2] * y0 - tile[1][2] * y1;
+  const double y3 = b[3] - tile[0][3] * y0 - tile[1][3] * y1 - tile[2][3] * y2;
+  w[0] = FourDoubles{y0, y1, y2, y3};
   for (size_t i = 1; i < count; ++i) {
     tile += 4;
-    w[i] = w[i] - tile[0] * y[0] - tile[1] * y[1] - tile[2] * y[2] - tile[3] * y[3];
+    w[i] = w[i] - tile[0] * y0 - tile[1] * y1 - tile[2] * y2 - tile[3] * y3;
   }
 }
 

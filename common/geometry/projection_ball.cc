@@ -177,15 +177,23 @@ bool BallProjector::ProjectByLanczos() {
   if (!(length <= kMaxAmplification * set_.radius())) return false;
   SetScaled(1 / length, offset_, basis_.row(0));
   double largest = 0;
+  double lambda = 0;
+  double residual = 0;
   for (size_t k = 0; k < diagonal_.size(); ++k) {
     ExtendBasis(k);
     largest = std::max({largest, diagonal_[k], subdiagonal_[k]});
-    const double lambda = ProjectInBasis(k + 1, length);
+    // There is no need to solve again while the last lambda foretells far too large a residual.
+    residual *= lambda * subdiagonal_[k] / (1 + lambda * diagonal_[k]);
+    if (std::abs(residual) * kLeastShareLeft > 10 * kLanczosTolerance * set_.radius() &&
+        lambda * largest <= kMaxAmplification) {
+      continue;
+    }
+    lambda = ProjectInBasis(k + 1, length);
     if (!(lambda * largest <= kMaxAmplification)) return false;
     // The residual lies along the next vector. Were A^-1 the same multiple of I there as along this
     // one, a move along it would cancel the residual. What is left depends on how far A^-1 strays
     // from that, which the last rows of the tridiagonal matrix show.
-    const double residual = lambda * subdiagonal_[k] * coefficients_[k];
+    residual = lambda * subdiagonal_[k] * coefficients_[k];
     const double spread =
         1.5 * subdiagonal_[k] + std::abs(diagonal_[k] - (k > 0 ? diagonal_[k - 1] : 0));
     const double left = std::clamp(lambda * spread, kLeastShareLeft, 1.0);
