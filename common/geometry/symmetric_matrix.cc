@@ -145,7 +145,9 @@ void SymmetricMatrix::AddOuter(View v) {
   if (dim_ < kLeastLazyDim) {
     return RunWidest<TakeVectorKernel>(v, input_.data(), diagonal_.data(), &dense_);
   }
-  const size_t most = (dense_.empty() ? dim_ / 4 : kVectorsInAPass) * stride_;
+  // Each waiting vector slows every product, which counts for more beside a small matrix.
+  const size_t batch = dim_ < kLeastRoughDim ? kVectorsInAPass / 2 : kVectorsInAPass;
+  const size_t most = (dense_.empty() ? dim_ / 4 : batch) * stride_;
   waiting_.reserve(most);
   waiting_.resize(waiting_.size() + stride_);
   RunWidest<TakeVectorKernel>(v, &waiting_[waiting_.size() - stride_], diagonal_.data(), nullptr);

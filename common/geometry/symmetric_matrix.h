@@ -12,7 +12,7 @@ namespace oxo {
 
 // It is a multiple of I, plus half of a dense matrix, plus the outer products of some vectors that
 // wait to be added to that. A large one has no dense part until n/4 are waiting or an entry is
-// read, so a short match costs O(nT) a round. From then on they are added eight in a pass.
+// read, so a short match costs O(nT) a round. From then on they are added several in a pass.
 //
 // Eigen and OpenBLAS have none of that, and their products are slower: docs/performance.md.
 // Not thread-safe, even to read.

@@ -77,7 +77,7 @@ class LeaderRule final : public UpdateRule {
  private:
   // Returns Z, the most that any point of K gains on x by the gradient alone.
   double AddSurrogate(int64_t round, View gradient, View x) {
-    std::ranges::copy(gradient, gradient_.begin());
+    gradient_.assign(gradient.begin(), gradient.end());
     set_.MakeTangent(gradient_);
     const double played = Dot(gradient_, x);
     const Interval range = set_.Range(gradient_);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "common/base/lanes.h"
+
 // On a ball, the multiplier of the constraint grows with the rounds while the leader stays on the
 // sphere, and a projection costs O(n^3) once it dwarfs the Hessian's least eigenvalue. But adding
 // shift |y - centre|^2 / 2, which is constant on the sphere, moves no minimiser that stays there,
@@ -39,7 +41,8 @@ StatusOr<double> QuadraticLeader::Minimise(MutableView x) {
     std::ranges::fill(work_, 1 / diagonal_);
     euclidean_.Step(work_, slope_, x);
   }
-  for (size_t i = 0; i < x.size(); ++i) move_[i] = x[i] - move_[i];
+  SetScaled(-1, move_, move_);
+  AddScaled(1, x, move_);
   if (squares_) {
     squares_->Multiply(move_, work_);
   } else {
@@ -64,7 +67,10 @@ Status QuadraticLeader::StepWithMatrix(MutableView x) {
     projector_->Add(squares);
   }
   if (shift_ == 0) return projector_->Step(slope_, x);
-  for (size_t i = 0; i < n; ++i) work_[i] = slope_[i] + shift_ * (x[i] - set_.centre()[i]);
+  SetScaled(1, x, work_);
+  AddScaled(-1, set_.centre(), work_);
+  SetScaled(shift_, work_, work_);
+  AddScaled(1, slope_, work_);
   OXO_RETURN_IF_ERROR(projector_->Step(work_, x));
   if (Distance(x, set_.centre()) >= set_.radius() * (1 - 1e-13)) return OkStatus();
   // The multiplier fell below the shift.
