@@ -143,7 +143,7 @@ void BallProjector::ExtendBasis(size_t k) {
   SetScaled(subdiagonal_[k] > 0 ? 1 / subdiagonal_[k] : 0, next, next);
 }
 
-double BallProjector::ProjectInBasis(size_t size, double length) {
+double BallProjector::ProjectInBasis(size_t size, double length, double least) {
   std::array<double, kMaxLanczosSteps> shrink_rate;
   std::array<double, kMaxLanczosSteps> pivots;
   const MutableView z(coefficients_.data(), size);
@@ -160,16 +160,17 @@ double BallProjector::ProjectInBasis(size_t size, double length) {
       v[i] = (v[i] - lambda * subdiagonal_[i] * v[i + 1]) / pivots[i];
     }
   };
-  return SolveSecularEquation(set_.radius(), 0, z, {shrink_rate.data(), size}, [&](double lambda) {
-    std::ranges::fill(z, 0.0);
-    z[0] = length;
-    solve(lambda, z);
-    for (size_t i = 0; i < size; ++i) {
-      shrink_rate[i] = diagonal_[i] * z[i] + (i > 0 ? subdiagonal_[i - 1] * z[i - 1] : 0) +
-                       (i + 1 < size ? subdiagonal_[i] * z[i + 1] : 0);
-    }
-    solve(lambda, shrink_rate);
-  });
+  return SolveSecularEquation(
+      set_.radius(), least, z, {shrink_rate.data(), size}, [&](double lambda) {
+        std::ranges::fill(z, 0.0);
+        z[0] = length;
+        solve(lambda, z);
+        for (size_t i = 0; i < size; ++i) {
+          shrink_rate[i] = diagonal_[i] * z[i] + (i > 0 ? subdiagonal_[i - 1] * z[i - 1] : 0) +
+                           (i + 1 < size ? subdiagonal_[i] * z[i + 1] : 0);
+        }
+        solve(lambda, shrink_rate);
+      });
 }
 
 bool BallProjector::ProjectByLanczos() {
@@ -188,7 +189,7 @@ bool BallProjector::ProjectByLanczos() {
         lambda * largest <= kMaxAmplification) {
       continue;
     }
-    lambda = ProjectInBasis(k + 1, length);
+    lambda = ProjectInBasis(k + 1, length, lambda);
     if (!(lambda * largest <= kMaxAmplification)) return false;
     // The residual lies along the next vector. Were A^-1 the same multiple of I there as along this
     // one, a move along it would cancel the residual. What is left depends on how far A^-1 strays

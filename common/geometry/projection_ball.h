@@ -36,7 +36,8 @@ class BallProjector final : public Projector {
   // Extends the basis past vector k, and fills in row k of the tridiagonal matrix.
   void ExtendBasis(size_t k);
   // Projects length * e_1 with the first `size` rows of the tridiagonal matrix. Returns lambda.
-  double ProjectInBasis(size_t size, double length);
+  // That grows with the size, so `least` may be the lambda of a smaller one.
+  double ProjectInBasis(size_t size, double length, double least);
   // Brings the matrix up to date, and gives up the inverse and the factor.
   void RestoreMatrix();
   void ReplaceFactorByInverse();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/base/lanes.h"
 #include "server/engine/learners/parts.h"
 #include "server/engine/learners/quadratic_leader.h"
 
@@ -90,8 +91,7 @@ class LeaderRule final : public UpdateRule {
 
     leader_.AddLinear(gradient_);
     if (alpha > 0) {
-      const double root = std::sqrt(eta);
-      for (double& entry : gradient_) entry *= root;
+      SetScaled(std::sqrt(eta), gradient_, gradient_);
       leader_.AddSquare(gradient_);
     } else {
       leader_.AddDistance(curvature_.strong_convexity, x, x);

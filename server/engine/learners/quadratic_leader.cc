@@ -90,8 +90,8 @@ void QuadraticLeader::FollowMultiplier(View x) {
   }
   const double multiplier =
       (Dot(slope_, set_.centre()) - Dot(slope_, x)) / (set_.radius() * set_.radius());
-  if (multiplier - shift_ <= (diagonal_ + shift_) / 2) return;
-  shift_ = std::max(0.9 * multiplier - 0.1 * diagonal_, 0.0);
+  if (multiplier - shift_ <= (diagonal_ + shift_) / 3) return;
+  shift_ = std::max(0.97 * multiplier - 0.03 * diagonal_, 0.0);
   projector_.reset();
 }
 
