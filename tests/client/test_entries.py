@@ -1,15 +1,13 @@
 """Practice, entries and leagues from each SDK's command line."""
 
-import contextlib
-import datetime
 import json
 import re
 import signal
-import subprocess
 
 import pytest
 
 from support import hosting, programs, sdks
+from support.contest import Contest, now
 from support.sdks import oxo
 
 # The learners "picky" and "dawdles" behave against the first house adversary, which is the one that
@@ -35,45 +33,22 @@ feedback = ["gradients"]
 QUALIFYING = 'name = "qualifying"\nentries_per_day = 2'
 
 
-class Competition:
-    def __init__(self, folder, stack):
-        self.folder, self.stack, self.ledger = folder, stack, folder / "ledger.db"
-        self.server = None
-        self.tokens = {}
+class Competition(Contest):
+    """The entrant is "red" unless another is named."""
 
     def serve(self, phase=QUALIFYING):
-        """Kills any earlier server, and takes its port."""
-        address = self.server.address if self.server else "127.0.0.1:0"
-        if self.server:
-            self.server.process.kill()
-            self.server.process.wait()
-        rules = self.folder / "rules.toml"
-        rules.write_text(f'version = 2\nname = "Open"\nseeds = 2\n[[phase]]\n{phase}\n{GAMES}')
-        self.server = self.stack.enter_context(programs.listening(
-            programs.OXO, "serve", "--competition", rules, "--ledger", self.ledger, "--listen",
-            address))
-        return self
+        return self.start(f'version = 2\nname = "Open"\nseeds = 2\n[[phase]]\n{phase}\n{GAMES}')
 
-    def login(self, name="red"):
-        if name not in self.tokens:
-            self.tokens[name] = hosting.issue(self.ledger, name)
-        return oxo.Server(self.server.address, self.tokens[name])
-
-    def flags(self, name="red"):
-        return ["--server", self.server.address, "--token", self.login(name).token]
+    def kill_and_serve(self, phase=QUALIFYING):
+        self.server.process.kill()
+        self.serve(phase)
 
     def run(self, *command, status=0):
-        return programs.run(*command, *self.flags(), status=status)
+        return programs.run(*command, *self.entrant_flags("red"), status=status)
 
-    def start(self, *command, name="red"):
-        """A running entrant. Its `log` is all that it prints."""
-        path = self.folder / f"{name}.log"
-        log = self.stack.enter_context(open(path, "w"))
-        process = subprocess.Popen(
-            [*map(str, command), *self.flags(name)], stdout=log, stderr=log,
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
-        self.stack.callback(process.kill)
-        return programs.Listener(process, path)
+    def enter(self, *command, name="red"):
+        process = self.launch(name, *command)
+        return programs.Listener(process, process.log)
 
     def ranked(self):
         return [match for match in hosting.exported(self.ledger) if match["entrant"] == "red"]
@@ -81,8 +56,8 @@ class Competition:
 
 @pytest.fixture
 def competition(tmp_path):
-    with contextlib.ExitStack() as stack:
-        yield Competition(tmp_path, stack)
+    with Competition(tmp_path) as one:
+        yield one
 
 
 def test_the_rules_and_practice_spend_nothing(learner, competition):
@@ -122,7 +97,7 @@ def test_the_first_forfeit_stops_an_entry(learner, competition):
 
 
 def test_ctrl_c_says_what_it_cost(learner, competition):
-    entrant = competition.serve().start(*learner("dawdles"), "compete")
+    entrant = competition.serve().enter(*learner("dawdles"), "compete")
     entrant.wait_for(r"(?s)(?=.*dawdling.*dawdling).*\[2/4\]")
     entrant.process.send_signal(signal.SIGINT)
     assert entrant.process.wait(60) == 130
@@ -131,9 +106,9 @@ def test_ctrl_c_says_what_it_cost(learner, competition):
 
 
 def test_an_entry_outlasts_a_killed_server(learner, competition):
-    entrant = competition.serve().start(*learner("dawdles"), "compete")
+    entrant = competition.serve().enter(*learner("dawdles"), "compete")
     entrant.wait_for("dawdling")
-    competition.serve()
+    competition.kill_and_serve()
     assert entrant.process.wait(120) == 0, entrant.log()
     statuses = [match["status"] for match in competition.ranked()]
     assert statuses.count("finished") == 4 and "aborted" in statuses and "forfeited" not in statuses
@@ -144,9 +119,9 @@ def test_a_league_lasts_until_it_closes_or_the_entrant_is_disqualified(competiti
     competition.serve(league)
     chasers = {"cpp": [cpp_examples / "chaser"], "python": sdks.example("python", "chaser"),
                "node": sdks.example("node", "chaser")}
-    learners = [competition.start(*sdks.scenario_learner(language, "still"), "compete",
+    learners = [competition.enter(*sdks.scenario_learner(language, "still"), "compete",
                                   name=f"{language}-learner") for language in sdks.LANGUAGES]
-    adversaries = [competition.start(*chasers[language], "compete", name=f"{language}-adversary")
+    adversaries = [competition.enter(*chasers[language], "compete", name=f"{language}-adversary")
                    for language in sdks.LANGUAGES]
     for entrant in learners:
         for language in sdks.LANGUAGES:
@@ -156,8 +131,7 @@ def test_a_league_lasts_until_it_closes_or_the_entrant_is_disqualified(competiti
                      f"{language}-adversary")
     for entrant in adversaries:
         assert entrant.process.wait(60) == 1 and "disqualified you" in entrant.log()
-    now = datetime.datetime.now(datetime.timezone.utc).isoformat(timespec="milliseconds")
-    competition.serve(f"{league}\ncloses = {now}")
+    competition.kill_and_serve(f"{league}\ncloses = {now()}")
     for entrant in learners:
         assert entrant.process.wait(120) == 0 and "<- you" in entrant.log(), entrant.log()
 
@@ -171,7 +145,7 @@ def test_a_built_in_adversary_enters(competition):
 
 
 def test_the_library_calls(competition):
-    login, opponents, notes = competition.serve().login(), set(), []
+    login, opponents, notes = competition.serve().login("red"), set(), []
 
     def choose(turn):
         opponents.add(turn.opponent)

@@ -4,6 +4,7 @@ import contextlib
 import datetime
 import json
 import math
+import signal
 import subprocess
 import time
 
@@ -76,7 +77,7 @@ class Contest(contextlib.ExitStack):
         with log.open("w") as output:
             process = subprocess.Popen(
                 [str(word) for word in (*command, *self.entrant_flags(entrant))], stdout=output,
-                stderr=output)
+                stderr=output, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
         process.log = log
         self.callback(process.wait)
         self.callback(process.kill)

@@ -18,11 +18,6 @@ StatusOr<bool> HasLiveToken(Database& database, std::string_view entrant) {
 
 }  // namespace
 
-StatusOr<std::string> IssueToken(Database& database, std::string_view entrant) {
-  OXO_ASSIGN_OR_RETURN(const auto tokens, IssueTokens(database, {std::string(entrant)}));
-  return tokens.front();
-}
-
 StatusOr<std::vector<std::string>> IssueTokens(Database& database,
                                                const std::vector<std::string>& entrants) {
   std::vector<std::string> tokens;

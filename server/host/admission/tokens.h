@@ -17,10 +17,9 @@ struct TokenInfo {
   std::optional<int64_t> revoked_ms;
 };
 
-// Returns the token, which cannot be had again. An entrant has one live token at a time.
-StatusOr<std::string> IssueToken(Database& database, std::string_view entrant);
-// One for each of `entrants`, or none at all. Here and in RevokeToken, an entrant who has been
-// renamed is known by either name.
+// Returns a token for each of `entrants`, or issues none at all. They cannot be had again, and an
+// entrant has one live token at a time. Here and in RevokeToken, an entrant who has been renamed is
+// known by either name.
 StatusOr<std::vector<std::string>> IssueTokens(Database& database,
                                                const std::vector<std::string>& entrants);
 Status RevokeToken(Database& database, std::string_view name);

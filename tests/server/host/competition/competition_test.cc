@@ -222,12 +222,12 @@ TEST_F(CompetitionTest, TheOrganisersConstantsHoldWhateverAnEntrantDeclares) {
 TEST_F(CompetitionTest, ATokenWorksFromItsIssueToItsRevocation) {
   ASSERT_TRUE(IsOk(Start()));
   const auto database = Must(Database::Open(ledger_->path(), Database::kWriteAhead));
-  const std::string token = Must(IssueToken(*database, "ann"));
+  const std::string token = Must(IssueTokens(*database, {"ann"})).front();
   EXPECT_EQ(Must(admission_->Authenticate(token)), "ann");
-  EXPECT_TRUE(FailsWith(IssueToken(*database, "ann"), "already has a token"));
-  EXPECT_TRUE(FailsWith(IssueToken(*database, "a\nb"), "control characters"));
+  EXPECT_TRUE(FailsWith(IssueTokens(*database, {"ann"}), "already has a token"));
+  EXPECT_TRUE(FailsWith(IssueTokens(*database, {"a\nb"}), "control characters"));
   ASSERT_TRUE(IsOk(RevokeToken(*database, "ann")));
-  EXPECT_EQ(Must(admission_->Authenticate(Must(IssueToken(*database, "ann")))), "ann");
+  EXPECT_EQ(Must(admission_->Authenticate(Must(IssueTokens(*database, {"ann"})).front())), "ann");
   EXPECT_TRUE(FailsWith(admission_->Authenticate(token), "revoked"));
 }
 
