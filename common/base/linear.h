@@ -8,8 +8,8 @@
 #include <span>
 #include <vector>
 
-// Compiles a loop once for each vector width and picks one when the program starts. The build never
-// reorders or fuses floating-point operations, so every clone gives the same bits.
+// Compiles a loop once for each vector width and picks one when the program starts. Every clone
+// gives the same bits, unless its file is built to fuse operations (widest.h).
 #if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
 #define OXO_VECTORIZED __attribute__((target_clones("avx512f", "avx2", "default")))
 #else

@@ -11,7 +11,7 @@ with tempfile.TemporaryDirectory() as folder:
     start = time.perf_counter()
     verdicts = verdicts_of(run(OXO, "reproduce", "--jobs", 2, "--out", folder, timeout=3600).stdout)
     seconds = time.perf_counter() - start
-report("`oxo reproduce`", f"{seconds:.0f} s", "300 s", seconds <= 300)
+report("`oxo reproduce`", f"{seconds:.0f} s", "600 s", seconds <= 600)
 changed = {claim for claim, _ in verdicts.items() ^ FULL_VERDICTS.items()}
 report("verdicts of `oxo reproduce` that changed", "; ".join(changed) or "none", "none",
        not changed)

@@ -59,7 +59,9 @@ def test_the_package_depends_on_each_library_that_it_links(package):
 
 
 def test_nothing_is_compiled_for_this_machines_processor():
-    commands = (BUILD / "compile_commands.json").read_text()
+    # One benchmark's baseline is, on purpose. It is a program of its own and is not installed.
+    units = json.loads((BUILD / "compile_commands.json").read_text())
+    commands = " ".join(unit["command"] for unit in units if "native_baseline" not in unit["file"])
     assert "-ffp-contract=off" in commands
     assert not re.findall(r" -m(?:arch|cpu|tune|avx|fma|sse[34]|bmi)\S*", commands)
 

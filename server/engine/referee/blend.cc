@@ -10,7 +10,7 @@ void Blend::Evaluate(const RowBlock& block, size_t first, View x) {
   const size_t count = block.rows[first].pieces;
   double product = 0;
   for (size_t i = first; i < first + count; ++i) {
-    const Row& row = block.rows[i];
+    const StoredRow& row = block.rows[i];
     const RowVector a = block.VectorOf(row);
     if (i == first || row.vector != block.rows[i - 1].vector) product = a.Times(x);
     const double argument = product + row.offset;

@@ -22,7 +22,7 @@ enum class Smoothing {
 class Blend {
  public:
   struct Piece {
-    const Row* row;
+    const StoredRow* row;
     RowVector a;
     double argument;
     double value;

@@ -164,7 +164,7 @@ Status RowStore::Add(std::span<const Ridge> pieces, double weight) {
   }
   const size_t places = sparse ? entries * sizeof(uint32_t) + pieces.size() * sizeof(size_t) : 0;
   OXO_RETURN_IF_ERROR(
-      Charge(count * (sizeof(Row) + spare_bytes_) + entries * sizeof(double) + places));
+      Charge(count * (sizeof(StoredRow) + spare_bytes_) + entries * sizeof(double) + places));
   RowBlock& block = OpenBlock(sparse, entries);
   for (const Ridge& piece : pieces) {
     const LinkInfo& link = InfoOf(piece.link);

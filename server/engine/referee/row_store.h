@@ -28,7 +28,7 @@ struct RowVector {
 };
 
 // A ridge, apart from its vector. A linear one may have a negative weight.
-struct Row {
+struct StoredRow {
   const LinkInfo* link;
   double offset;
   double weight;
@@ -41,7 +41,7 @@ struct Row {
 // Rows whose vectors are all dense or all sparse. No maximum spans two blocks.
 struct RowBlock {
   size_t dim = 0;
-  std::vector<Row> rows = {};
+  std::vector<StoredRow> rows = {};
   // Vector after vector.
   Vector values = {};
   // Only in a sparse block: each value's coordinate, and where each vector starts and the last
@@ -52,7 +52,7 @@ struct RowBlock {
   Vector anchors = {};
 
   bool sparse() const { return !starts.empty(); }
-  RowVector VectorOf(const Row& row) const {
+  RowVector VectorOf(const StoredRow& row) const {
     if (!sparse()) return {{values.data() + row.vector * dim, dim}};
     const size_t start = starts[row.vector];
     return {{values.data() + start, starts[row.vector + 1] - start}, indices.data() + start};

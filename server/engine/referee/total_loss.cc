@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "common/base/lanes.h"
-#include "server/engine/referee/gram.h"
 
 namespace oxo {
 namespace {
@@ -15,14 +14,6 @@ constexpr size_t kSmallMatrix = size_t{1} << 18;
 
 size_t SpareBytesOfRow(size_t dim) {
   return dim > kMatrixFirstDim ? ImplicitHessian::kBytesPerRow + sizeof(double) : 0;
-}
-
-// The vector itself if it is dense, and otherwise a copy in `buffer`.
-View Spread(RowVector a, Vector& buffer) {
-  if (a.values.size() == buffer.size()) return a.values;
-  std::ranges::fill(buffer, 0.0);
-  a.AddTo(1, buffer);
-  return buffer;
 }
 
 // Summing the gradient in parts keeps its rounding from growing with the number of rounds. A part
@@ -67,19 +58,6 @@ OXO_VECTORIZED double AddTerms(View terms, CompensatedSum& sum) {
   }
   for (const double part : {sums[0], sums[1], sums[2], sums[3], SumOfLanes(lost)}) sum.Add(part);
   return SumOfLanes(sizes);
-}
-
-void AddCurvatures(std::span<const RowBlock> blocks, View x, Gram& gram) {
-  Vector products;
-  Vector buffer(x.size());
-  for (const RowBlock& block : blocks) {
-    block.Times(x, products);
-    for (size_t i = 0; i < block.rows.size(); ++i) {
-      const Row& row = block.rows[i];
-      gram.Add(row.weight * row.link->curvature(products[i] + row.offset),
-               Spread(block.VectorOf(row), buffer));
-    }
-  }
 }
 
 }  // namespace
@@ -153,7 +131,7 @@ Status TotalLoss::FoldSquares() {
   Matrix columns(dim_ + 1, squares_.rows());
   size_t next = 0;
   for (const RowBlock& block : squares_.blocks()) {
-    for (const Row& row : block.rows) {
+    for (const StoredRow& row : block.rows) {
       const double scale = std::sqrt(row.weight);
       const View a = block.VectorOf(row).values;
       for (size_t j = 0; j < dim_; ++j) columns(j, next) = scale * a[j];
@@ -216,7 +194,7 @@ void TotalLoss::AddBlocks(std::span<const RowBlock> blocks, View x, RowSum& sum)
     block.Times(x, numbers);
     values.resize(numbers.size());
     for (size_t i = 0; i < block.rows.size(); ++i) {
-      const Row& row = block.rows[i];
+      const StoredRow& row = block.rows[i];
       const double argument = numbers[i] + row.offset;
       values[i] = row.weight * row.link->value(argument);
       numbers[i] = row.weight * row.link->slope(argument);
@@ -301,69 +279,6 @@ StatusOr<ObjectiveSample> TotalLoss::Sample(View x, double temperature) {
   sample.smoothed = sample.value + above;
   sample.minorant = sample.value - below;
   return sample;
-}
-
-Matrix TotalLoss::Hessian(View x, double temperature) {
-  const size_t closed = ClosedBlocks();
-  if (!std::exchange(grown_since_hessian_, false) || kind() != kSmooth || closed == 0) {
-    hessian_blocks_ = 0;
-  }
-  if (closed > 0) {
-    Gram older(dim_);
-    AddCurvatures(curved_.blocks().first(closed).subspan(hessian_blocks_), x, older);
-    Matrix sum = std::move(older).Finish();
-    if (hessian_blocks_ > 0) AddScaled(1, hessian_.data(), sum.data());
-    hessian_ = std::move(sum);
-    hessian_blocks_ = closed;
-  }
-  Gram gram(dim_);
-  AddCurvatures(curved_.blocks().subspan(closed), x, gram);
-  AddCurvatures(squares_.blocks(), x, gram);
-  Vector buffer(dim_);
-  Blend blend(smoothing_, temperature);
-  Vector mean(dim_);
-  Vector deviation(dim_);
-  for (const RowBlock& block : kinked_.blocks()) {
-    for (size_t i = 0; i < block.rows.size(); i += block.rows[i].pieces) {
-      blend.Evaluate(block, i, x);
-      // The blend adds the scatter of the pieces' gradients, here by Welford's update.
-      std::ranges::fill(mean, 0.0);
-      double seen = 0;
-      for (const Blend::Piece& piece : blend.pieces()) {
-        gram.Add(piece.share * piece.curvature(), Spread(piece.a, buffer));
-        deviation = mean;
-        piece.a.AddTo(-piece.slope(), deviation);
-        const double step = piece.stiffness / (seen + piece.stiffness);
-        gram.Add(seen * step, deviation);
-        AddScaled(-step, deviation, mean);
-        seen += piece.stiffness;
-      }
-    }
-  }
-  Matrix hessian = std::move(gram).Finish();
-  if (closed > 0) AddScaled(1, hessian_.data(), hessian.data());
-  for (size_t i = 0; i < dim_; ++i) hessian(i, i) += 2 * sphere_weight_;
-  return hessian;
-}
-
-ImplicitHessian TotalLoss::HessianByRows(View x, double temperature) const {
-  ImplicitHessian hessian(dim_, 2 * sphere_weight_);
-  for (const RowStore* store : {&squares_, &curved_}) {
-    for (const RowBlock& block : store->blocks()) {
-      for (const Row& row : block.rows) {
-        const RowVector a = block.VectorOf(row);
-        hessian.Add(row.weight * row.link->curvature(a.Times(x) + row.offset), a);
-      }
-    }
-  }
-  Blend blend(smoothing_, temperature);
-  for (const RowBlock& block : kinked_.blocks()) {
-    for (size_t i = 0; i < block.rows.size(); i += block.rows[i].pieces) {
-      blend.Evaluate(block, i, x);
-      hessian.Add(blend);
-    }
-  }
-  return hessian;
 }
 
 }  // namespace oxo
