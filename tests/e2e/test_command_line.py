@@ -1,5 +1,7 @@
 """`oxo play`, and what all commands share."""
 
+import csv
+import io
 import json
 import os
 import pty
@@ -117,3 +119,15 @@ def test_a_lone_copy_runs_every_command(tmp_path):
         assert command in run(oxo, command, "--help").stdout
     run(oxo, "play", "--rounds", 10, "--ledger", tmp_path / "l.db")
     assert "verified 1 match" in run(oxo, "verify", "--ledger", tmp_path / "l.db").stdout
+
+
+def test_curves_export_as_a_row_a_point(tmp_path):
+    ledger = tmp_path / "ledger.db"
+    results = [play("--learner", learner, "--rounds", 20, "--ledger", ledger)
+               for learner in ("ons:eta=1,epsilon=2", "ogd")]
+    text = run(OXO, "export", "--ledger", ledger, "--format", "curves").stdout
+    rows = [(row["learner"], int(row["round"]), float(row["regret"]),
+             json.loads(row["regret_bound"] or "null"))
+            for row in csv.DictReader(io.StringIO(text))]
+    assert rows == [(result["learner"], point["round"], point["regret"], point["regret_bound"])
+                    for result in results for point in result["curve"]]

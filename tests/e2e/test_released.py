@@ -7,22 +7,30 @@ import shutil
 import pytest
 
 from support import hosting
-from support.programs import OXO, run
+from support.programs import OXO, play, run
 
-VERSIONS = sorted(pathlib.Path(__file__).with_name("released").iterdir())
-
-
-@pytest.fixture(params=VERSIONS, ids=lambda folder: folder.name)
-def stored(request, tmp_path):
-    return shutil.copytree(request.param, tmp_path / "stored")
+RELEASED = pathlib.Path(__file__).with_name("released")
 
 
-@pytest.mark.parametrize("name", ["competition", "sweep", "long", "untranscribed"])
-def test_a_ledger_verifies_and_exports_what_it_did(stored, name):
-    expected = [json.loads(line) for line in (stored / f"{name}.jsonl").read_text().splitlines()]
-    assert f"verified {len(expected)} matches" in run(OXO, "verify", "--ledger",
-                                                      stored / f"{name}.db").stdout
-    for match, then in zip(hosting.exported(stored / f"{name}.db"), expected, strict=True):
+@pytest.fixture
+def stored(tmp_path):
+    """Version 1 of ledgers, transcripts, and competition and sweep files."""
+    return shutil.copytree(RELEASED / "1", tmp_path / "1")
+
+
+@pytest.fixture
+def second(tmp_path):
+    """Version 2 of transcripts and competition files, and version 1 of events and strategies."""
+    return shutil.copytree(RELEASED / "2", tmp_path / "2")
+
+
+@pytest.mark.parametrize("name", ["1/competition", "1/sweep", "1/long", "1/untranscribed",
+                                  "2/competition", "2/sparse"])
+def test_a_ledger_verifies_and_exports_what_it_did(tmp_path, stored, second, name):
+    ledger = tmp_path / f"{name}.db"
+    expected = [json.loads(line) for line in ledger.with_suffix(".jsonl").open()]
+    assert f"verified {len(expected)} matches" in run(OXO, "verify", "--ledger", ledger).stdout
+    for match, then in zip(hosting.exported(ledger), expected, strict=True):
         assert {key: match[key] for key in then} == then
 
 
@@ -38,3 +46,19 @@ def test_a_competition_goes_on(stored, serve):
 def test_a_sweep_has_nothing_left_to_play(stored, name, runs):
     done = run(OXO, "sweep", stored / f"{name}.toml", "--ledger", stored / f"{name}.db")
     assert done.stderr.startswith(f"0 of {runs} runs")
+
+
+def test_a_competition_with_phases_and_events_goes_on(second, serve):
+    server = serve("--competition", second / "competition.toml", "--ledger",
+                   second / "competition.db", "--http", "127.0.0.1:0")
+    boards = json.loads(hosting.fetch(hosting.page_of(server) + "api/v1/standings"))["leaderboards"]
+    then = json.loads((second / "standings.json").read_text())["leaderboards"]
+    for board, old_board in zip(boards, then, strict=True):
+        for row, old in zip(board["standings"], old_board["standings"], strict=True):
+            assert {key: row[key] for key in old} == old
+    assert "renamed" in [row["entrant"] for row in boards[0]["standings"]]
+
+
+def test_a_strategy_forces_what_it_did(second):
+    result = play("--learner", "ogd", "--adversary", "strategy", "--data", second / "strategy.json")
+    assert result["regret"] == pytest.approx(11.670535548128507)

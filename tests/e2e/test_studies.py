@@ -2,7 +2,7 @@
 
 from support.programs import OXO, refusal, run
 from support.sweeps import sweep, write_spec
-from support.verdicts import QUICK_VERDICTS, verdicts_of
+from support.verdicts import QUICK_VERDICTS, unexpected, verdicts_of
 
 
 def assert_every_plot_is_drawn(browser, page, at_least):
@@ -15,8 +15,8 @@ def test_reproduce_gives_each_claim_its_verdict_and_each_experiment_a_plot(tmp_p
     table = run(OXO, "reproduce", "--quick", "--out", tmp_path, timeout=1200).stdout
     assert table == (tmp_path / "experiments.md").read_text()
     assert_every_plot_is_drawn(browser, tmp_path / "experiments.html", 18)
-    assert verdicts_of(table) == QUICK_VERDICTS
-    assert browser.texts(".badge") == list(QUICK_VERDICTS.values())
+    assert unexpected(verdicts_of(table), QUICK_VERDICTS) == []
+    assert browser.texts(".badge") == list(verdicts_of(table).values())
     assert "refuted by a regret of" in table
     assert [title[0] for title in browser.texts("h2") if title[0].isdigit()] == list("1234567")
     alone = run(OXO, "reproduce", "--quick", "--only", "bits", "--out", tmp_path).stdout

@@ -2,7 +2,8 @@
 
 import re
 
-# With --quick, whose matches are too short to judge by, and in full.
+# With --quick, whose matches are too short to judge by, and in full. Under noise, a last bit that
+# rounds otherwise draws other faults, so a close verdict is one of two, by the processor.
 VERDICTS = [
     ("holds", "holds", "Four quantum queries a round do as well as the exact gradient."),
     ("holds", "holds", "So do n + 1 classical queries a round."),
@@ -37,17 +38,18 @@ VERDICTS = [
     ("holds", "holds", "The corrected bound, which adagrad reports, holds at p = 0.75."),
     ("holds", "holds", "Half of the schedule's bits are enough."),
     ("unclear", "fails", "On noisy-labels, qons-auto beats every classical rival without noise."),
-    ("fails", "fails", "On noisy-labels, qons-auto beats every classical rival at noise 0.001."),
-    ("unclear", "fails",
+    ("fails unclear", "fails",
+     "On noisy-labels, qons-auto beats every classical rival at noise 0.001."),
+    ("fails unclear", "fails",
      "On noisy-labels, qons-auto:bits=8 beats every classical rival at noise 0.001."),
-    ("unclear", "fails",
+    ("fails unclear", "fails",
      "On noisy-labels, qons-auto:repeats=3 beats every classical rival at noise 0.001."),
     ("holds", "holds", "On strongly-convex, qons-auto beats every classical rival without noise."),
-    ("unclear", "holds",
+    ("holds unclear", "holds",
      "On strongly-convex, qons-auto beats every classical rival at noise 0.001."),
-    ("unclear", "holds",
+    ("holds unclear", "holds",
      "On strongly-convex, qons-auto:bits=8 beats every classical rival at noise 0.001."),
-    ("unclear", "unclear",
+    ("fails unclear", "unclear",
      "On strongly-convex, qons-auto:repeats=3 beats every classical rival at noise 0.001."),
     ("holds", "holds", "As many products as the Hessian's rank do as well as the whole Hessian."),
     ("unclear", "holds", "By round, at the defaults, more products give less regret."),
@@ -62,3 +64,9 @@ def verdicts_of(markdown):
     """Each claim of experiments.md, with its verdict."""
     found = re.findall(r"^- \*\*(\w+)\*\*: (.*)$", markdown, re.M)
     return {claim: verdict for verdict, claim in found}
+
+
+def unexpected(found, expected):
+    """The claims that are missing, are new, or have a verdict that is not theirs."""
+    return [claim for claim in {**found, **expected}
+            if found.get(claim) not in expected.get(claim, "").split()]
