@@ -17,9 +17,10 @@ import pytest
 from support.advice import messages_in, reader_messages
 from support.advice_cases import CASES, FEATURES, TARGET, Choice
 from support.data_files import CLOSE, EXAMPLES, PRICES, figures, write_data
-from support.programs import OXO, run
+from support.programs import BUILD, OXO, run
 
 FILES = pathlib.Path(__file__).with_name("files")
+ARROW_PYTHON = BUILD / "pyarrow" / "bin" / "python3"
 TWINS = {}
 # These repeat an option that the user gave, or are a piece of other messages.
 ECHOES = {"values={}": "values=", "start_price={}": "start_price=", "skip={}{}{}": "skip=",
@@ -111,13 +112,14 @@ def copy_of(name):
     return functools.partial(shutil.copy, FILES / name)
 
 
-def with_arrow(save, signature):
-    """Debian 12 has no pyarrow. Without it, the file is only the start of one."""
+def with_arrow(frame, call, signature):
+    """Without pyarrow, the file is only the start of one."""
     def write(path):
-        try:
-            save(path)
-        except ImportError:
-            path.write_bytes(signature)
+        if not ARROW_PYTHON.exists():
+            return path.write_bytes(signature)
+        frame.to_csv(path)
+        run(ARROW_PYTHON, "-c", "import sys, pandas; f = sys.argv[1]; "
+            f"pandas.read_csv(f, index_col=0, float_precision='round_trip').{call}", path)
     return write
 
 
@@ -166,8 +168,9 @@ FORMATS = {
     "rda": ("R data", with_r("save(x,file=f,compress='xz')"), PRICES),
     "xls": ("xls", copy_of("workbook.xls"), WORKBOOK),
     "ods": ("OpenDocument", copy_of("workbook.ods"), WORKBOOK),
-    "parquet": ("Parquet", with_arrow(BACKWARDS.to_parquet, b"PAR1\x15"), PRICES),
-    "feather": ("Feather", with_arrow(EXAMPLES.to_feather, b"ARROW1\0"), EXAMPLES),
+    "parquet": ("Parquet", with_arrow(BACKWARDS, "rename(pandas.Timestamp).to_parquet(f)",
+                                      b"PAR1\x15"), PRICES),
+    "feather": ("Feather", with_arrow(EXAMPLES, "to_feather(f)", b"ARROW1\0"), EXAMPLES),
 }
 
 
@@ -193,18 +196,27 @@ def run_line(line, folder, monkeypatch):
         exec(words[1], {})
 
 
+def run_line_with_arrow(line, folder):
+    if not ARROW_PYTHON.exists():
+        pytest.skip("pyarrow is absent; tests/run installs it where it finds micromamba")
+    run("sh", "-c", line, cwd=folder,
+        env=os.environ | {"PATH": f"{ARROW_PYTHON.parent}:{os.environ['PATH']}"})
+
+
 @pytest.mark.parametrize("kind", FORMATS)
 def test_a_format_that_is_not_read_is_named_with_a_line_that_converts_it(refuse, monkeypatch, kind):
     name, _, twin = FORMATS[kind]
     path, said = refuse(kind)
     folder = path.parent
     assert re.search(f"this is [^;]*{name}", said)
-    if name in ("Parquet", "Feather"):
-        pytest.importorskip("pyarrow")
     if "unpack it as FILE" in said:
         (folder / "FILE").write_bytes(gzip.decompress(path.read_bytes()))
     before = set(folder.iterdir())
-    run_line(said.split("convert it with: ")[1], folder, monkeypatch)
+    line = said.split("convert it with: ")[1]
+    if name in ("Parquet", "Feather"):
+        run_line_with_arrow(line, folder)
+    else:
+        run_line(line, folder, monkeypatch)
     converted, = set(folder.iterdir()) - before
     spec = "market" if isinstance(twin.index, pandas.DatetimeIndex) else "regression"
     flags = {"--adversary": spec, "--data": converted}
