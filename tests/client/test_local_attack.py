@@ -6,6 +6,8 @@ import pathlib
 import runpy
 import shlex
 import signal
+import threading
+import time
 import traceback
 
 import pytest
@@ -40,7 +42,12 @@ def test_a_learner_that_never_moves_loses_a_whole_gradient_every_round():
     assert oxo.local.attack(still, game, dim=2, matches=100).regret == pytest.approx(12 * 2 * 3)
 
 
-def test_ctrl_c_keeps_the_best_so_far():
+@pytest.mark.parametrize("start_seconds", [0, 0.5])
+def test_ctrl_c_keeps_the_best_so_far(monkeypatch, start_seconds):
+    """On a busy machine, a new thread runs for a while before the one that started it goes on."""
+    start = threading.Thread.start
+    monkeypatch.setattr(threading.Thread, "start",
+                        lambda thread: (start(thread), time.sleep(start_seconds)))
     seen = []
 
     def interrupt(matches, share, best):
@@ -51,6 +58,8 @@ def test_ctrl_c_keeps_the_best_so_far():
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         found = oxo.local.attack("ogd", "linear", seconds=1e6, progress=interrupt, **SIZE)
+    except KeyboardInterrupt:
+        pytest.fail("the best so far was lost")
     finally:
         signal.signal(signal.SIGINT, previous)
     assert found.interrupted and found.regret >= seen[0] * (1 - 1e-9) > 0

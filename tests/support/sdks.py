@@ -1,5 +1,6 @@
 """The SDKs, as they stand in the checkout. `from support.sdks import oxo` imports Python's."""
 
+import fcntl
 import functools
 import importlib
 import os
@@ -23,8 +24,11 @@ def python(script):
 
 @functools.cache
 def install_node_modules():
-    if not (NODE_SDK / "node_modules" / "@grpc").exists():
-        programs.run("npm", "ci", cwd=NODE_SDK)
+    """The lock makes pytest's other workers wait until the modules are whole."""
+    with open(NODE_SDK / "package.json") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (NODE_SDK / "node_modules" / "@grpc").exists():
+            programs.run("npm", "ci", cwd=NODE_SDK)
 
 
 def node(script):

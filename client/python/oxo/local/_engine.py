@@ -64,15 +64,24 @@ def interruptibly(call: Callable[[], _T], stop: Callable[[], None]) -> _T:
     its main thread is outside compiled code. Ctrl-C then stops the call, and is raised here."""
     if threading.current_thread() is not threading.main_thread():
         return call()
+    # The pool does not wait for a thread whose start was interrupted, so the call begins after it.
+    submitted = threading.Event()
+
+    def once_submitted() -> _T:
+        submitted.wait()
+        return call()
+
     with concurrent.futures.ThreadPoolExecutor(1) as pool:
         try:
-            future = pool.submit(call)
+            future = pool.submit(once_submitted)
+            submitted.set()
             # A signal that comes just before the wait, or to another thread, does not end the wait.
             while not concurrent.futures.wait([future], timeout=0.1).done:
                 pass
             return future.result()
         except BaseException:
             stop()
+            submitted.set()
             raise
 
 
