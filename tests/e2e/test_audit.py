@@ -20,6 +20,9 @@ from support.sweeps import sweep, write_spec
 OLD_PROCESSOR = {**os.environ, "GLIBC_TUNABLES": "glibc.cpu.hwcaps=-AVX2,-FMA"}
 EVERY_LABEL = [{}, OTHER_PLATFORM, OTHER_VERSION, forgery.as_first_release]
 DIFFERENCES = "ons:gradient=finite-difference"
+# The two arithmetics round a logarithm differently once in about 100 rounds of this market. Near 1,
+# where a calm market's prices move, they can agree for a whole match.
+WILD_MARKET = "market:volatility=0.9"
 
 
 @pytest.fixture
@@ -72,7 +75,7 @@ def test_the_first_release_verifies_on_another_processor(tmp_path, old_processor
 
 
 def test_a_learner_that_rounding_throws_about_is_listed_with_its_round(ledger, old_processor):
-    play("--learner", f"{DIFFERENCES},radius=1e-14", "--adversary", "market", "--dim", 30,
+    play("--learner", f"{DIFFERENCES},radius=1e-14", "--adversary", WILD_MARKET, "--dim", 30,
          "--rounds", 3000, "--ledger", ledger)
     verify(ledger, "--strict")
     assert "round" in unchecked(ledger, env=old_processor)
@@ -115,7 +118,7 @@ def test_a_forged_score_fails_whatever_build_is_claimed(ledger, learner, transcr
 
 
 def test_a_run_without_a_transcript_that_rounding_moves_is_listed(ledger, old_processor):
-    untranscribed(ledger, learners=f"{DIFFERENCES},radius=1e-13", adversaries="market", dim=30,
+    untranscribed(ledger, learners=f"{DIFFERENCES},radius=1e-13", adversaries=WILD_MARKET, dim=30,
                   rounds=3000)
     verify(ledger, "--strict")
     assert "no transcript" in unchecked(ledger, env=old_processor)

@@ -29,7 +29,7 @@ def second(tmp_path):
 def test_a_ledger_verifies_and_exports_what_it_did(tmp_path, stored, second, name):
     ledger = tmp_path / f"{name}.db"
     expected = [json.loads(line) for line in ledger.with_suffix(".jsonl").open()]
-    assert f"verified {len(expected)} matches" in run(OXO, "verify", "--ledger", ledger).stdout
+    assert f"verified {len(expected)} match" in run(OXO, "verify", "--ledger", ledger).stdout
     for match, then in zip(hosting.exported(ledger), expected, strict=True):
         assert {key: match[key] for key in then} == then
 
