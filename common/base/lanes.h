@@ -46,7 +46,8 @@ OXO_INLINE FourDoubles FourOf(double v) { return FourDoubles{v, v, v, v}; }
 OXO_INLINE FourDoubles MinFour(FourDoubles a, FourDoubles b) { return b < a ? b : a; }
 OXO_INLINE FourDoubles MaxFour(FourDoubles a, FourDoubles b) { return b > a ? b : a; }
 OXO_INLINE FourDoubles AbsFour(FourDoubles a) {
-  return reinterpret_cast<FourDoubles>(reinterpret_cast<decltype(a < a)>(a) & INT64_MAX);
+  using FourIntegers = decltype(a < 0);
+  return reinterpret_cast<FourDoubles>(reinterpret_cast<FourIntegers>(a) & INT64_MAX);
 }
 
 // Across the lanes.

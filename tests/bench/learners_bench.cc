@@ -88,7 +88,8 @@ Status MeasureBaseline(int dim, Baseline& best) {
     const bool read = std::fgets(line.data(), line.size(), output) != nullptr;
     if (pclose(output) != 0 || !read) return Invalid("`{}` failed", command);
     const double seconds = std::strtod(line.data(), nullptr);
-    if (seconds < best.seconds) best = {seconds, library + (core.empty() ? "" : " for " + core)};
+    if (seconds >= best.seconds) continue;
+    best = {seconds, core.empty() ? library : fmt::format("{} for {}", library, core)};
   }
   return OkStatus();
 }
