@@ -20,7 +20,7 @@ std::unique_ptr<Projector> Projector::Make(const DecisionSet& set, double diagon
 
 int64_t Projector::Bytes(size_t dim) {
   // Half of A, half of a factor with a quarter more rows, and some dozens of vectors. A ball's
-  // inverse and a polytope's rough copy of A are smaller than a factor, and never kept with one.
+  // inverse with its rough copy, or a polytope's rough copy of A, takes the place of a factor.
   const auto n = static_cast<int64_t>(dim) + 8;
   return int64_t{sizeof(double)} * (n * n * 13 / 10 + 96 * n);
 }

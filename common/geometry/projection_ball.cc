@@ -18,6 +18,8 @@ constexpr double kLanczosTolerance = 1e-15;
 constexpr double kLeastShareLeft = 1e-3;
 // It multiplies rounding errors by the norm of lambda A^-1, so it gives up past this.
 constexpr double kMaxAmplification = 100;
+// A rough product is tried where its error may be this share of the norm of A^-1.
+constexpr double kRoughShare = 1e-7;
 // Below this dimension a solve with the factor is quick enough.
 constexpr size_t kLeastInvertedDim = 64;
 // The inverse is kept while A's trace shows that its condition number is below this. Its updates
@@ -130,9 +132,14 @@ Status BallProjector::FinishStep(View gradient, MutableView x) {
   return OkStatus();
 }
 
-void BallProjector::ExtendBasis(size_t k) {
+void BallProjector::ExtendBasis(size_t k, double allowed_error) {
   const MutableView next = basis_.row(k + 1);
-  Solve(basis_.row(k), next);
+  if (minus_inverse_ && allowed_error > 0 &&
+      minus_inverse_->MultiplyRoughly(basis_.row(k), next) <= allowed_error) {
+    SetScaled(-1, next, next);
+  } else {
+    Solve(basis_.row(k), next);
+  }
   ++lanczos_steps_;
   diagonal_[k] = Dot(next, basis_.row(k));
   AddScaled(-diagonal_[k], basis_.row(k), next);
@@ -181,7 +188,10 @@ bool BallProjector::ProjectByLanczos() {
   double lambda = 0;
   double residual = 0;
   for (size_t k = 0; k < diagonal_.size(); ++k) {
-    ExtendBasis(k);
+    // The answer has about `residual` of this vector, so an error in its product counts for little.
+    const double allowed =
+        k == 0 ? 0 : kLanczosTolerance * set_.radius() / std::abs(lambda * residual);
+    ExtendBasis(k, allowed > kRoughShare * largest ? allowed : 0);
     largest = std::max({largest, diagonal_[k], subdiagonal_[k]});
     // There is no need to solve again while the last lambda foretells far too large a residual.
     residual *= lambda * subdiagonal_[k] / (1 + lambda * diagonal_[k]);

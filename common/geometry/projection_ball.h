@@ -33,8 +33,9 @@ class BallProjector final : public Projector {
   // Both leave the answer in offset_. Lanczos takes y from there, and may give up.
   bool ProjectByLanczos();
   Status ProjectByFactoring(View gradient, View x);
-  // Extends the basis past vector k, and fills in row k of the tridiagonal matrix.
-  void ExtendBasis(size_t k);
+  // Extends the basis past vector k, and fills in row k of the tridiagonal matrix. If any error is
+  // allowed, it tries a product in single precision first.
+  void ExtendBasis(size_t k, double allowed_error);
   // Projects length * e_1 with the first `size` rows of the tridiagonal matrix. Returns lambda.
   // That grows with the size, so `least` may be the lambda of a smaller one.
   double ProjectInBasis(size_t size, double length, double least);

@@ -254,10 +254,15 @@ void ExpectOptimalNewtonSteps(const DecisionSet& set, double epsilon, double gai
     p.gradient = Vector(n);
     AddScaled(gain, v, p.gradient);
     ASSERT_LT(Gap(p, x), kExact) << "n " << n << ", common " << common << ", round " << round;
+    // On a ball the gap sees only the square of an error, so a fresh factorisation must agree too.
+    const double condition = 1 + round * (1 + common * common) / epsilon;
+    ASSERT_LT(Distance(x, Must(MinimiseQuadratic(set, p.a, p.gradient, p.from))),
+              1e-14 * condition * set.Diameter())
+        << "n " << n << ", common " << common << ", round " << round;
   }
 }
 
-// At this size a polytope's iteration multiplies in single precision, and a ball keeps an inverse.
+// At this size some products are in single precision, and a ball keeps an inverse.
 TEST_P(ProjectionTest, StepsWithRoughProductsOrAnInverseAreOptimal) {
   Random random(6, "test");
   const DecisionSet set = AnySet(GetParam(), 261, random);
