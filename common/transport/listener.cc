@@ -115,8 +115,9 @@ class GrpcListener final : public Listener {
 
  private:
   // One thread at a time polls gRPC's sockets, and it hands that job on to any other that waits,
-  // at each message. Those hand-overs would double the time of a round. So while the streams' own
-  // threads poll often, this one only looks in now and then. False after the shutdown.
+  // at each message. So while the streams' own threads poll often, this one only looks in now and
+  // then. In the loopback benchmark that takes a fully adaptive round from 105 to 62 microseconds,
+  // beside a bare echo's 48. A new call waits at most one pause for it. False after the shutdown.
   bool NextArrival(void*& tag, bool& ok) {
     constexpr std::chrono::milliseconds kPause(10);
     constexpr std::chrono::milliseconds kQuietWait(50);

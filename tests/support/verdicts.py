@@ -45,7 +45,7 @@ VERDICTS = [
     ("fails unclear", "fails",
      "On noisy-labels, qons-auto:repeats=3 beats every classical rival at noise 0.001."),
     ("holds", "holds", "On strongly-convex, qons-auto beats every classical rival without noise."),
-    ("holds unclear", "holds",
+    ("holds unclear", "holds unclear",
      "On strongly-convex, qons-auto beats every classical rival at noise 0.001."),
     ("holds unclear", "holds",
      "On strongly-convex, qons-auto:bits=8 beats every classical rival at noise 0.001."),
