@@ -5,6 +5,7 @@ import csv
 import functools
 import gzip
 import lzma
+import os
 import pathlib
 import re
 
@@ -228,7 +229,10 @@ def test_an_archive_past_the_limit_is_refused_without_taking_the_memory(write, k
     }[kind]()
     done = run("/usr/bin/time", "-f", "%M", OXO, "play", "--adversary", "market:part=all",
                *write(content), "--max-match-mib", 64, status=2)
-    assert "--max-match-mib" in done.stderr and int(done.stderr.split()[-1]) < 100 * 1024
+    assert "--max-match-mib" in done.stderr
+    # A sanitizer's own memory would be most of the peak.
+    if not os.environ.get("OXO_SANITIZE"):
+        assert int(done.stderr.split()[-1]) < 100 * 1024
 
 
 def test_oxo_data_shows_the_reading_and_the_first_rounds(write):
