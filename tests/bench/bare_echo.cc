@@ -2,7 +2,7 @@
 // polls its own completion queue, with no deadline and nothing to parse. It has OXO's own gRPC
 // settings, and sends before it listens as OXO's streams do.
 //
-//   bare_echo --listen HOST:PORT
+//   bare_echo [DIM] --listen HOST:PORT    with DIM, plays a round before each answer: see Play
 //   bare_echo HOST:PORT BYTES ROUNDS      prints the seconds that the rounds took
 #include <fmt/core.h>
 #include <grpcpp/create_channel.h>
@@ -14,9 +14,13 @@
 #include <grpcpp/server_builder.h>
 
 #include <chrono>
+#include <functional>
+#include <memory>
 #include <string>
+#include <string_view>
 
 #include "common/transport/grpc_stream.h"
+#include "server/engine/referee/local_match.h"
 
 namespace {
 
@@ -30,7 +34,33 @@ bool Await(grpc::CompletionQueue& queue, int count) {
   return all;
 }
 
-[[noreturn]] void Serve(const std::string& address) {
+// A built-in adversary that waits for one message of the echo before each loss.
+class EchoingAdversary final : public oxo::Adversary {
+ public:
+  EchoingAdversary(std::unique_ptr<Adversary> inner, std::function<bool()> echo)
+      : Adversary(inner->game()), inner_(std::move(inner)), echo_(std::move(echo)) {}
+
+  oxo::StatusOr<oxo::Handle> Choose(int64_t round, oxo::View decision) override {
+    if (!echo_()) return oxo::Invalid("the stream has ended");
+    return inner_->Choose(round, decision);
+  }
+
+ private:
+  std::unique_ptr<Adversary> inner_;
+  std::function<bool()> echo_;
+};
+
+// Plays `qons` against `chaser` in this process, a round to a message, until `echo` fails. No round
+// is encoded, parsed or timed, and there is no curve, so this is the engine's cost without the
+// protocol's.
+void Play(int dim, std::function<bool()> echo) {
+  oxo::BuiltInAdversary chaser = oxo::MakeAdversary({"chaser", dim, 1'000'000}).value();
+  chaser.adversary =
+      std::make_unique<EchoingAdversary>(std::move(chaser.adversary), std::move(echo));
+  oxo::LocalMatch::Prepare({.learner = "qons", .curve = false}, std::move(chaser)).value().Play();
+}
+
+[[noreturn]] void Serve(const std::string& address, int dim) {
   grpc::AsyncGenericService service;
   grpc::ServerBuilder builder;
   int port = 0;
@@ -47,9 +77,17 @@ bool Await(grpc::CompletionQueue& queue, int count) {
     Await(*queue, 1);
     grpc::ByteBuffer buffer;
     stream.Read(&buffer, &context);
-    for (int pending = 1; Await(*queue, pending); pending = 2) {
+    const auto echo = [&] {
       stream.Write(buffer, &context);
       stream.Read(&buffer, &context);
+      return Await(*queue, 2);
+    };
+    if (!Await(*queue, 1)) continue;
+    if (dim > 0) {
+      Play(dim, echo);
+    } else {
+      while (echo()) {
+      }
     }
   }
 }
@@ -84,6 +122,8 @@ int Ask(const std::string& address, size_t bytes, int rounds) {
 
 int main(int argc, char** argv) {
   oxo::StartGrpc();
-  if (argc == 3) Serve(argv[2]);
+  if (argc >= 3 && std::string_view(argv[argc - 2]) == "--listen") {
+    Serve(argv[argc - 1], argc == 4 ? std::stoi(argv[1]) : 0);
+  }
   return argc == 4 ? Ask(argv[1], std::stoul(argv[2]), std::stoi(argv[3])) : 2;
 }

@@ -35,13 +35,15 @@ def medians(*measures, repeats=REPEATS):
 
 def adaptive_round(server, rounds=20_000):
     echo = BUILD / "bench" / "bare_echo"
-    with listening(echo) as bare:
-        ours, baseline = medians(
+    with listening(echo) as bare, listening(echo, DIM) as playing:
+        ours, baseline, without_protocol = medians(
             lambda: crowd(server, "chaser", rounds),
-            lambda: float(run(echo, bare.address, MESSAGE_BYTES, rounds).stdout))
+            lambda: float(run(echo, bare.address, MESSAGE_BYTES, rounds).stdout),
+            lambda: float(run(echo, playing.address, MESSAGE_BYTES, rounds).stdout), repeats=21)
     report(
         "a fully adaptive round, over a bare gRPC echo",
-        f"{ours / baseline:.2f}x ({ours / rounds * 1e6:.0f} us, {baseline / rounds * 1e6:.0f} us)",
+        f"{ours / baseline:.2f}x ({ours / rounds * 1e6:.0f} us, {baseline / rounds * 1e6:.0f} us)"
+        f"; an echo that also plays the round is {without_protocol / baseline:.2f}x",
         "at most 1.2x", ours <= 1.2 * baseline)
 
 
