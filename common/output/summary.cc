@@ -142,7 +142,7 @@ std::string Summary(const MatchResult& result) {
   if (result.regret) {
     line("regret", fmt::format("{:.6f}", *result.regret));
     line("theorem's bound", result.regret_bound ? fmt::format("{:.6g}", *result.regret_bound)
-                                                : "none for this learner in this game");
+                                                : "none for this learner in this match");
   }
   if (result.game_value) {
     line("game's value",
@@ -180,11 +180,15 @@ std::string Summary(const MatchResult& result) {
   return text + RegretPlot(result.curve) + WealthPlot(result.wealth_curve);
 }
 
-int PrintResult(const MatchResult& result, bool json) {
-  fmt::print("{}", json ? ResultToJsonText(result) + "\n" : Summary(result));
+void PrintWarnings(const MatchResult& result) {
   for (const std::string& warning : result.warnings) {
     fmt::print(stderr, "warning: {}\n", Printable(warning, 2000));
   }
+}
+
+int PrintResult(const MatchResult& result, bool json) {
+  fmt::print("{}", json ? ResultToJsonText(result) + "\n" : Summary(result));
+  PrintWarnings(result);
   if (result.verdict) fmt::print(stderr, "{}\n", Describe(*result.verdict));
   return result.status == MatchStatus::kFinished ? 0 : 1;
 }

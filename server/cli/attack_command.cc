@@ -93,6 +93,7 @@ class AttackCommand final : public Command {
     meter.Clear();
     OXO_RETURN_IF_ERROR(report.status());
     Print(*report);
+    PrintWarnings(report->result);
     return report->result.status == MatchStatus::kFinished ? 0 : 1;
   }
 

@@ -35,6 +35,13 @@ def test_the_saved_strategy_repeats_the_reported_match_and_verifies(found, tmp_p
     assert "not checked" not in run(OXO, "verify", "--ledger", tmp_path / "l.db").stdout
 
 
+@pytest.mark.parametrize("form", [(), ("--json",)])
+def test_the_winning_match_prints_its_warnings(form):
+    done = run(OXO, "attack", "--learner", "ons", "--set", "ball", "--exp-concavity", 1e-9,
+               "--rounds", 200, "--matches", 8, *form)
+    assert "warning: the learner's steps are too short" in done.stderr
+
+
 def test_a_strategy_plays_from_another_process_and_in_a_sweep(found, tmp_path):
     path, result = found
     with listening(OXO_ADVERSARY, "serve", "--adversary", "strategy", "--data", path) as peer:
