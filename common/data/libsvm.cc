@@ -1,6 +1,7 @@
 #include "common/data/libsvm.h"
 
 #include <algorithm>
+#include <span>
 
 #include "common/base/sparse_limits.h"
 #include "common/base/spec.h"
@@ -14,6 +15,36 @@ namespace {
 constexpr size_t kHeadBytes = 1 << 16;
 // As short as " 1:1".
 constexpr size_t kLeastFeatureBytes = 4;
+
+// Gives the lines that hold more than a comment, which runs from any '#' to the end of its line.
+class ExampleReader {
+ public:
+  ExampleReader(std::string_view text, const Limits& limits) : rest_(text), limits_(limits) {}
+
+  // False at the end of the text.
+  StatusOr<bool> Next(Record& record) {
+    while (!rest_.empty()) {
+      const std::string_view line = rest_.substr(0, rest_.find('\n'));
+      rest_.remove_prefix(std::min(line.size() + 1, rest_.size()));
+      RecordReader reader(line.substr(0, line.find('#')), ' ', limits_, ++line_);
+      OXO_ASSIGN_OR_RETURN(const bool found, reader.Next(record));
+      if (found) return true;
+    }
+    return false;
+  }
+
+ private:
+  std::string_view rest_;
+  const Limits limits_;
+  int64_t line_ = 0;
+};
+
+bool LooksLikeFeature(std::string_view cell) {
+  const size_t colon = cell.find(':');
+  // 20240131 09:30,1.5 is a date and a time.
+  return colon != cell.npos && cell.find_first_of(",;:", colon + 1) == cell.npos &&
+         (cell.starts_with("qid:") || IsWholeNumber(cell.substr(0, colon)));
+}
 
 struct Feature {
   uint32_t index = 0;
@@ -48,7 +79,7 @@ Status ReadFeatures(const Record& record, int64_t last_index, SparseRows& featur
                     IndexRange& range) {
   int64_t previous = -1;
   const size_t width = record.FilledWidth();
-  for (size_t i = 1; i < width && !record[i].starts_with('#'); ++i) {
+  for (size_t i = 1; i < width; ++i) {
     if (record[i].starts_with("qid:")) continue;
     StatusOr<Feature> feature = ReadFeature(record[i], last_index);
     if (feature.ok() && feature->index <= previous) {
@@ -72,16 +103,21 @@ Status ReadFeatures(const Record& record, int64_t last_index, SparseRows& featur
 }  // namespace
 
 bool IsLibsvm(std::string_view text) {
-  RecordReader reader(text.substr(0, kHeadBytes), ' ', {.dim = kHeadBytes});
+  if (text.size() > kHeadBytes) text = text.substr(0, text.find_last_of(" \t\n", kHeadBytes));
+  ExampleReader reader(text.substr(0, kHeadBytes), {.dim = kHeadBytes});
   for (Record record; reader.Next(record).value_or(false);) {
-    if (record[0].starts_with('#')) continue;
-    if (!ParseNumber(record[0])) return false;
-    if (record.FilledWidth() == 1) continue;
-    const std::string_view pair = record[1];
-    const size_t colon = pair.find(':');
-    // 20240131 09:30,1.5 is a date and a time.
-    return colon != pair.npos && pair.find_first_of(",;:", colon + 1) == pair.npos &&
-           (pair.starts_with("qid:") || IsWholeNumber(pair.substr(0, colon)));
+    const auto features = std::span(record.cells).subspan(1, record.FilledWidth() - 1);
+    if (ParseNumber(record[0])) {
+      if (!features.empty()) return LooksLikeFeature(features[0]);
+      continue;
+    }
+    // A target such as 1,4 or a word is an error that ReadLibsvm should report. But one feature
+    // after it may be a table's time of day, and so leaves the question to the next line.
+    if (features.empty() || record[0].find(':') != std::string_view::npos ||
+        !std::ranges::all_of(features, LooksLikeFeature)) {
+      return false;
+    }
+    if (features.size() > 1) return true;
   }
   return false;
 }
@@ -99,15 +135,16 @@ StatusOr<Sheet> ReadLibsvm(std::string_view text, const SheetOptions& options) {
 
   const Limits limits = ForSparseGames(options.limits);
   IndexRange range;
-  RecordReader reader(text, ' ', limits);
+  ExampleReader reader(text, limits);
   for (Record record;;) {
     OXO_ASSIGN_OR_RETURN(const bool found, reader.Next(record));
     if (!found) break;
-    if (record[0].starts_with('#')) continue;
     const std::optional<double> target = ParseNumber(record[0]);
     if (!target) {
-      return Invalid("line {}, column 1: the target '{}' is not a finite number", record.line,
-                     Printable(record[0], 40));
+      return Invalid(
+          "line {}, column 1: the target '{}' is not a finite number; a LIBSVM line starts with "
+          "exactly one",
+          record.line, Printable(record[0], 40));
     }
     OXO_RETURN_IF_ERROR(ReadFeatures(record, limits.dim, features, range));
     sheet.lines.push_back(static_cast<int32_t>(record.line));

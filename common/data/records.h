@@ -34,8 +34,8 @@ struct Record {
 // Lines end with '\n' alone. A space as the separator stands for any run of spaces and tabs.
 class RecordReader {
  public:
-  RecordReader(std::string_view text, char separator, const Limits& limits)
-      : rest_(text), separator_(separator), max_dim_(limits.dim) {}
+  RecordReader(std::string_view text, char separator, const Limits& limits, int64_t first_line = 1)
+      : rest_(text), separator_(separator), max_dim_(limits.dim), line_(first_line) {}
 
   char separator() const { return separator_; }
   std::string_view rest() const { return rest_; }
@@ -56,7 +56,7 @@ class RecordReader {
   std::string_view rest_;
   char separator_;
   int64_t max_dim_;
-  int64_t line_ = 1;
+  int64_t line_;
 };
 
 // The first records, from which a file's separator and layout are worked out.

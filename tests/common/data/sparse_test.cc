@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "common/data/libsvm.h"
 #include "common/data/sparse_sheet.h"
 #include "tests/common/data/reading.h"
 #include "tests/support/testing.h"
@@ -24,6 +25,35 @@ TEST(SparseFile, HoldsWhatTheSameTableDoesUnderEveryOption) {
     EXPECT_EQ(CellsOf(data), table.values) << choice;
     EXPECT_EQ(data.targets, table.targets) << choice;
     EXPECT_EQ(data.labels.coordinates.size(), data.dim);
+  }
+}
+
+TEST(SparseFile, ACommentEndsWithItsLineWhateverItHolds) {
+  const DataSet table = Must(ReadRegression(kSameAsCsv, {}));
+  for (const std::string_view text : {"1 1:2 3:-4 # \"a quote\n0\n3 3:1 # ends\"\n2 1:-1 4:0\n",
+                                      "1 1:2 3:-4#close\n0#\n#\n3 3:1\n2 1:-1 4:0 #",
+                                      "# \"\n1 1:2 3:-4\n0\n3 3:1\n2 1:-1 4:0 # \""}) {
+    const DataSet data = Must(ReadRegression(text, {}));
+    EXPECT_EQ(data.values, table.values) << text;
+    EXPECT_EQ(data.targets, table.targets) << text;
+  }
+  EXPECT_EQ(Must(ReadRegression("1 # empty\n1 1:1 3:1\n0 2:1 4:1\n", {.scale = false})).dim, 4);
+  EXPECT_TRUE(FailsWith(ReadRegression("# \"\n\n1 1:1 # \"\n0 x\n", {}), "line 4, column 2"));
+}
+
+TEST(SparseFile, ABadTargetOnTheFirstLineDoesNotMakeItATable) {
+  for (const std::string first : {"1,4 1:1 3:1", "1,4 1:1", "nan 1:1 3:1", "spam qid:1 3:1"}) {
+    EXPECT_TRUE(FailsWith(ReadRegression(first + "\n2,5 2:1 4:1\n3,4 1:1 3:1\n", {}),
+                          "line 1, column 1: the target"))
+        << first;
+  }
+}
+
+TEST(SparseFile, TimesOfDayInATableAreNoFeatures) {
+  for (const std::string_view text : {"1,2,2024-01-31 09:30\n3,4,2024-01-31 09:31\n",
+                                      "Mon 09:30 16:00 1 2\nTue 09:30 16:00 3 4\n",
+                                      "1,2,09:30 12:00 16:00\n3,4,09:30 12:00 16:00\n"}) {
+    EXPECT_FALSE(IsLibsvm(text)) << text;
   }
 }
 
