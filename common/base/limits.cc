@@ -24,8 +24,10 @@ bool MemoryAccount::Take(int64_t bytes) {
 
 Status MemoryAccount::Charge(int64_t bytes, std::string_view what) {
   if (!Take(bytes)) {
+    // Rounded up, and in two parts since `bytes` may be near the largest integer.
+    const int64_t mib = bytes / kMebibyte + (used_ + bytes % kMebibyte + kMebibyte - 1) / kMebibyte;
     return OverLimit("{} would take the match to {} MiB, past the limit of {} (--max-match-mib)",
-                     what, used_ / kMebibyte + bytes / kMebibyte + 1, capacity_ / kMebibyte);
+                     what, mib, capacity_ / kMebibyte);
   }
   if (server_ != nullptr && !server_->Take(bytes)) {
     used_ -= bytes;

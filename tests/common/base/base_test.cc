@@ -107,6 +107,13 @@ TEST(Printable, KeepsTextAndHidesControls) {
   EXPECT_EQ(Printable("aéb", 2), "a...");
 }
 
+TEST(MemoryAccount, NamesASizeThatIsPastTheLimit) {
+  MemoryAccount memory(2);
+  EXPECT_TRUE(IsOk(memory.Charge(2 * kMebibyte - 1, "x")));
+  EXPECT_TRUE(FailsWith(memory.Charge(2, "x"), "to 3 MiB, past the limit of 2"));
+  EXPECT_TRUE(FailsWith(memory.Charge(kMebibyte + 1, "x"), "to 3 MiB"));
+}
+
 TEST(MemoryAccount, TellsTheMatchsLimitFromTheServers) {
   MemoryAccount server(3);
   MemoryAccount first(2, &server);
