@@ -58,8 +58,9 @@ StatusOr<PlayedFile> OpenFile(const AdversaryRequest& request, const DataReader&
   const std::string name = one_file ? ShownPath(request.data) : "the data";
   const auto rows = static_cast<int64_t>(data->rows());
   if (request.dim != 0 && static_cast<size_t>(request.dim) != data->dim) {
-    return Invalid("the dimension is {}, but {} has {}; leave out --dim, or choose with columns=",
-                   request.dim, name, Counted(data->dim, column));
+    return Invalid("the dimension is {}, but {} has {}; leave out --dim{}", request.dim, name,
+                   Counted(data->dim, column),
+                   data->has_columns ? ", or choose with columns=" : "");
   }
   if (request.rounds > rows) {
     return Invalid("{} rounds were asked for, but {} has {}; lower --rounds or leave it out",

@@ -92,9 +92,12 @@ StatusOr<BuiltInAdversary> MakeRegression(const AdversaryRequest& request, const
   if (game.constants.lipschitz == 0) {
     return Invalid("the rows played have no feature other than 0; raise --rounds");
   }
-  return file.Play(std::move(game), [data = file.data, link](int64_t round, View /*decision*/) {
-    return LossOfRow(*data, round - 1, link);
-  });
+  BuiltInAdversary made =
+      file.Play(std::move(game), [data = file.data, link](int64_t round, View /*decision*/) {
+        return LossOfRow(*data, round - 1, link);
+      });
+  if (file.data->sparse && !options.Has("scale")) made.forced_options = {{"scale", "sparse"}};
+  return made;
 }
 
 }  // namespace

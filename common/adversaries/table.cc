@@ -44,7 +44,9 @@ StatusOr<BuiltInAdversary> MakeAdversary(const AdversaryRequest& request) {
   }
   OXO_ASSIGN_OR_RETURN(BuiltInAdversary made, info->make(request, options));
   OXO_RETURN_IF_ERROR(made.adversary->game().Validate(limits));
-  made.name = spec.ToString();
+  Spec named = spec;
+  named.options.insert(made.forced_options.begin(), made.forced_options.end());
+  made.name = named.ToString();
   return made;
 }
 

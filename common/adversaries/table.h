@@ -42,6 +42,9 @@ struct BuiltInAdversary {
   // The spec in its canonical form.
   std::string name;
   std::shared_ptr<const DataLabels> labels;  // never null
+  // Options that the limits chose in place of the usual default. MakeAdversary writes them into
+  // `name`, so that one name is one game.
+  decltype(Spec::options) forced_options = {};
 };
 
 struct AdversaryInfo {

@@ -62,6 +62,8 @@ struct DataSet {
   DataLabels labels;
   // A regression's scaled features where they stay sparse. `values` is then empty.
   std::optional<SparseRows> sparse = std::nullopt;
+  // Whether columns= can choose among the coordinates, as it cannot in a LIBSVM file.
+  bool has_columns = false;
 
   size_t rows() const { return sparse ? sparse->rows() : values.size() / dim; }
   // Only for data that is not sparse.

@@ -200,6 +200,7 @@ Status InFile(std::string_view file, const Status& status) {
 
 DataSet DataSetOf(Sheet sheet, const std::vector<std::string>& notes) {
   DataSet data = {.dim = sheet.width(), .values = std::move(sheet.values)};
+  data.has_columns = !sheet.only_values;
   DataLabels& labels = data.labels;
   labels.notes = {InFile(sheet.file, fmt::format("{}", fmt::join(sheet.findings, ", ")))};
   for (const std::string& note : notes) labels.notes.push_back(InFile(sheet.file, note));

@@ -34,8 +34,10 @@ Status PendingStreams::AwaitHello(Stream& stream, google::protobuf::Message& hel
   }
   if (io == Io::kDone) return Parse(bytes, hello);
   if (io == Io::kOversized) {
-    return OverLimit("the first message is past the limit of {} bytes for a hello",
-                     rules_.hello_bytes);
+    return OverLimit(
+        "the first message is past the limit of {} bytes for a hello, which grows with the largest "
+        "dimension (--max-dim)",
+        rules_.hello_bytes);
   }
   if (io != Io::kTimedOut) return Invalid("the stream ended before its hello");
   if (!may_wait.ok()) return may_wait;

@@ -9,7 +9,7 @@ import scipy.special
 
 from support.programs import OXO, OXO_ADVERSARY, listening, play, refusal, run
 from support.sparse_data import liblinear_weights, text_like, write_libsvm
-from support.sweeps import write_spec
+from support.sweeps import results, sweep, write_spec
 
 ROWS, FEATURES = 200, 12_000
 MATRIX, LABELS = text_like(ROWS, FEATURES, 20)
@@ -62,9 +62,15 @@ def test_a_learner_that_needs_a_matrix_is_refused_with_those_that_fit(data, lear
     flags = ["--adversary", LOGISTIC, "--data", data, "--rounds", 30]
     message = refusal(OXO, "play", "--learner", learner, *flags)
     names = re.search(r"These learners fit: (.*)", message)[1].split(", ")
-    assert "--max-match-mib" in message and {"ogd", "adagrad"} <= set(names)
+    assert "--max-match-mib" in message and {"ogd", "adagrad", "qadagrad"} <= set(names)
     for name in names:
         assert play("--learner", name, *flags)["status"] == "finished"
+
+
+def test_advice_names_nothing_that_a_wide_file_would_refuse(data):
+    flags = ["--adversary", LOGISTIC, "--data", data]
+    assert refusal(OXO, "play", "--learner", "eg", *flags).rstrip().endswith("; use ogd")
+    assert refusal(OXO, "play", "--dim", 7, *flags).rstrip().endswith("; leave out --dim")
 
 
 def test_oxo_data_shows_it(data):
@@ -88,6 +94,31 @@ def test_a_sweep_plays_it(data, played, tmp_path):
     run(OXO, "verify", "--ledger", ledger)
     lines = run(OXO, "export", "--ledger", ledger, "--format", "jsonl").stdout.splitlines()
     assert [json.loads(line)["regret"] for line in lines] == [played["regret"]] * 2
+
+
+def test_a_sweep_keeps_apart_the_games_that_two_limits_make_of_one_file(tmp_path):
+    data = write_libsvm(tmp_path / "small.svm", *text_like(40, 30, 4))
+    spec = write_spec(tmp_path / "sweep.toml", learners=["ogd"], adversaries=["regression"],
+                      data=str(data), seeds=1)
+    ledger = tmp_path / "ledger.db"
+    sweep(spec, ledger, "--max-dim", 10)
+    sweep(spec, ledger)
+    assert {match["adversary"]: match["regret"] for match in results(ledger).values()} == {
+        name: play("--learner", "ogd", "--adversary", f"regression:scale={scale}",
+                   "--data", data)["regret"]
+        for name, scale in [("regression", "standard"), ("regression:scale=sparse", "sparse")]}
+    assert "not checked" not in run(OXO, "verify", "--ledger", ledger).stdout
+
+
+def test_a_server_names_the_flag_that_lets_it_dial_in(data, played):
+    def connect(*flags, status):
+        with listening(OXO, "serve", *flags) as server:
+            return run(OXO_ADVERSARY, "connect", "--server", server.address, "--json", "--learner",
+                       "ogd", "--adversary", LOGISTIC, "--data", data, status=status)
+
+    assert "--max-dim" in connect("--max-dim", 100, status=2).stderr
+    result = json.loads(connect("--max-dim", FEATURES, status=0).stdout)
+    assert result["regret"] == pytest.approx(played["regret"], rel=1e-9)
 
 
 def test_the_adversarys_program_serves_it(data, played):

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/geometry/projection.h"
 #include "server/engine/learners/recipe.h"
 #include "server/engine/learners/step_monitor.h"
 
@@ -141,17 +142,17 @@ bool PlaysOn(const RuleInfo& rule, const DecisionSet& set) {
   return !rule.needs_simplex || set.shape() == DecisionSet::kSimplex;
 }
 
-// The rules that learn in this game with no memory beyond a few vectors.
-std::vector<std::string_view> RulesWithoutMatrices(const Game& game, const Limits& limits) {
+// The rules and presets that learn in this game with no memory beyond a few vectors.
+std::vector<std::string_view> LearnersWithoutMatrices(const Game& game, const Limits& limits) {
   std::vector<std::string_view> names;
-  for (const RuleInfo* rule : Rules()) {
-    const StatusOr<Recipe> recipe = ParseRecipe(rule->name);
-    if (!recipe.ok() || recipe->source == nullptr || !PlaysOn(*rule, game.set)) continue;
+  for (const RuleInfo* rule : Rules()) names.push_back(rule->name);
+  for (const PresetInfo& preset : Presets()) names.push_back(preset.name);
+  std::erase_if(names, [&](std::string_view name) {
+    const StatusOr<Recipe> recipe = ParseRecipe(name);
+    if (!recipe.ok() || recipe->source == nullptr || !PlaysOn(*recipe->rule, game.set)) return true;
     MemoryAccount nothing(0);
-    if (ComposedLearner(*recipe, game, 0).Assemble(limits, nothing).ok()) {
-      names.push_back(rule->name);
-    }
-  }
+    return !ComposedLearner(*recipe, game, 0).Assemble(limits, nothing).ok();
+  });
   return names;
 }
 
@@ -167,15 +168,16 @@ StatusOr<std::unique_ptr<Learner>> MakeLearner(std::string_view spec, const Game
                                                MemoryAccount& memory) {
   OXO_ASSIGN_OR_RETURN(const Recipe recipe, ParseRecipe(spec));
   if (!PlaysOn(*recipe.rule, game.set)) {
-    return Invalid("{} plays only on the simplex, and this game is on a {}; use ons or ogd",
-                   recipe.rule->name, game.set.ShapeName());
+    const bool matrix_fits = Projector::Bytes(game.dim()) < limits.match_mib * kMebibyte;
+    return Invalid("{} plays only on the simplex, and this game is on a {}; use {}",
+                   recipe.rule->name, game.set.ShapeName(), matrix_fits ? "ons or ogd" : "ogd");
   }
   auto learner = std::make_unique<ComposedLearner>(recipe, game, seed);
   const Status assembled = learner->Assemble(limits, memory);
   if (assembled.code() == StatusCode::kResourceExhausted) {
     return OverLimit("{} does not fit this game of dimension {}: {}. These learners fit: {}",
                      recipe.canonical_spec, game.dim(), Message(assembled),
-                     fmt::join(RulesWithoutMatrices(game, limits), ", "));
+                     fmt::join(LearnersWithoutMatrices(game, limits), ", "));
   }
   OXO_RETURN_IF_ERROR(assembled);
   return learner;
