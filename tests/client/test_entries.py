@@ -70,6 +70,17 @@ def test_the_rules_and_practice_spend_nothing(learner, competition):
     assert competition.ranked() == []
 
 
+@pytest.mark.parametrize("phase", [QUALIFYING, 'name = "final"\nleague = true'])
+def test_a_feedback_class_that_has_no_game_is_refused(learner, competition, phase):
+    competition.serve(phase)
+    for command in ("practise", "compete"):
+        complaint = competition.run(*learner("still", "values"), command, status=2).stderr
+        assert "no game for learners with the feedback 'values'" in complaint
+        assert "for learners with the feedback 'gradients'" in complaint
+        assert "passed" not in complaint and "stay connected" not in complaint
+    assert not competition.offers("red", "LEARNER", feedback="FEEDBACK_VALUES").assignments
+
+
 @pytest.mark.parametrize("name, cause", [("stray", "outside_set"), ("fails", "a private detail")])
 def test_a_failed_rehearsal_spends_no_entry(learner, competition, name, cause):
     complaint = competition.serve().run(*learner(name), "compete", status=1).stderr

@@ -120,16 +120,46 @@ std::string CompetitionAdmission::ShownName(const std::string& entrant) {
   return HouseSpecOf(entrant).value_or(entrants_.NameOf(entrant));
 }
 
+std::set<BoardKey> CompetitionAdmission::Boards(bool league) const {
+  std::set<BoardKey> boards;
+  if (league) {
+    for (const auto& [id, side] : league_sides_) boards.insert(BoardKey::Of(side));
+  } else {
+    for (const auto& [id, pairing] : competition_.pairings) boards.insert(BoardKey::Of(pairing));
+  }
+  return boards;
+}
+
+StatusOr<Offers> CompetitionAdmission::ListPractice(const OfferRequest& request) const {
+  if (!practice_) return Invalid("this competition is of version 1, which has no practice");
+  const StatusOr<const Phase*> open = competition_.OpenPhase(NowMillis());
+  const bool league = open.ok() && (*open)->league;
+  if (request.purpose == OfferRequest::kRehearsal && open.ok()) {
+    OXO_RETURN_IF_ERROR(CheckOffered(request, Boards(league), "the phase " + (*open)->name));
+  } else {
+    std::set<BoardKey> boards = Boards(false);
+    if (competition_.HasLeague()) boards.merge(Boards(true));
+    OXO_RETURN_IF_ERROR(CheckOffered(request, boards, "this competition"));
+  }
+  return practice_->List(request, league);
+}
+
 StatusOr<Offers> CompetitionAdmission::List(const std::string& entrant,
                                             const OfferRequest& request) {
   if (request.purpose == OfferRequest::kPractice || request.purpose == OfferRequest::kRehearsal) {
-    if (!practice_) return Invalid("this competition is of version 1, which has no practice");
-    const StatusOr<const Phase*> open = competition_.OpenPhase(NowMillis());
-    return practice_->List(request, open.ok() && (*open)->league);
+    return ListPractice(request);
   }
   OXO_ASSIGN_OR_RETURN(const Phase* phase, RankedPhase(entrant));
   if (phase->league && request.purpose == OfferRequest::kNewEntry) {
     return Invalid("the phase {} is a league, which has no entries; leave out --new", phase->name);
+  }
+  // A released program may ask for any track, and expects an empty list where there is no game. So
+  // the refusal is left to the rehearsal, and without one it is only a note.
+  if (const Status offered = CheckOffered(request, Boards(phase->league), "this competition");
+      !offered.ok()) {
+    return Offers{.phase = phase->name,
+                  .rehearse = practice_ != nullptr,
+                  .note = practice_ ? "" : Message(offered)};
   }
   if (phase->league) return ListLeague(entrant, *phase, request);
   OXO_ASSIGN_OR_RETURN(Offers offers, entries_->List(entrant, *phase, request));
@@ -141,22 +171,19 @@ StatusOr<Offers> CompetitionAdmission::List(const std::string& entrant,
 Offers CompetitionAdmission::ListLeague(const std::string& entrant, const Phase& phase,
                                         const OfferRequest& request) {
   LeaguePairer& league = *leagues_.at(&phase);
-  std::set<BoardKey> boards;
-  for (const auto& [id, side] : league_sides_) {
-    if (request.Selects(BoardKey::Of(side))) boards.insert(BoardKey::Of(side));
-  }
   // Streams that wait for an opponent hold slots too, so everyone present gets a share of them.
   const int64_t share = capacity_.max_matches / 2 / (league.PlayersPresent() + 1);
   Offers offers = {
       .phase = phase.name,
-      .league = !boards.empty(),
+      .league = true,
       .matches_at_once =
           std::clamp<int64_t>(share, 1, capacity_.SlotsFor(competition_.matches_at_once)),
       .rehearse = true,
       .stop_at_forfeit = true,
       .note = fmt::format("the phase {} is a league; stay connected until it closes{}", phase.name,
                           phase.closes_ms ? " at " + FormatMillis(*phase.closes_ms) : "")};
-  for (const BoardKey& board : boards) {
+  for (const BoardKey& board : Boards(true)) {
+    if (!request.Selects(board)) continue;
     for (const std::string& game : league.GamesToPlay({entrant, board})) {
       const std::string side = SideId(game, board);
       offers.matches.push_back({LeaguePrefix(phase) + side, &league_sides_.at(side)});

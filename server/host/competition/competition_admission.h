@@ -46,6 +46,9 @@ class CompetitionAdmission final : public MatchAdmission {
   // The phase that is open to this entrant, who must not be disqualified.
   StatusOr<const Phase*> RankedPhase(const std::string& entrant);
   std::string ShownName(const std::string& entrant);
+  // The leaderboards of a league, or of a phase of entries.
+  std::set<BoardKey> Boards(bool league) const;
+  StatusOr<Offers> ListPractice(const OfferRequest& request) const;
   Offers ListLeague(const std::string& entrant, const Phase& phase, const OfferRequest& request);
   // What a ranked match of this entrant holds while it runs.
   Status TakeRankedSlot(const std::string& entrant, RankedTerms& terms);

@@ -1,8 +1,31 @@
 #include "server/host/competition/offer.h"
 
+#include <fmt/format.h>
+
 #include "server/host/competition/house.h"
 
 namespace oxo {
+namespace {
+
+std::string PlayersOf(const BoardKey& board) {
+  if (board.track == Party::kAdversary) return "adversaries";
+  return board.feedback ? fmt::format("learners with the feedback '{}'", NameOf(*board.feedback))
+                        : "learners";
+}
+
+}  // namespace
+
+Status CheckOffered(const OfferRequest& request, const std::set<BoardKey>& boards,
+                    std::string_view where) {
+  std::vector<std::string> offered;
+  for (const BoardKey& board : boards) {
+    if (request.Selects(board)) return OkStatus();
+    offered.push_back(PlayersOf(board));
+  }
+  return Invalid("{} has no game for {}; it has games for {}", where,
+                 PlayersOf({request.track.value_or(Party::kLearner), request.feedback}),
+                 fmt::join(offered, ", and for "));
+}
 
 Status CheckRequest(const MatchRequest& request, const Pairing& pairing) {
   if (pairing.track != request.side) {

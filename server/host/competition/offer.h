@@ -2,7 +2,9 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "server/host/admission/match_admission.h"
@@ -43,6 +45,11 @@ struct Offers {
   bool stop_at_forfeit = false;
   std::string note;
 };
+
+// Refuses a request that selects none of these leaderboards, and names them. `where` is what has
+// them, such as "this competition".
+Status CheckOffered(const OfferRequest& request, const std::set<BoardKey>& boards,
+                    std::string_view where);
 
 // Refuses a request for the wrong side, or with a game that does not fit. The organiser's constants
 // hold whatever the entrant declares.
