@@ -79,6 +79,41 @@ def test_a_wrong_token_or_certificate_gets_one_line(sdk, entrant):
     assert "no connection" in programs.run(*untrusting, status=2).stderr
 
 
+def test_a_mistake_about_tls_gets_advice(sdk, entrant, serve):
+    def complaint(*flags, address=entrant.address):
+        return programs.run(*sdks.example(sdk, "chaser"), "rules", "--server", address, "--token",
+                            entrant.token, *flags, status=2).stderr
+
+    assert "if the server uses TLS, give --ca" in complaint()
+    assert "that --ca vouches for" in complaint("--tls")
+    assert "the server must use TLS" in complaint("--ca", entrant.ca, address=serve().address)
+    assert "holds no certificate" in complaint("--ca", entrant.ca.with_name("key.pem"))
+    assert "write HOST:PORT" in complaint(address=f"http://{entrant.address}")
+    programs.run(*sdks.example(sdk, "chaser"), "rules", "--server", entrant.address, "--token",
+                 entrant.token, "--ca", entrant.ca)
+
+
+def test_version_1_only_notes_a_feedback_class_that_has_no_game(learner, entrant):
+    done = programs.run(*learner("still", "values"), "compete", "--server", entrant.address, "--ca",
+                        entrant.ca, "--token", entrant.token)
+    assert "no game for learners with the feedback 'values'" in done.stderr
+
+
+def test_an_adversary_without_a_game_cannot_connect(sdk, tmp_path):
+    if sdk == "python":
+        script = tmp_path / "gameless.py"
+        script.write_text("import oxo\noxo.main(oxo.Adversary('gameless', None, print))\n")
+        command = sdks.python(script)
+    else:
+        script = sdks.node_project(tmp_path) / "gameless.mjs"
+        script.write_text("import { main } from 'oxo';\n"
+                          "await main({ name: 'gameless', choose() {} });\n")
+        command = sdks.node(script)
+    with programs.listening(programs.OXO, "serve") as server:
+        done = programs.run(*command, "connect", "--server", server.address, status=2)
+    assert "no game of its own" in done.stderr
+
+
 def test_a_busy_server_is_waited_for(sdk, host, entrant):
     playing, release = threading.Event(), threading.Event()
 

@@ -1,5 +1,5 @@
 // A ready command line for a script that defines an adversary or a learner.
-import { accessSync, constants } from "node:fs";
+import { accessSync, constants, readFileSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import { parseArgs } from "node:util";
 
@@ -48,6 +48,15 @@ function usage(program, entry) {
   return `${lines.join("\n")}\nOXO_TOKEN keeps the token out of the process list.`;
 }
 
+/** @param {string} path */
+function checkCertificates(path) {
+  accessSync(path, constants.R_OK);
+  // A pipe can be read only once.
+  if (statSync(path).isFile() && !readFileSync(path).includes("CERTIFICATE-----")) {
+    throw new Error(`${path} holds no certificate in PEM form`);
+  }
+}
+
 /**
  * @param {Adversary | Learner} entry
  * @param {string[]} argv
@@ -58,6 +67,9 @@ function parse(entry, [command, ...args]) {
   if (!flags) {
     throw new OxoError("the command must be connect, serve, rules, practise or compete; see --help");
   }
+  if (command === "connect" && !isLearner(entry) && !entry.game) {
+    throw new OxoError(`${entry.name} has no game of its own, so it can only practise or compete`);
+  }
   /** @type {Record<string, {type: "string" | "boolean"}>} */
   const options = {};
   for (const [flag, takes] of Object.entries(flags)) {
@@ -66,7 +78,10 @@ function parse(entry, [command, ...args]) {
   try {
     const { values } = parseArgs({ args, options });
     for (const [flag, value] of Object.entries(values)) {
-      if (flags[flag] === "FILE") accessSync(String(value), constants.R_OK);
+      if (flag === "ca") checkCertificates(String(value));
+      if (flag === "server" && /^https?:\/\//.test(String(value))) {
+        throw new Error(`"${value}" is not an address; write HOST:PORT`);
+      }
       if (flags[flag] === "N" && !/^\d+$/.test(String(value))) {
         throw new Error(`--${flag} must be a whole number, not "${value}"`);
       }

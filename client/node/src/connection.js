@@ -44,6 +44,7 @@ export const isLoopback = (address) => /^(localhost|127(\.\d+){3}|\[::1\]):\d+$/
 export class Channel {
   #address;
   #client;
+  #secure;
   #metadata = new grpc.Metadata();
 
   /** @param {Server | string} server */
@@ -53,6 +54,7 @@ export class Channel {
     const loopback = isLoopback(this.#address);
     const host = this.#address.replace(/:\d+$/, "").replace(/^\[(.*)\]$/, "$1");
     const secure = tls ?? (ca || (token && !loopback));
+    this.#secure = Boolean(secure);
     const credentials = secure
       ? grpc.credentials.createSsl(ca ? readFileSync(ca) : null, null, null,
         { checkServerIdentity: (_, certificate) => checkServerIdentity(host, certificate) })
@@ -110,7 +112,22 @@ export class Channel {
     }
     const refusal = REFUSALS.get(code);
     if (refusal) return new Refused(refusal, details);
-    return new ConnectionLost(`no connection to ${this.#address}: ${details}`);
+    return new ConnectionLost(`no connection to ${this.#address}: ${this.#tlsAdvice(details)}${details}`);
+  }
+
+  /**
+   * What to try, if gRPC's words for a failed connection suggest a mistake about TLS.
+   * @param {string} details
+   */
+  #tlsAdvice(details) {
+    if (this.#secure) {
+      return /certificate|SSL|TLS/.test(details)
+        ? "the server must use TLS, with a certificate for this host that --ca vouches for; "
+        : "";
+    }
+    return /Failed to connect|ECONNRESET|EPIPE/.test(details)
+      ? "if the server uses TLS, give --ca or --tls; "
+      : "";
   }
 
   close() {

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import pathlib
 import signal
 import sys
 from collections.abc import Sequence
@@ -24,20 +25,29 @@ def _whole(text: str) -> int:
     return int(text)
 
 
-def _file(path: str) -> str:
+def _certificates(path: str) -> str:
     if not os.access(path, os.R_OK) or os.path.isdir(path):
         raise argparse.ArgumentTypeError(f"cannot read the file {path!r}")
+    # A pipe can be read only once.
+    if os.path.isfile(path) and b"CERTIFICATE-----" not in pathlib.Path(path).read_bytes():
+        raise argparse.ArgumentTypeError(f"{path!r} holds no certificate in PEM form")
     return path
+
+
+def _address(text: str) -> str:
+    if text.startswith(("http://", "https://")):
+        raise argparse.ArgumentTypeError(f"{text!r} is not an address; write HOST:PORT")
+    return text
 
 
 def _parser(entry: Adversary | Learner) -> argparse.ArgumentParser:
     common = argparse.ArgumentParser(add_help=False)
     common.add_argument("--json", action="store_true", help="print each result as a line of JSON")
     dial = argparse.ArgumentParser(add_help=False, parents=[common])
-    dial.add_argument("--server", default=Server().address, metavar="HOST:PORT")
+    dial.add_argument("--server", type=_address, default=Server().address, metavar="HOST:PORT")
     dial.add_argument("--token", default=os.environ.get("OXO_TOKEN"),
                       help="an entrant's token; OXO_TOKEN keeps it out of the process list")
-    dial.add_argument("--ca", type=_file, metavar="FILE", help="the certificates to trust")
+    dial.add_argument("--ca", type=_certificates, metavar="FILE", help="the certificates to trust")
     dial.add_argument("--tls", action="store_const", const=True, help="always use TLS")
     dial.add_argument("--insecure", action="store_const", const=False, dest="tls",
                       help="never use TLS, even to send a token to another machine")
@@ -120,6 +130,8 @@ def main(entry: Adversary | Learner, argv: Sequence[str] | None = None) -> NoRet
     after any other refusal or bad usage."""
     parser = _parser(entry)
     flags = parser.parse_args(argv)
+    if flags.command == "connect" and isinstance(entry, Adversary) and entry.game is None:
+        parser.error(f"{entry.name} has no game of its own, so it can only practise or compete")
     try:
         sys.exit(0 if _run(entry, flags) else 1)
     except Error as error:

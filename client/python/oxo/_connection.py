@@ -54,14 +54,20 @@ def is_loopback(address: str) -> bool:
         return host == "localhost"
 
 
+def _uses_tls(server: Server) -> bool:
+    if server.tls is not None:
+        return server.tls
+    loopback = is_loopback(server.address.removeprefix("grpc://"))
+    return bool(server.ca or (server.token and not loopback))
+
+
 def open_channel(server: Server) -> Any:
     address = server.address.removeprefix("grpc://")
     loopback = is_loopback(address)
     # A pool of its own keeps a new channel clear of an earlier one's reconnection back-off.
     options = [*_KEEPALIVE, ("grpc.max_receive_message_length", -1),
                ("grpc.use_local_subchannel_pool", 1), ("grpc.enable_http_proxy", int(not loopback))]
-    tls = bool(server.ca or (server.token and not loopback))
-    if not (tls if server.tls is None else server.tls):
+    if not _uses_tls(server):
         return grpc.insecure_channel(address, options)
     trusted = pathlib.Path(server.ca).read_bytes() if server.ca else None
     return grpc.secure_channel(address, grpc.ssl_channel_credentials(trusted), options)
@@ -71,13 +77,24 @@ def metadata(server: Server) -> list[tuple[str, str]]:
     return [("authorization", f"Bearer {server.token.strip()}")] if server.token else []
 
 
+def _tls_advice(server: Server, details: str) -> str:
+    """What to try, if gRPC's words for a failed connection suggest a mistake about TLS."""
+    if _uses_tls(server):
+        return ("the server must use TLS, with a certificate for this host that --ca vouches for; "
+                if "handshake" in details.lower() else "")
+    closed = "Socket closed" in details or "reset by peer" in details
+    return "if the server uses TLS, give --ca or --tls; " if closed else ""
+
+
 def translate_error(server: Server, error: Any) -> Error:
     """A grpc.RpcError as one of the SDK's errors. None stands for a stream that ended early."""
     if error is None:
         return ConnectionLost(f"{server.address} ended the stream early")
     if error.code() in _REFUSALS:
         return Refused(_REFUSALS[error.code()], error.details())
-    return ConnectionLost(f"no connection to {server.address}: {error.details()}")
+    details = error.details() or ""
+    return ConnectionLost(f"no connection to {server.address}: {_tls_advice(server, details)}"
+                          f"{details}")
 
 
 def pauses(seconds: float, longest: float) -> Iterator[None]:
