@@ -10,6 +10,13 @@ std::string Matches(int64_t count) {
   return fmt::format("{} {}", count, count == 1 ? "match" : "matches");
 }
 
+constexpr size_t kSealDigits = 64;
+
+bool IsSeal(std::string_view text) {
+  return text.size() == kSealDigits &&
+         text.find_first_not_of("0123456789abcdefABCDEF") == text.npos;
+}
+
 class VerifyCommand final : public Command {
  public:
   Flags flags() override {
@@ -22,6 +29,11 @@ class VerifyCommand final : public Command {
   }
 
   StatusOr<int> Run() override {
+    // A seal that was copied badly would otherwise look like a rewritten ledger.
+    if (!options_.seal.empty() && !IsSeal(options_.seal)) {
+      return Invalid("'{}' is not a seal, which has {} hexadecimal digits",
+                     Printable(options_.seal, 100), kSealDigits);
+    }
     const auto report = [](const std::string& problem) { fmt::print("FAILED {}\n", problem); };
     OXO_ASSIGN_OR_RETURN(const Verification outcome, Verify(ledger_, options_, report));
     for (const auto& [what, matches] : outcome.unchecked) {

@@ -146,6 +146,8 @@ def test_a_published_seal_shows_a_rewritten_chain(ledger):
     play("--rounds", 5, "--ledger", ledger)
     seal = verify(ledger).split()[-1]
     assert "does not cover" not in verify(ledger, "--seal", seal.upper())
+    cut = run(OXO, "verify", "--ledger", ledger, "--seal", seal[:20], status=2)
+    assert "is not a seal" in cut.stderr
     play("--rounds", 6, "--ledger", ledger)
     assert "does not cover the last 1 links" in verify(ledger, "--seal", seal)
     with forgery.forging(ledger) as database:
