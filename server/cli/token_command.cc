@@ -50,8 +50,11 @@ class ListTokensCommand final : public Command {
     };
     print("issued", "revoked", "entrant");
     for (const TokenInfo& token : tokens) {
+      std::string who = Printable(token.shown_name);
+      if (token.shown_name != token.entrant)
+        who += fmt::format(" (issued to {})", Printable(token.entrant));
       print(FormatMillis(token.issued_ms), token.revoked_ms ? FormatMillis(*token.revoked_ms) : "-",
-            Printable(token.entrant));
+            who);
     }
     return 0;
   }

@@ -232,6 +232,7 @@ def test_disqualifying_reinstating_and_renaming_are_sealed(cup):
     enter(cup, "ann", [0.5] * 5)
     enter(cup, "rude", [0.9] * 5)
     cup.organiser("entrant rename", "rude", "=polite")
+    assert "=polite (issued to rude)" in cup.organiser("token list").stdout
     cup.organiser("entrant disqualify", "ann", "--reason", "two tokens")
     assert [(row["rank"], row["entrant"]) for row in cup.board()["standings"]] == [(1, "=polite")]
     assert "rude" not in json.dumps([cup.api("standings"), cup.api("matches?limit=500")])
@@ -317,6 +318,8 @@ def test_a_faulty_roster_issues_no_token(cup, text, cause):
     (HEADING + phases('name = "practice"') + GAME, "reserved"),
     (HEADING + phases('name = "a"\ncloses = 2031-01-01T00:00:00Z',
                       'name = "b"\nopens = 2030-01-01T00:00:00Z') + GAME, "b is out of order"),
+    (HEADING + phases('name = "a"', 'name = "b"\ncloses = 2030-01-01T00:00:00Z') + GAME,
+     "give a a `closes`, or b an `opens`"),
     (HEADING + phases('name = "a"\nleague = true') + LEARNING, "there is none"),
     (HEADING + 'rules = "absent.md"' + GAME, "absent.md"),
     (HEADING + GAME.replace('["chaser"]', '["linear"]'), "steepest plays any game"),

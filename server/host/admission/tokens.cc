@@ -55,10 +55,13 @@ Status RevokeToken(Database& database, std::string_view name) {
 }
 
 StatusOr<std::vector<TokenInfo>> ListTokens(Database& database) {
+  Entrants known;
+  OXO_RETURN_IF_ERROR(known.Update(database));
   std::vector<TokenInfo> tokens;
   OXO_RETURN_IF_ERROR(database.Query(
       "SELECT entrant, issued_ms, revoked_ms FROM tokens ORDER BY rowid", {}, [&](const Row& row) {
-        tokens.push_back({row.Text(0), row.Integer(1), row.OptionalInteger(2)});
+        const std::string entrant = row.Text(0);
+        tokens.push_back({entrant, known.NameOf(entrant), row.Integer(1), row.OptionalInteger(2)});
         return OkStatus();
       }));
   return tokens;

@@ -13,6 +13,8 @@ namespace oxo {
 
 struct TokenInfo {
   std::string entrant;
+  // The same as `entrant` unless it has been renamed.
+  std::string shown_name;
   int64_t issued_ms = 0;
   std::optional<int64_t> revoked_ms;
 };

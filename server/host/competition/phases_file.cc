@@ -59,6 +59,11 @@ Status Schedule(std::span<const Config> tables, const Phase& whole, std::vector<
                           (!phase.closes_ms || phase.opens_ms <= phase.closes_ms) &&
                           (!whole.closes_ms || phase.closes_ms <= whole.closes_ms);
     if (in_order) continue;
+    if (phase.opens_ms == kNever) {
+      return tables[i].Locate(
+          Invalid("the phase {0} closes but never opens; give {1} a `closes`, or {0} an `opens`",
+                  phase.name, phases[i - 1].name));
+    }
     return tables[i].Locate(
         Invalid("the phase {} is out of order: each must close before the next opens, within the "
                 "competition's own times",

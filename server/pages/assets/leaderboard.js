@@ -98,7 +98,7 @@ export function leaderboardCard(leaderboard, league) {
  * @returns {HTMLElement}
  */
 function playerLabel({ name, feedback, house, counts }) {
-  const remarks = [house && 'house', feedback, !counts && 'missed pairings'].filter(Boolean);
+  const remarks = [house && 'house', feedback, !counts && 'pairings unplayed'].filter(Boolean);
   return el('span', house ? userText(name) : entrantLink(name),
     remarks.length > 0 && el('small', remarks.join(', ')));
 }
