@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "server/host/competition/house.h"
+#include "server/host/competition/synthetic_examples.h"
 
 namespace oxo {
 namespace {
@@ -61,18 +62,6 @@ class PracticeMatch final : public AdmittedMatch, private MatchObserver {
   double paced_seconds_ = 0;
 };
 
-// Features, and a last column of labels that follow the first feature.
-std::shared_ptr<const NumberTable> SyntheticExamples(const Game& game) {
-  Matrix cells(game.rounds, game.dim() + 1);
-  Random random(0, "practice");
-  for (size_t row = 0; row < cells.rows(); ++row) {
-    for (double& cell : cells.row(row)) cell = random.Normal();
-    double& label = cells.row(row).back();
-    label = label + cells(row, 0) > 0 ? 1 : -1;
-  }
-  return std::make_shared<const NumberTable>(NumberTable{std::move(cells)});
-}
-
 }  // namespace
 
 bool IsPracticeId(std::string_view assignment) {
@@ -100,7 +89,7 @@ StatusOr<Practice::PracticeGame> Practice::WithoutPrivateData(const Pairing& ran
     });
     request.spec = spec.ToString();
     if (spec.name == "regression") {
-      request.table = SyntheticExamples(ranked.game);
+      request.table = std::make_shared<const NumberTable>(SyntheticExamples(ranked.game, limits_));
       request.dim = 0;
     } else if (spec.name != "market") {
       request = RequestFor("steepest", ranked.game, limits_);

@@ -248,7 +248,7 @@ Status InstallCompetition(Ledger& ledger, const Competition& competition) {
       if (const auto change = ChangeOfRules(before, competition)) {
         return Invalid(
             "the ledger {} holds matches played under other rules ({}); restore the "
-            "competition file, or start a new ledger",
+            "competition file and the server's limits, or start a new ledger",
             database.path(), Printable(*change));
       }
       if (before.version > 1) {
