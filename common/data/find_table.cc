@@ -15,20 +15,13 @@
 namespace oxo {
 namespace {
 
-// A market's time of day, such as 09:30, looks like one feature, so this asks for more a row.
-bool IsSurelyLibsvm(std::string_view text, const SheetOptions& options) {
-  if (!IsLibsvm(text)) return false;
-  const StatusOr<Sheet> sheet = ReadLibsvm(text, options);
-  return sheet.ok() && sheet->features->values.size() > sheet->features->rows();
-}
-
 StatusOr<Sheet> ReadText(DecodedText decoded, bool worksheet, const SheetOptions& options) {
   std::string& text = decoded.text;
   // DOS programs end a file with Ctrl-Z.
   if (text.ends_with('\x1a')) text.pop_back();
   UnifyLineEnds(text);
   if (worksheet) return ReadDelimited(text, options, ',');
-  if (options.market && IsSurelyLibsvm(text, options)) {
+  if (options.market && IsSurelyLibsvm(text)) {
     return Invalid("it is a LIBSVM file, which holds no market; say --adversary regression");
   }
   OXO_ASSIGN_OR_RETURN(Sheet sheet, IsArff(text) ? ReadArff(text, options.limits)

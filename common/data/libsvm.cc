@@ -39,11 +39,34 @@ class ExampleReader {
   int64_t line_ = 0;
 };
 
+// The start of the text, without any cell that it would cut in two.
+ExampleReader HeadOf(std::string_view text) {
+  if (text.size() > kHeadBytes) text = text.substr(0, text.find_last_of(" \t\n", kHeadBytes));
+  return {text.substr(0, kHeadBytes), {.dim = kHeadBytes}};
+}
+
+using Cells = std::span<const std::string_view>;
+
+Cells FeaturesOf(const Record& record) {
+  return Cells(record.cells).subspan(1, record.FilledWidth() - 1);
+}
+
 bool LooksLikeFeature(std::string_view cell) {
   const size_t colon = cell.find(':');
   // 20240131 09:30,1.5 is a date and a time.
   return colon != cell.npos && cell.find_first_of(",;:", colon + 1) == cell.npos &&
          (cell.starts_with("qid:") || IsWholeNumber(cell.substr(0, colon)));
+}
+
+// Whether they are several, and cannot all be times of day such as 9:30 and 16:00.
+bool AreSurelyFeatures(Cells cells) {
+  const auto may_be_time = [](std::string_view cell) {
+    const size_t colon = cell.find(':');
+    return colon <= 2 && cell.size() == colon + 3 && IsDigit(cell[colon + 1]) &&
+           IsDigit(cell.back());
+  };
+  return cells.size() > 1 && std::ranges::all_of(cells, LooksLikeFeature) &&
+         !std::ranges::all_of(cells, may_be_time);
 }
 
 struct Feature {
@@ -103,21 +126,28 @@ Status ReadFeatures(const Record& record, int64_t last_index, SparseRows& featur
 }  // namespace
 
 bool IsLibsvm(std::string_view text) {
-  if (text.size() > kHeadBytes) text = text.substr(0, text.find_last_of(" \t\n", kHeadBytes));
-  ExampleReader reader(text.substr(0, kHeadBytes), {.dim = kHeadBytes});
+  ExampleReader reader = HeadOf(text);
   for (Record record; reader.Next(record).value_or(false);) {
-    const auto features = std::span(record.cells).subspan(1, record.FilledWidth() - 1);
+    const Cells features = FeaturesOf(record);
+    const auto likely = static_cast<size_t>(std::ranges::count_if(features, LooksLikeFeature));
     if (ParseNumber(record[0])) {
-      if (!features.empty()) return LooksLikeFeature(features[0]);
+      if (!features.empty() && !LooksLikeFeature(features[0])) return false;
+      // A time of day among plain numbers leaves the question to the next line.
+      if (2 * likely > features.size()) return true;
       continue;
     }
-    // A target such as 1,4 or a word is an error that ReadLibsvm should report. But one feature
-    // after it may be a table's time of day, and so leaves the question to the next line.
-    if (features.empty() || record[0].find(':') != std::string_view::npos ||
-        !std::ranges::all_of(features, LooksLikeFeature)) {
-      return false;
-    }
-    if (features.size() > 1) return true;
+    // A target such as 1,4 or a word is an error that ReadLibsvm should report.
+    if (features.empty() || likely < features.size()) return false;
+    if (AreSurelyFeatures(features)) return true;
+  }
+  return false;
+}
+
+bool IsSurelyLibsvm(std::string_view text) {
+  if (!IsLibsvm(text)) return false;
+  ExampleReader reader = HeadOf(text);
+  for (Record record; reader.Next(record).value_or(false);) {
+    if (AreSurelyFeatures(FeaturesOf(record))) return true;
   }
   return false;
 }

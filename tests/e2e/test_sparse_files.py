@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 import scipy.special
 
+from support.contest import Contest
 from support.programs import OXO, OXO_ADVERSARY, listening, play, refusal, run
+from support.sdks import scenario_learner
 from support.sparse_data import liblinear_weights, text_like, write_libsvm
 from support.sweeps import results, sweep, write_spec
 
@@ -126,6 +128,28 @@ def test_the_adversarys_program_serves_it(data, played):
         result = play("--learner", "ogd", "--adversary", f"grpc://{server.address}",
                       "--max-dim", FEATURES)
     assert result["regret"] == pytest.approx(played["regret"], rel=1e-9)
+
+
+def test_a_competition_ranks_it_and_practises_on_sparse_rows_of_its_size(data, tmp_path):
+    with Contest(tmp_path) as cup:
+        cup.start(f'version = 2\nname = "Wide"\nseeds = 1\n[[learner_game]]\nname = "text"\n'
+                  f'data = "{data}"\nhouse_adversaries = ["{LOGISTIC}"]\n'
+                  'feedback = ["gradients"]\n')
+        learner = scenario_learner("cpp", "still")
+        practice, ranked = (
+            json.loads(run(*learner, command, "--json", *cup.entrant_flags("ann")).stdout)
+            for command in ("practise", "compete"))
+    for result in (practice, ranked):
+        assert (result["status"], result["dim"], result["rounds"]) == ("finished", FEATURES, ROWS)
+        assert result["learner_loss"] == pytest.approx(ROWS * np.log(2))
+    assert practice["regret"] != ranked["regret"]
+
+
+def test_oxo_data_knows_a_faulty_one_for_what_it_is(tmp_path):
+    path = tmp_path / "falling.svm"
+    path.write_text("1 1:1 2:3\n-1 3:1 2:1\n")
+    assert "it is a LIBSVM file" in refusal(OXO, "data", path)
+    assert "line 2, column 3" in refusal(OXO, "data", path, "--adversary", "regression")
 
 
 def test_as_a_market_it_is_named_but_times_of_day_are_no_features(data, tmp_path):

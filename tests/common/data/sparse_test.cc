@@ -50,9 +50,11 @@ TEST(SparseFile, ABadTargetOnTheFirstLineDoesNotMakeItATable) {
 }
 
 TEST(SparseFile, TimesOfDayInATableAreNoFeatures) {
-  for (const std::string_view text : {"1,2,2024-01-31 09:30\n3,4,2024-01-31 09:31\n",
-                                      "Mon 09:30 16:00 1 2\nTue 09:30 16:00 3 4\n",
-                                      "1,2,09:30 12:00 16:00\n3,4,09:30 12:00 16:00\n"}) {
+  for (const std::string_view text :
+       {"1,2,2024-01-31 09:30\n3,4,2024-01-31 09:31\n",
+        "Mon 09:30 16:00 1 2\nTue 09:30 16:00 3 4\n", "1,2,Mon 09:30 17:00\n2,1,Tue 9:30 17:00\n",
+        "20240131 09:30\t1.5\t2\n20240131 09:31\t1\t3\n",
+        "1,2,09:30 12:00 16:00\n3,4,09:30 12:00 16:00\n"}) {
     EXPECT_FALSE(IsLibsvm(text)) << text;
   }
 }
