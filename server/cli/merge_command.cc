@@ -1,4 +1,7 @@
 // oxo merge
+#include <algorithm>
+
+#include "common/base/spec.h"
 #include "common/cli/command.h"
 #include "server/record/ledger/merge.h"
 
@@ -13,6 +16,13 @@ class MergeCommand final : public Command {
   }
 
   StatusOr<int> Run() override {
+    const auto is_tuning = [](const std::string& path) { return path.ends_with(".tuning"); };
+    const auto tuning = std::ranges::find_if(inputs_, is_tuning);
+    if (tuning != inputs_.end() && !std::ranges::all_of(inputs_, is_tuning)) {
+      return Invalid(
+          "{} holds a sweep's tuning runs, which would bias the runs that it reports; leave it out",
+          Printable(*tuning, 1000));
+    }
     const StatusOr<MergeCounts> counts = Merge(output_, inputs_);
     const StatusCode code = counts.status().code();
     if (code == StatusCode::kFailedPrecondition || code == StatusCode::kDataLoss) {

@@ -181,6 +181,8 @@ def test_a_setting_is_chosen_on_other_seeds_than_those_reported(spec, ledger, tm
     assert not {m["seed"] for m in reported.values()} & {m["seed"] for m in tuning.values()}
     for index in range(2):
         sweep(tuned, tmp_path / f"shard-{index}.db", "--shard", f"{index}/2")
+    mixed = run(OXO, "merge", tmp_path / "all.db", *tmp_path.glob("shard-*"), status=2)
+    assert "tuning runs" in mixed.stderr
     run(OXO, "merge", tmp_path / "all.db", *tmp_path.glob("shard-*.db"))
     assert results(tmp_path / "all.db") == reported
 
