@@ -149,3 +149,19 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch):
     exec("\n".join(re.findall(r"^```python\n(.*?)^```", page, re.MULTILINE | re.DOTALL)), names)
     assert names["learner"].result.status == "finished"
     assert {"regret.png", "wealth.png"} <= {path.name for path in tmp_path.iterdir()}
+
+
+def test_a_market_in_another_shape_is_refused_with_advice_that_works(prices):
+    def wealth(data):
+        return oxo.local.play("olmar", "market", data=data).wealth
+
+    long = prices.rename_axis(columns="asset").stack().rename("price")
+    series = [prices[name] for name in prices]
+    for data, advice, mended in [
+            (long, "data.unstack()", long.unstack()),
+            (long.reset_index(), "data.pivot(",
+             long.reset_index().pivot(index="day", columns="asset", values="price")),
+            (series, "pandas.concat(data, axis=1)", pandas.concat(series, axis=1))]:
+        with pytest.raises(ValueError, match=re.escape(advice)):
+            wealth(data)
+        assert wealth(mended) == pytest.approx(wealth(prices), rel=1e-9)

@@ -42,9 +42,10 @@ def compare(learners: Iterable[Learner | str] | Learner | str,
             limits: Mapping[str, int] | None = None) -> Comparison:
     """Plays each learner against each adversary at each size, `seeds` times.
 
-    The arguments mean what a sweep file's keys do, and the matches are those of `oxo sweep`. `data`
-    goes to each built-in adversary that can read it. Matches between built-ins run on `jobs`
-    threads, by default one a core, and the others one after another on the calling thread.
+    The arguments mean what a sweep file's keys do, and the matches are those of `oxo sweep`, but a
+    spec is no grid and `data` is one data set, as in `play`. It goes to each built-in adversary
+    that can read it. Matches between built-ins run on `jobs` threads, by default one a core, and
+    the others one after another on the calling thread.
 
     A match that cannot be played or is forfeited is counted in its cell, with a warning, and the
     rest go on. An exception in a player's own code ends the comparison, and is raised here.

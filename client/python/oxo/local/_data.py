@@ -38,6 +38,9 @@ class Source:
             if name not in _LIMITS:
                 raise ValueError(f"unknown limit {name!r}; choose from {', '.join(_LIMITS)}")
             whole(f"the limit {name}", value, 1, 6 if name == "qubits" else 31)
+        if spec.partition(":")[0] == "market" and getattr(self.index, "nlevels", 1) > 1:
+            raise ValueError("a market needs a row for each date and a column for each asset, but "
+                             "this index has several levels; use data.unstack()")
         return engine.Request(spec, 0 if dim is None else whole("dim", dim, 1),
                               0 if rounds is None else whole("rounds", rounds, 1), self.paths,
                               self.table, dict(limits or {}))
@@ -56,6 +59,9 @@ def source_of(data: Data | None) -> Source:
         return _from_scipy(parts)
     if hasattr(data, "iloc"):
         return _from_pandas(data)
+    if any(hasattr(part, "iloc") for part in parts):
+        raise ValueError("the data is a list of Series or DataFrames; join them into one with "
+                         "pandas.concat(data, axis=1)")
     if np.iscomplexobj(parts[0] if parts else 0):
         raise TypeError("the data must be real numbers")
     cells = np.asarray(data, np.float64)
@@ -93,7 +99,8 @@ def _from_pandas(data: Any) -> Source:
         numbers = _numbers(column)
         if numbers is None:
             raise ValueError(f"the column {name!r} holds {column.dtype} values, not numbers; "
-                             "drop it, convert it or make it the index")
+                             "drop it, convert it or make it the index. If each row is one asset "
+                             "on one date, use data.pivot(index=, columns=, values=)")
         cells[:, place] = numbers
     unnamed = frame.columns.equals(pandas.RangeIndex(frame.shape[1]))
     columns = [] if unnamed else [" ".join(map(str, name)) if isinstance(name, tuple) else str(name)
