@@ -88,6 +88,9 @@ def test_a_mistake_about_tls_gets_advice(sdk, entrant, serve):
     assert "that --ca vouches for" in complaint("--tls")
     assert "the server must use TLS" in complaint("--ca", entrant.ca, address=serve().address)
     assert "holds no certificate" in complaint("--ca", entrant.ca.with_name("key.pem"))
+    assert str(entrant.ca.parent) in complaint("--ca", entrant.ca.parent)
+    pasted = complaint("--ca", entrant.ca, "--token", f"\u201c{entrant.token}\u201d")
+    assert "curly quote" in pasted and entrant.token not in pasted
     assert "write HOST:PORT" in complaint(address=f"http://{entrant.address}")
     programs.run(*sdks.example(sdk, "chaser"), "rules", "--server", entrant.address, "--token",
                  entrant.token, "--ca", entrant.ca)

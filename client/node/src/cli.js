@@ -51,8 +51,9 @@ function usage(program, entry) {
 /** @param {string} path */
 function checkCertificates(path) {
   accessSync(path, constants.R_OK);
+  const stats = statSync(path);
   // A pipe can be read only once.
-  if (statSync(path).isFile() && !readFileSync(path).includes("CERTIFICATE-----")) {
+  if (stats.isDirectory() || (stats.isFile() && !readFileSync(path).includes("CERTIFICATE-----"))) {
     throw new Error(`${path} holds no certificate in PEM form`);
   }
 }
@@ -86,7 +87,12 @@ function parse(entry, [command, ...args]) {
         throw new Error(`--${flag} must be a whole number, not "${value}"`);
       }
     }
-    return { command, token: process.env.OXO_TOKEN, ...values };
+    if (Number(values.dim) >= 2 ** 31) throw new Error(`--dim ${values.dim} is too large`);
+    const token = values.token ?? process.env.OXO_TOKEN;
+    if (/[^ -~]/.test(String(token).trim())) {
+      throw new Error("the token holds a character that no token has, such as a curly quote; copy it again");
+    }
+    return { command, ...values, token };
   } catch (error) {
     throw new OxoError(/** @type {Error} */ (error).message);
   }

@@ -34,6 +34,13 @@ def _certificates(path: str) -> str:
     return path
 
 
+def _token(text: str) -> str:
+    if not (text.isascii() and text.strip().isprintable()):
+        raise argparse.ArgumentTypeError("the token holds a character that no token has, such as a "
+                                         "curly quote; copy it again")
+    return text
+
+
 def _address(text: str) -> str:
     if text.startswith(("http://", "https://")):
         raise argparse.ArgumentTypeError(f"{text!r} is not an address; write HOST:PORT")
@@ -45,7 +52,7 @@ def _parser(entry: Adversary | Learner) -> argparse.ArgumentParser:
     common.add_argument("--json", action="store_true", help="print each result as a line of JSON")
     dial = argparse.ArgumentParser(add_help=False, parents=[common])
     dial.add_argument("--server", type=_address, default=Server().address, metavar="HOST:PORT")
-    dial.add_argument("--token", default=os.environ.get("OXO_TOKEN"),
+    dial.add_argument("--token", type=_token, default=os.environ.get("OXO_TOKEN"),
                       help="an entrant's token; OXO_TOKEN keeps it out of the process list")
     dial.add_argument("--ca", type=_certificates, metavar="FILE", help="the certificates to trust")
     dial.add_argument("--tls", action="store_const", const=True, help="always use TLS")
