@@ -39,7 +39,8 @@ Status CheckForMissingPrefix(std::string_view spec) {
   if (name.find_first_of("./") == name.npos) return OkStatus();
   return Invalid(
       "'{}' is not a built-in player (see `oxo list`); give a program as its command, as in "
-      "'run:python3 mine.py', an address as grpc://HOST:PORT, and a data file with --data",
+      "'run:python3 mine.py', an address as grpc://HOST:PORT, and a data file with --data, with "
+      "--adversary strategy if `oxo attack` wrote it",
       Printable(spec));
 }
 

@@ -200,3 +200,12 @@ def test_the_catalogue_is_current():
     assert page.read_text() == text
     listed = json.loads(run(OXO, "list", "--json").stdout)
     assert {"qons", "metagrad"} <= {learner["name"] for learner in listed["learners"]}
+
+
+def test_advice_on_a_quantum_learners_options_leads_to_a_match():
+    game = ["--adversary", "strongly-convex", "--rounds", 100]
+    too_wide = run(OXO, "play", "--learner", "qons:radius=0.01", *game, status=2).stderr
+    assert "leave out radius=" in too_wide
+    assert play("--learner", "qons", *game)["status"] == "finished"
+    refused = run(OXO, "play", "--learner", "qons:backend=statevector", *game, status=2).stderr
+    assert "product backend" in refused and "These learners fit" not in refused

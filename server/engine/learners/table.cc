@@ -57,7 +57,7 @@ class ComposedLearner final : public Learner {
 
   Status Update(int64_t round, Oracle& oracle) override {
     if (source_) {
-      OXO_RETURN_IF_ERROR(source_->Estimate(round, point_, oracle, gradient_));
+      OXO_RETURN_IF_ERROR(WithRadiusAdvice(source_->Estimate(round, point_, oracle, gradient_)));
       CheckEstimate(round);
     }
     const Indices* support = source_ ? source_->Support() : nullptr;
@@ -103,6 +103,19 @@ class ComposedLearner final : public Learner {
     Vector entries(support->size());
     std::ranges::transform(*support, entries.begin(), [&](uint32_t i) { return gradient_[i]; });
     return Norm(entries);
+  }
+
+  // The simulator advises a radius for this round's bits, which grow from round to round.
+  Status WithRadiusAdvice(Status status) const {
+    if (status.code() != StatusCode::kResourceExhausted || recipe_.source != &kQuantumSource ||
+        !recipe_.options.Has("radius") || recipe_.options.Has("bits") ||
+        status.message().find("a radius of at most") == std::string_view::npos) {
+      return status;
+    }
+    return OverLimit(
+        "{}. Later rounds take more bits and need a smaller radius still, so it is simplest to "
+        "leave out radius=",
+        Message(status));
   }
 
   void CheckEstimate(int64_t round) {
@@ -167,14 +180,16 @@ StatusOr<std::unique_ptr<Learner>> MakeLearner(std::string_view spec, const Game
                                                uint64_t seed, const Limits& limits,
                                                MemoryAccount& memory) {
   OXO_ASSIGN_OR_RETURN(const Recipe recipe, ParseRecipe(spec));
+  const bool matrix_fits = Projector::Bytes(game.dim()) < limits.match_mib * kMebibyte;
   if (!PlaysOn(*recipe.rule, game.set)) {
-    const bool matrix_fits = Projector::Bytes(game.dim()) < limits.match_mib * kMebibyte;
     return Invalid("{} plays only on the simplex, and this game is on a {}; use {}",
                    recipe.rule->name, game.set.ShapeName(), matrix_fits ? "ons or ogd" : "ogd");
   }
   auto learner = std::make_unique<ComposedLearner>(recipe, game, seed);
   const Status assembled = learner->Assemble(limits, memory);
-  if (assembled.code() == StatusCode::kResourceExhausted) {
+  // A backend's own limit is no reason to change the learner.
+  const bool backend_too_small = matrix_fits && recipe.options.Has("backend");
+  if (assembled.code() == StatusCode::kResourceExhausted && !backend_too_small) {
     return OverLimit("{} does not fit this game of dimension {}: {}. These learners fit: {}",
                      recipe.canonical_spec, game.dim(), Message(assembled),
                      fmt::join(LearnersWithoutMatrices(game, limits), ", "));
