@@ -39,8 +39,11 @@ class ExampleReader {
   int64_t line_ = 0;
 };
 
-// The start of the text, without any cell that it would cut in two.
+// The start of the text after its opening comments, without any cell that it would cut in two.
 ExampleReader HeadOf(std::string_view text) {
+  while (text.starts_with('#') || text.starts_with('\n')) {
+    text.remove_prefix(std::min(text.find('\n'), text.size() - 1) + 1);
+  }
   if (text.size() > kHeadBytes) text = text.substr(0, text.find_last_of(" \t\n", kHeadBytes));
   return {text.substr(0, kHeadBytes), {.dim = kHeadBytes}};
 }

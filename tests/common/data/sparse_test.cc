@@ -41,6 +41,14 @@ TEST(SparseFile, ACommentEndsWithItsLineWhateverItHolds) {
   EXPECT_TRUE(FailsWith(ReadRegression("# \"\n\n1 1:1 # \"\n0 x\n", {}), "line 4, column 2"));
 }
 
+TEST(SparseFile, MayOpenWithACommentForEachOfManyFeatures) {
+  std::string comments;
+  for (int feature = 1; feature <= 20'000; ++feature) comments += "# a feature's name\n\n";
+  EXPECT_EQ(Must(ReadRegression(comments + std::string(kSparseText), {})).values,
+            Must(ReadRegression(kSameAsCsv, {})).values);
+  EXPECT_FALSE(IsLibsvm(comments + "# 1 1:1"));
+}
+
 TEST(SparseFile, ABadTargetOnTheFirstLineDoesNotMakeItATable) {
   for (const std::string first : {"1,4 1:1 3:1", "1,4 1:1", "nan 1:1 3:1", "spam qid:1 3:1"}) {
     EXPECT_TRUE(FailsWith(ReadRegression(first + "\n2,5 2:1 4:1\n3,4 1:1 3:1\n", {}),
