@@ -162,5 +162,6 @@ def test_mistakes_get_one_line(scenario, server):
         assert address in programs.refusal(*command, "connect", "--server", address)
     taken = programs.run(*command, "serve", "--listen", server, status=2)
     assert f"cannot listen on {server}" in taken.stderr
-    for flag, value in (("--rounds", "ten"), ("--ca", "absent.pem")):
+    for flag, value in (("--rounds", "ten"), ("--ca", "absent.pem"), ("--dim", str(2**32 + 2)),
+                        ("--rounds", str(2**63))):
         assert value in programs.run(*command, "connect", flag, value, status=2).stderr

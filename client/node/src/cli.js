@@ -87,7 +87,9 @@ function parse(entry, [command, ...args]) {
         throw new Error(`--${flag} must be a whole number, not "${value}"`);
       }
     }
-    if (Number(values.dim) >= 2 ** 31) throw new Error(`--dim ${values.dim} is too large`);
+    for (const [flag, bits] of Object.entries({ dim: 31, rounds: 53 })) {
+      if (Number(values[flag]) >= 2 ** bits) throw new Error(`--${flag} ${values[flag]} is too large`);
+    }
     const token = values.token ?? process.env.OXO_TOKEN;
     if (/[^ -~]/.test(String(token).trim())) {
       throw new Error("the token holds a character that no token has, such as a curly quote; copy it again");

@@ -1,6 +1,7 @@
 """A ready command line for a script that defines an adversary or a learner."""
 
 import argparse
+import functools
 import os
 import pathlib
 import signal
@@ -19,9 +20,9 @@ from ._listener import serve
 from ._result import Result
 
 
-def _whole(text: str) -> int:
-    if not text.isdecimal() or int(text) >> 64:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 to 2^64 - 1")
+def _whole(text: str, bits: int = 64) -> int:
+    if not text.isdecimal() or int(text) >> bits:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 to 2^{bits} - 1")
     return int(text)
 
 
@@ -62,8 +63,8 @@ def _parser(entry: Adversary | Learner) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=f"{entry.name}, a player for OXO")
     commands = parser.add_subparsers(dest="command", required=True)
     connect = commands.add_parser("connect", parents=[dial], help="dial a server for one match")
-    for flag in ("--dim", "--rounds", "--seed"):
-        connect.add_argument(flag, type=_whole)
+    for flag, bits in (("--dim", 31), ("--rounds", 63), ("--seed", 64)):
+        connect.add_argument(flag, type=functools.partial(_whole, bits=bits), metavar="N")
     commands.add_parser("rules", parents=[dial], help="print a competition's rules")
     practise = commands.add_parser("practise", parents=[dial], help="play its games, unranked")
     compete = commands.add_parser("compete", parents=[dial], help="play your entry, or a league")
