@@ -1,6 +1,7 @@
 """`oxo sweep` on one machine."""
 
 import math
+import shutil
 import signal
 import socket
 import statistics
@@ -185,6 +186,10 @@ def test_a_setting_is_chosen_on_other_seeds_than_those_reported(spec, ledger, tm
     assert "tuning runs" in mixed.stderr
     run(OXO, "merge", tmp_path / "all.db", *tmp_path.glob("shard-*.db"))
     assert results(tmp_path / "all.db") == reported
+    assert sweep(tuned, tmp_path / "all.db", "--dry-run").stdout == "30 of 30 runs are to play\n"
+    shutil.copy(tmp_path / "shard-0.db.tuning", tmp_path / "all.db.tuning")
+    assert sweep(tuned, tmp_path / "all.db", "--dry-run").stdout.splitlines() == [
+        "0 of 30 runs are to play", "0 of 24 runs are to play"]
 
 
 def test_a_setting_that_fails_is_not_chosen(spec, ledger):
