@@ -24,7 +24,7 @@ class QuantumSource final : public GradientSource {
         plan_(plan) {}
 
   Status Estimate(int64_t round, View x, Oracle& oracle, MutableView gradient) override {
-    return oracle.QuantumGradient(x, plan_.Query(inputs_, round), gradient);
+    return plan_.Gradient(inputs_, round, x, oracle, gradient);
   }
 
  private:
@@ -51,7 +51,7 @@ class PerturbedSource final : public GradientSource {
     // docs/bounds.md derives the term for a point outside it.
     const double outside = set_.Contains(point_) ? 0 : 6 * Distance(point_, x);
     extra_regret_ += inputs_.lipschitz * std::max(3 * distance + distance * distance / 2, outside);
-    return oracle.QuantumGradient(point_, plan_.Query(Perturbed(inputs_, round), round), gradient);
+    return plan_.Gradient(Perturbed(inputs_, round), round, point_, oracle, gradient);
   }
 
   double ExtraRegret() const override { return extra_regret_; }

@@ -65,4 +65,18 @@ QuantumQuery QueryPlan::Query(const ScheduleInputs& inputs, int64_t round) const
   return query;
 }
 
+Status QueryPlan::Gradient(const ScheduleInputs& inputs, int64_t round, View x, Oracle& oracle,
+                           MutableView gradient) const {
+  Status status = oracle.QuantumGradient(x, Query(inputs, round), gradient);
+  // The simulator advises a radius for this round's bits, which grow from round to round.
+  if (!radius_ || bits_ || status.code() != StatusCode::kResourceExhausted ||
+      status.message().find("a radius of at most") == std::string_view::npos) {
+    return status;
+  }
+  return OverLimit(
+      "{}. Later rounds take more bits and need a smaller radius still, so it is simplest to "
+      "leave out radius=",
+      Message(status));
+}
+
 }  // namespace oxo

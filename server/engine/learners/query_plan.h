@@ -65,6 +65,9 @@ class QueryPlan {
   // Lemma 1's bound on the l1 error in round 1, for a function of this Lipschitz constant.
   double FirstError(double lipschitz) const { return std::ldexp(8 * lipschitz, -extra_bits_); }
   QuantumQuery Query(const ScheduleInputs& inputs, int64_t round) const;
+  // Asks the oracle for a gradient with this round's query.
+  Status Gradient(const ScheduleInputs& inputs, int64_t round, View x, Oracle& oracle,
+                  MutableView gradient) const;
 
  private:
   std::optional<int64_t> bits_;

@@ -57,7 +57,7 @@ class ComposedLearner final : public Learner {
 
   Status Update(int64_t round, Oracle& oracle) override {
     if (source_) {
-      OXO_RETURN_IF_ERROR(WithRadiusAdvice(source_->Estimate(round, point_, oracle, gradient_)));
+      OXO_RETURN_IF_ERROR(source_->Estimate(round, point_, oracle, gradient_));
       CheckEstimate(round);
     }
     const Indices* support = source_ ? source_->Support() : nullptr;
@@ -103,19 +103,6 @@ class ComposedLearner final : public Learner {
     Vector entries(support->size());
     std::ranges::transform(*support, entries.begin(), [&](uint32_t i) { return gradient_[i]; });
     return Norm(entries);
-  }
-
-  // The simulator advises a radius for this round's bits, which grow from round to round.
-  Status WithRadiusAdvice(Status status) const {
-    if (status.code() != StatusCode::kResourceExhausted || recipe_.source != &kQuantumSource ||
-        !recipe_.options.Has("radius") || recipe_.options.Has("bits") ||
-        status.message().find("a radius of at most") == std::string_view::npos) {
-      return status;
-    }
-    return OverLimit(
-        "{}. Later rounds take more bits and need a smaller radius still, so it is simplest to "
-        "leave out radius=",
-        Message(status));
   }
 
   void CheckEstimate(int64_t round) {
