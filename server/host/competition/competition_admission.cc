@@ -121,13 +121,7 @@ std::string CompetitionAdmission::ShownName(const std::string& entrant) {
 }
 
 std::set<BoardKey> CompetitionAdmission::Boards(bool league) const {
-  std::set<BoardKey> boards;
-  if (league) {
-    for (const auto& [id, side] : league_sides_) boards.insert(BoardKey::Of(side));
-  } else {
-    for (const auto& [id, pairing] : competition_.pairings) boards.insert(BoardKey::Of(pairing));
-  }
-  return boards;
+  return BoardsOf(league ? league_sides_ : competition_.pairings);
 }
 
 StatusOr<Offers> CompetitionAdmission::ListPractice(const OfferRequest& request) const {

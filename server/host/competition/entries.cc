@@ -85,10 +85,8 @@ StatusOr<Offers> Entries::List(const std::string& entrant, const Phase& phase,
   if (renews && competition_.version == 1) {
     return Invalid("this competition has one entry for each entrant; leave out --new");
   }
-  std::set<BoardKey> boards;
-  for (const auto& [id, pairing] : competition_.pairings) {
-    if (request.Selects(BoardKey::Of(pairing))) boards.insert(BoardKey::Of(pairing));
-  }
+  std::set<BoardKey> boards = BoardsOf(competition_.pairings);
+  std::erase_if(boards, [&](const BoardKey& board) { return !request.Selects(board); });
   const std::lock_guard lock(mutex_);
   OXO_ASSIGN_OR_RETURN(const History history, HistoryOf(entrant));
   Offers offers = {.phase = phase.name, .stop_at_forfeit = competition_.version > 1};

@@ -15,6 +15,12 @@ std::string PlayersOf(const BoardKey& board) {
 
 }  // namespace
 
+std::set<BoardKey> BoardsOf(const decltype(Competition::pairings)& pairings) {
+  std::set<BoardKey> boards;
+  for (const auto& [id, pairing] : pairings) boards.insert(BoardKey::Of(pairing));
+  return boards;
+}
+
 Status CheckOffered(const OfferRequest& request, const std::set<BoardKey>& boards,
                     std::string_view where) {
   std::vector<std::string> offered;

@@ -46,6 +46,9 @@ struct Offers {
   std::string note;
 };
 
+// The leaderboards on which these pairings count.
+std::set<BoardKey> BoardsOf(const decltype(Competition::pairings)& pairings);
+
 // Refuses a request that selects none of these leaderboards, and names them. `where` is what has
 // them, such as "this competition".
 Status CheckOffered(const OfferRequest& request, const std::set<BoardKey>& boards,
