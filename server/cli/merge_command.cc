@@ -4,6 +4,7 @@
 #include "common/base/spec.h"
 #include "common/cli/command.h"
 #include "server/record/ledger/merge.h"
+#include "server/study/sweep/tuning.h"
 
 namespace oxo {
 namespace {
@@ -16,7 +17,9 @@ class MergeCommand final : public Command {
   }
 
   StatusOr<int> Run() override {
-    const auto is_tuning = [](const std::string& path) { return path.ends_with(".tuning"); };
+    const auto is_tuning = [](const std::string& path) {
+      return path.ends_with(kTuningLedgerSuffix);
+    };
     const auto tuning = std::ranges::find_if(inputs_, is_tuning);
     if (tuning != inputs_.end() && !std::ranges::all_of(inputs_, is_tuning)) {
       return Invalid(

@@ -105,7 +105,7 @@ class SweepCommand : public Command {
     SweepSpec spec = TuningSpec(plan.spec());
     std::erase_if(spec.learners, std::not_fn(HasSeveralSettings));
     OXO_ASSIGN_OR_RETURN(const SweepPlan tuning, SweepPlan::Of(spec, limits_));
-    const std::string ledger = ledger_ + ".tuning";
+    const std::string ledger = ledger_ + std::string(kTuningLedgerSuffix);
     PrintNote("tuning on other seeds, in {}", Printable(ledger, 1000));
     OXO_ASSIGN_OR_RETURN(const EarlyExit exit, Play(tuning, AllRuns(tuning), ledger));
     if (exit) return exit;

@@ -5,12 +5,16 @@
 
 #include <cstdint>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "server/study/sweep/cells.h"
 #include "server/study/sweep/selection.h"
 
 namespace oxo {
+
+// The tuning runs' ledger has the path of the sweep's own, with this after it.
+inline constexpr std::string_view kTuningLedgerSuffix = ".tuning";
 
 // The sweep that compares the settings of `spec`: it has spec.tuning_seeds runs in each cell, and
 // the next base seed.
